@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.measure import Ratio, against, best_times
 from benchmarks.scaling import growth
 from qccore import simulate
-from qccore.readers.decoding import decode
+from qccore.loading.decoding import decode
 from qccore.readers.isolation import EXPENDABLE
 from tests.readers.bufr.encode import cris_message, write_winds
 

@@ -17,8 +17,8 @@ import qccore
 from benchmarks.measure import Ratio, against, best_times
 from benchmarks.scaling import growth
 from qccore import simulate
+from qccore.loading.decoding import decode
 from qccore.readers import cache
-from qccore.readers.decoding import decode
 from qccore.results import write_observations
 from qccore.storage import cache_folder
 from tests.readers.bufr.encode import write_winds

@@ -13,13 +13,13 @@ from benchmarks.bench_winds import CYCLE, what_if
 from benchmarks.measure import Ratio, against, best_times
 from qccore import Profile, simulate
 from qccore.cycles import shift_cycle
+from qccore.loading.index import FileIndex
 from qccore.observations import Entry, freeze
-from qccore.readers.index import FileIndex
 from qccore.results import write_observations
 from qccore.tuning.cluster import Cluster
 from qccore.tuning.local import local_cluster
-from qccore.tuning.plan import plan
 from qccore.tuning.sweep import sweep, sweep_loaded
+from qccore.tuning.sweep_plan import plan
 
 PLAN = plan("amv.max_zenith", "50:69:1", Profile())
 """Twenty values, the reference among them: outside them it would be a 21st run."""

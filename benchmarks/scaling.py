@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.measure import Ratio, against, best_times
-from qccore.readers.decoding import decode
+from qccore.loading.decoding import decode
 
 
 def growth(name: str, write: Callable[[int, Path], None], size: int) -> Iterator[Ratio]:

@@ -14,9 +14,9 @@ from qccore import SatqcError, __version__
 from qccore.cycles import cycle_time
 from qccore.monitor.alerts import ALARM, WARNING
 from qccore.monitor.board import Board, Status
+from qccore.monitor.board_builder import newest_cycle
 from qccore.monitor.duty import Duty
 from qccore.monitor.subject import Subject
-from qccore.monitor.survey import newest_cycle
 
 ServerStatus = Callable[[], dict[str, Any]]
 """The server's own state, as JSON values. Text under `error` makes it unhealthy."""

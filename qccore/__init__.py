@@ -11,8 +11,8 @@ from qccore.version import __version__
 
 if TYPE_CHECKING:
     from qccore.chains import run
+    from qccore.loading.read import read
     from qccore.profile import Profile
-    from qccore.readers.loading import read
     from qccore.summary import summarize
 
 __all__ = [
@@ -30,7 +30,7 @@ __all__ = [
 # Imported on first use, so that `satqc --help` and `satqc flags` start without xarray or numba.
 _HOMES = {
     "Profile": "qccore.profile",
-    "read": "qccore.readers.loading",
+    "read": "qccore.loading.read",
     "run": "qccore.chains",
     "summarize": "qccore.summary",
 }

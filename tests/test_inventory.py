@@ -1,7 +1,7 @@
 import pytest
 
 import qccore
-from qccore import inventory
+from qccore.loading import inventory
 from qccore.results import write_observations
 from tests.readers.samples import radiances, winds
 

@@ -7,7 +7,7 @@ import xarray as xr
 
 from qccore import Profile
 from qccore.kernels import source_hash
-from qccore.library import Library
+from qccore.loading.library import Library
 from qccore.memo import memo_of
 from qccore.observations import DatasetKey, Entry
 

@@ -8,9 +8,9 @@ from typing import Any
 import qccore
 from dashboard.cli.common import Status, complain, show_progress
 from dashboard.cli.reading import Reading, add_reading_options, show
+from qccore.loading.index import FileIndex
 from qccore.observations import Entry
 from qccore.profile import Profile
-from qccore.readers.index import FileIndex
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,9 +8,9 @@ from typing import Any
 from dashboard.cli.common import Status
 from dashboard.cli.reading import Reading, add_reading_options, show
 from qccore.cycles import cycle_label
-from qccore.inventory import Field, Inventory, describe
+from qccore.loading.index import FileReport
+from qccore.loading.inventory import Field, Inventory, describe
 from qccore.observations import KIND_NOUNS
-from qccore.readers.index import FileReport
 from qccore.text import counted
 
 

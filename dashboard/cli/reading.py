@@ -18,9 +18,9 @@ from dashboard.cli.common import (
 )
 from dashboard.cli.startup import start_numba, start_xarray
 from qccore.errors import InputError, Problem, SatqcError
+from qccore.loading.index import FileIndex
+from qccore.loading.options import ReadOptions
 from qccore.observations import Entry
-from qccore.readers.index import FileIndex
-from qccore.readers.options import ReadOptions
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:

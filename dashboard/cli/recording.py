@@ -15,11 +15,11 @@ from dashboard.cli.reading import Reading
 from qccore.chains import run
 from qccore.cycles import cycle_label
 from qccore.errors import SatqcError
+from qccore.loading.index import FileIndex
+from qccore.loading.options import ReadOptions
 from qccore.monitor.duty import Duty
 from qccore.monitor.schedule import horizon
 from qccore.observations import Entry
-from qccore.readers.index import FileIndex
-from qccore.readers.options import ReadOptions
 
 
 def add_recording_options(parser: argparse.ArgumentParser) -> None:

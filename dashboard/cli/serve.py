@@ -80,8 +80,8 @@ def main(arguments: argparse.Namespace) -> Status:
     allocator.share_one_heap()
     with startup.lasting():
         from dashboard.server.app import serve
-        from dashboard.server.workspace import Workspace
-        from qccore.readers.options import ReadOptions
+        from dashboard.workspace.workspace import Workspace
+        from qccore.loading.options import ReadOptions
 
     workspace = Workspace(
         arguments.paths,

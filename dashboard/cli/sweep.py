@@ -19,8 +19,8 @@ from qccore.tuning.decoding import decode_on
 from qccore.tuning.export import setting_title, with_unit
 from qccore.tuning.figures import Figures
 from qccore.tuning.local import default_workers, local_cluster
-from qccore.tuning.plan import Plan, plan
 from qccore.tuning.sweep import Sample, sweep
+from qccore.tuning.sweep_plan import SweepPlan, plan
 
 _MAX_WORKERS = 256
 
@@ -64,7 +64,7 @@ def main(arguments: argparse.Namespace) -> Status:
     return reading.status(bool(samples))
 
 
-def _sweep(arguments: argparse.Namespace, wanted: Plan, reading: Reading) -> list[Sample]:
+def _sweep(arguments: argparse.Namespace, wanted: SweepPlan, reading: Reading) -> list[Sample]:
     with ExitStack() as stack:
         cluster = None
         if arguments.scheduler is not None:
@@ -88,7 +88,7 @@ def _sweep(arguments: argparse.Namespace, wanted: Plan, reading: Reading) -> lis
     return samples
 
 
-def _total_json(total: Curve | None, wanted: Plan) -> dict[str, Any]:
+def _total_json(total: Curve | None, wanted: SweepPlan) -> dict[str, Any]:
     return {
         "key": wanted.key,
         "reference": wanted.reference[wanted.key],
@@ -137,7 +137,7 @@ def _finite(number: float) -> float | None:
     return number if math.isfinite(number) else None
 
 
-def _text(series: Curve, wanted: Plan) -> str:
+def _text(series: Curve, wanted: SweepPlan) -> str:
     key, cycles = series.datasets[0], series.cycles
     span = " to ".join(dict.fromkeys(map(cycle_label, (cycles[0], cycles[-1]))))
     source = ", ".join([key.stream, *(["simulated data"] if key.simulated else [])])

@@ -9,9 +9,9 @@ import numpy as np
 import xarray as xr
 from markupsafe import Markup
 
+from dashboard.frame.context import DrawContext, once
 from dashboard.frame.names import satellite_names
-from dashboard.frame.scene import Scene, once
-from dashboard.pages.page import Empty, Parameter
+from dashboard.frame.page import Empty, Parameter
 from dashboard.ui import controls
 from dashboard.ui.markup import join
 from qccore.cycles import cycle_time
@@ -42,7 +42,7 @@ class Filter:
     variable: str
     selects: Callable[[np.ndarray, Any, xr.Dataset], np.ndarray]
     """From that variable's values, the parameter's value and the Dataset."""
-    choices: Callable[[Scene], Mapping[Any, str]] | None = None
+    choices: Callable[[DrawContext], Mapping[Any, str]] | None = None
     """None for a filter that only links set."""
 
 
@@ -61,8 +61,8 @@ def _in_box(lat: np.ndarray, box: tuple[float, ...], observations: xr.Dataset) -
     return (lat >= south) & (lat <= north) & (eastward <= ((east - west) % 360 or 360))
 
 
-def _methods(scene: Scene) -> dict[int, str]:
-    found = scene.cached("methods", None, lambda: np.unique(scene.observations["method"].values))
+def _methods(ctx: DrawContext) -> dict[int, str]:
+    found = ctx.cached("methods", None, lambda: np.unique(ctx.observations["method"].values))
     return {int(code): METHODS.get(code, f"method {code}") for code in found if code >= 0}
 
 
@@ -82,21 +82,21 @@ FILTERS = {
         Parameter(Choice(tuple(LEVELS))),
         "pressure",
         lambda p, level, _: (p > LEVELS[level][0]) & (p <= LEVELS[level][1]),
-        lambda scene: _LEVEL_NAMES,
+        lambda ctx: _LEVEL_NAMES,
     ),
     "region": Filter(
         "Region",
         Parameter(Choice(tuple(REGIONS))),
         "lat",
         lambda lat, region, _: REGIONS[region][1](lat),
-        lambda scene: {name: region[0] for name, region in REGIONS.items()},
+        lambda ctx: {name: region[0] for name, region in REGIONS.items()},
     ),
     "minutes": Filter(
         "Time",
         Parameter(ListOf(Number(-1e4, 1e4), 2, 2, ascending=True)),
         "time",
         _in_minutes,
-        lambda scene: _HOURS,
+        lambda ctx: _HOURS,
     ),
     "box": Filter(
         "south, north, west, east", Parameter(ListOf(Number(-360, 360), 4, 4)), "lat", _in_box
@@ -111,15 +111,15 @@ def parameters(*names: str) -> dict[str, Parameter]:
     return {name: FILTERS[name].parameter for name in names}
 
 
-def active(scene: Scene) -> tuple[tuple[str, Any], ...]:
+def active(ctx: DrawContext) -> tuple[tuple[str, Any], ...]:
     """The filters that are set and that the data allow, with their values: a key for caches."""
-    return tuple((name, scene[name]) for name in _usable(scene) if scene[name] is not None)
+    return tuple((name, ctx[name]) for name in _usable(ctx) if ctx[name] is not None)
 
 
 @once
-def selected(scene: Scene) -> np.ndarray | None:
+def selected(ctx: DrawContext) -> np.ndarray | None:
     """Which rows pass the filters; None where that is all. With no such rows the view is empty."""
-    observations, chosen = scene.observations, active(scene)
+    observations, chosen = ctx.observations, active(ctx)
     if not chosen:
         return None
 
@@ -128,21 +128,21 @@ def selected(scene: Scene) -> np.ndarray | None:
         masks = (f.selects(observations[f.variable].values, v, observations) for f, v in filters)
         return reduce(np.logical_and, masks)
 
-    mask = scene.cached("filters", chosen, select, keep=4)
+    mask = ctx.cached("filters", chosen, select, keep=4)
     if not mask.any():
         clear = controls.link("Clear the filters", dict.fromkeys(dict(chosen)), "button")
         raise Empty("No observation passes the filters.", clear)
     return mask
 
 
-def filter_controls(scene: Scene) -> Markup:
+def filter_controls(ctx: DrawContext) -> Markup:
     """The controls of the page's filters."""
     parts = []
-    for name in _usable(scene):
-        rule, value = FILTERS[name], scene[name]
+    for name in _usable(ctx):
+        rule, value = FILTERS[name], ctx[name]
         if rule.choices:
             parts.append(
-                controls.select(rule.label, name, {None: "all", **rule.choices(scene)}, value)
+                controls.select(rule.label, name, {None: "all", **rule.choices(ctx)}, value)
             )
         elif value is not None:
             parts.append(chip(f"{rule.label}: {', '.join(f'{edge:g}°' for edge in value)}", name))
@@ -154,12 +154,12 @@ def chip(text: str, *keys: str) -> Markup:
     return controls.link(f"{text} ✕", dict.fromkeys(keys), "chip", title="Show all again")
 
 
-def _usable(scene: Scene) -> list[str]:
-    declared = scene.page.parameters
+def _usable(ctx: DrawContext) -> list[str]:
+    declared = ctx.page.parameters
     return [
         name
         for name, rule in FILTERS.items()
         if declared.get(name) is rule.parameter
-        and rule.variable in scene.observations
-        and scene.observations[rule.variable].ndim == 1
+        and rule.variable in ctx.observations
+        and ctx.observations[rule.variable].ndim == 1
     ]

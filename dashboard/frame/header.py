@@ -7,10 +7,10 @@ from typing import Any
 from markupsafe import Markup
 
 from dashboard.frame import choice
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
 from dashboard.frame.state import LATEST
 from dashboard.pages import TITLES
-from dashboard.server import assets
+from dashboard.ui import assets
 from dashboard.ui.controls import button, link, options
 from dashboard.ui.markup import tag
 from qccore.cycles import cycle_label
@@ -25,44 +25,42 @@ def brand() -> Markup:
     return tag("span", tag("img", src=assets.url("logo.svg"), alt=""), "satqc", cls="brand")
 
 
-def is_simulated(scene: Scene) -> bool:
+def is_simulated(ctx: DrawContext) -> bool:
     """Whether what the page shows is simulated."""
-    shown = (
-        [scene.found] if scene.found else [e for e in scene.entries if e.key.cycle == scene.cycle]
-    )
-    return all(entry.key.simulated for entry in shown) if shown else scene.workspace.duty.simulated
+    shown = [ctx.found] if ctx.found else [e for e in ctx.entries if e.key.cycle == ctx.cycle]
+    return all(entry.key.simulated for entry in shown) if shown else ctx.workspace.duty.simulated
 
 
-def header(scene: Scene, labels: Sequence[str]) -> Markup:
-    """The header for a scene."""
+def header(ctx: DrawContext, labels: Sequence[str]) -> Markup:
+    """The header for a context."""
     pages = [
         tag(
             "a",
             title,
             href=f"?page={name}",
             data_set={"page": name},
-            aria_current="page" if name == scene.state.page else None,
+            aria_current="page" if name == ctx.state.page else None,
         )
         for name, title in TITLES.items()
     ]
-    profile = scene.baseline.name
-    caption = [cycle_label(scene.cycle)] if scene.cycle else []
-    caption += [scene.found.key.title] if scene.found else []
+    profile = ctx.baseline.name
+    caption = [cycle_label(ctx.cycle)] if ctx.cycle else []
+    caption += [ctx.found.key.title] if ctx.found else []
     return tag(
         "div",
         brand(),
         tag("nav", pages, aria_label="Pages"),
-        tag("span", "simulated data", cls="badge simulated") if is_simulated(scene) else None,
-        _what_if(scene),
+        tag("span", "simulated data", cls="badge simulated") if is_simulated(ctx) else None,
+        _what_if(ctx),
         tag("span", profile, cls="profile", title=f"The baseline profile: {profile}"),
-        _cycle_picker(scene),
+        _cycle_picker(ctx),
         cls="header",
         data_caption=" · ".join([*caption, profile, *labels]),
     )
 
 
-def _what_if(scene: Scene) -> Markup | None:
-    changes = scene.profile.changes(scene.baseline)
+def _what_if(ctx: DrawContext) -> Markup | None:
+    changes = ctx.profile.changes(ctx.baseline)
     if not changes:
         return None
     text = tag("span", f"what-if: {counted(len(changes), 'change')}")
@@ -72,31 +70,31 @@ def _what_if(scene: Scene) -> Markup | None:
     )
 
 
-def _cycle_picker(scene: Scene) -> Markup | None:
-    if scene.cycle is None:
+def _cycle_picker(ctx: DrawContext) -> Markup | None:
+    if ctx.cycle is None:
         return None
     by_cycle: dict[str, list[Entry]] = defaultdict(list)
-    for entry in choice.of_kinds(scene.entries, ()):
+    for entry in choice.of_kinds(ctx.entries, ()):
         by_cycle[entry.key.cycle].append(entry)
-    stops = {entry.key.cycle for entry in choice.of_kinds(scene.entries, scene.page.kinds)}
-    if scene.page.history:
-        stops.update(scene.workspace.recorded_cycles())
-    cycles = sorted({*by_cycle, *stops, scene.cycle}, reverse=True)
-    first = max(0, cycles.index(scene.cycle) - _LISTED_CYCLES // 2)
+    stops = {entry.key.cycle for entry in choice.of_kinds(ctx.entries, ctx.page.kinds)}
+    if ctx.page.history:
+        stops.update(ctx.workspace.recorded_cycles())
+    cycles = sorted({*by_cycle, *stops, ctx.cycle}, reverse=True)
+    first = max(0, cycles.index(ctx.cycle) - _LISTED_CYCLES // 2)
     listed = {LATEST: "Follow the newest cycle"} | {
         cycle: f"{cycle_label(cycle)} — {_contents(by_cycle[cycle])}"
         for cycle in cycles[first : first + _LISTED_CYCLES]
     }
-    following = scene["cycle"] == LATEST
+    following = ctx["cycle"] == LATEST
     select = tag(
         "select",
-        options(listed, LATEST if following else scene.cycle),
+        options(listed, LATEST if following else ctx.cycle),
         data_key="cycle",
         aria_label="Cycle",
     )
-    earlier = max((cycle for cycle in stops if cycle < scene.cycle), default=None)
-    later = min((cycle for cycle in stops if cycle > scene.cycle), default=None)
-    shown = tag("span", cycle_label(scene.cycle), data_figure="cycle")
+    earlier = max((cycle for cycle in stops if cycle < ctx.cycle), default=None)
+    later = min((cycle for cycle in stops if cycle > ctx.cycle), default=None)
+    shown = tag("span", cycle_label(ctx.cycle), data_figure="cycle")
     return tag(
         "div",
         _step("‹", "Previous cycle", earlier),

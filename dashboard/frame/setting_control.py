@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
 from dashboard.ui import controls
 from dashboard.ui.markup import join, tag
 from qccore.profile import Choice, Number, Setting, Switch
@@ -25,17 +25,17 @@ class Control(NamedTuple):
     """Whether it holds for all satellites although one has been chosen."""
 
 
-def setting_control(scene: Scene, control: Control, disabled: bool) -> Markup:
-    """The control as it stands in a scene."""
+def setting_control(ctx: DrawContext, control: Control, disabled: bool) -> Markup:
+    """The control as it stands in a context."""
     key = control.key
     value, baseline = (
         control.setting.default if profile[key] is None else profile[key]
-        for profile in (scene.profile, scene.baseline)
+        for profile in (ctx.profile, ctx.baseline)
     )
     # What has switched a check off, or can give it its input, must stay within reach.
     disabled &= not (value != baseline or key.endswith(".enabled") or ".channels." in key)
-    remark = scene.page.setting_note(scene, key) if scene.page.setting_note else None
-    back = _way_back(scene, key, baseline) if value != baseline else None
+    remark = ctx.page.setting_note(ctx, key) if ctx.page.setting_note else None
+    back = _way_back(ctx, key, baseline) if value != baseline else None
     return _drawn(control, value, baseline, disabled, remark, back)
 
 
@@ -89,14 +89,14 @@ def _drawn(
     )
 
 
-def _way_back(scene: Scene, key: str, baseline: Any) -> Markup | None:
+def _way_back(ctx: DrawContext, key: str, baseline: Any) -> Markup | None:
     general = resolve(key).overrides
-    if general is None or scene.profile[general] == scene.baseline[general]:
+    if general is None or ctx.profile[general] == ctx.baseline[general]:
         was = "not set" if baseline is None else to_text(baseline)
-        return controls.link(f"back to {was[:30]}", {key: scene.baseline[key]})
-    if scene.profile[key] == scene.profile[general]:
+        return controls.link(f"back to {was[:30]}", {key: ctx.baseline[key]})
+    if ctx.profile[key] == ctx.profile[general]:
         return None
-    return controls.link(f"follow the others ({to_text(scene.profile[general])[:30]})", {key: None})
+    return controls.link(f"follow the others ({to_text(ctx.profile[general])[:30]})", {key: None})
 
 
 def slider_end(kind: Number, value: float | None, baseline: float | None) -> float:

@@ -7,16 +7,15 @@ import panel_material_ui as pmui
 from panel.util import edit_readonly
 
 from dashboard.frame import choice, header, thresholds
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Empty, View
 from dashboard.frame.tasks import explain
-from dashboard.pages.page import Empty, View
-from dashboard.server import assets
-from dashboard.ui import controls
+from dashboard.ui import assets, controls
 from dashboard.ui.components import Html
 from dashboard.ui.displays import empty, note, progress_parts
 from dashboard.ui.layout import column, row
 from dashboard.ui.markup import tag
-from dashboard.ui.paint import later
+from dashboard.ui.updates import later
 from qccore.observations import notices
 from qccore.progress import Cancelled
 from qccore.text import counted
@@ -86,32 +85,32 @@ class Shell:
             self.page.busy = False
         tab.channel.dark = self.page.param.dark_theme
 
-    def view(self, scene: Scene) -> View:
-        """The scene's view, built on first use."""
-        kind = scene.page.views[scene["view"]]
+    def view(self, ctx: DrawContext) -> View:
+        """The context's view, built on first use."""
+        kind = ctx.page.views[ctx["view"]]
         if kind not in self._views:
             self._views[kind] = kind(self._tab)
         return self._views[kind]
 
-    def labels(self, scene: Scene) -> list[str]:
-        """What anything exported from the scene must say about itself."""
-        labels = {"simulated data": header.is_simulated(scene), "what-if": scene.is_what_if}
+    def labels(self, ctx: DrawContext) -> list[str]:
+        """What anything exported from the context must say about itself."""
+        labels = {"simulated data": header.is_simulated(ctx), "what-if": ctx.is_what_if}
         return [label for label, applies in labels.items() if applies]
 
-    def draw(self, scene: Scene | None) -> None:
-        """Draw the whole tab; with no scene, how far the first reading of the files has come."""
-        if scene is None:
+    def draw(self, ctx: DrawContext | None) -> None:
+        """Draw the whole tab; with no context, how far the first reading of the files has come."""
+        if ctx is None:
             self._header.show(header.brand())
             self._message.show(empty(*progress_parts(*self._tab.workspace.progress)))
             return
         side = filters = remarks = message = layout = None
         try:
-            if scene.found is not None:
-                remarks = _notices(scene)
-                side = thresholds.panel(scene) if scene.page.thresholds else None
-            filters = scene.page.filters(scene) if scene.page.filters else None
-            view = self.view(scene)
-            view.draw(scene)
+            if ctx.found is not None:
+                remarks = _notices(ctx)
+                side = thresholds.panel(ctx) if ctx.page.thresholds else None
+            filters = ctx.page.filters(ctx) if ctx.page.filters else None
+            view = self.view(ctx)
+            view.draw(ctx)
             layout = view.layout
         except Empty as nothing:
             message = empty(*nothing.args)
@@ -119,11 +118,11 @@ class Shell:
             raise
         except Exception as error:  # noqa: BLE001 - the header must stay, as the way out
             message = note(explain(error), level="error")
-        self._header.show(header.header(scene, self.labels(scene)))
-        self._bar.show(_bar(scene, filters, remarks))
+        self._header.show(header.header(ctx, self.labels(ctx)))
+        self._bar.show(_bar(ctx, filters, remarks))
         self._side.show(side)
         self._message.show(
-            [note(trouble, level="error") for trouble in scene.workspace.troubles], message
+            [note(trouble, level="error") for trouble in ctx.workspace.troubles], message
         )
         later(lambda: self._arrange(layout, side is not None))
 
@@ -139,33 +138,31 @@ class Shell:
             self._stage.objects = [layout]
 
 
-def _bar(scene: Scene, filters: Any, remarks: Any) -> Any:
-    views = {name: view.title for name, view in scene.page.views.items()}
-    tabs = controls.segmented("view", views, scene["view"], "tabs") if len(views) > 1 else None
-    top = tag("div", tabs, controls.controls(remarks, _dataset_picker(scene)), cls="topline")
+def _bar(ctx: DrawContext, filters: Any, remarks: Any) -> Any:
+    views = {name: view.title for name, view in ctx.page.views.items()}
+    tabs = controls.segmented("view", views, ctx["view"], "tabs") if len(views) > 1 else None
+    top = tag("div", tabs, controls.controls(remarks, _dataset_picker(ctx)), cls="topline")
     return tag("div", top, controls.controls(filters) if filters else None, cls="pagebar")
 
 
-def _dataset_picker(scene: Scene) -> Any:
-    if scene.found is None:
+def _dataset_picker(ctx: DrawContext) -> Any:
+    if ctx.found is None:
         return None
-    present = [
-        e for e in choice.of_kinds(scene.entries, scene.page.kinds) if e.key.cycle == scene.cycle
-    ]
+    present = [e for e in choice.of_kinds(ctx.entries, ctx.page.kinds) if e.key.cycle == ctx.cycle]
     streams = len(present) == 1 or len({entry.key.stream for entry in present}) > 1
     names = {e.key.series: e.key.title + (f" · {e.key.stream}" if streams else "") for e in present}
-    asked = scene["data"]
-    unknown = asked is not None and all(entry.key.series != asked for entry in scene.entries)
+    asked = ctx["data"]
+    unknown = asked is not None and all(entry.key.series != asked for entry in ctx.entries)
     instead = tag("span", f"No dataset is called “{asked}”.", cls="warning") if unknown else None
     if len(names) == 1:
         return instead, tag("span", *names.values(), cls="hint")
-    return instead, controls.select("Dataset", "data", names, scene.found.key.series)
+    return instead, controls.select("Dataset", "data", names, ctx.found.key.series)
 
 
-def _notices(scene: Scene) -> Any:
-    damaged = {Path(p.file).name: p.cause for p in reversed(scene.problems_of(scene.entry))}
+def _notices(ctx: DrawContext) -> Any:
+    damaged = {Path(p.file).name: p.cause for p in reversed(ctx.problems_of(ctx.entry))}
     lines = [f"Part of {name} was skipped: {damaged[name]}." for name in sorted(damaged)[:5]]
-    lines += dict.fromkeys([*notices(scene.observations), *notices(scene.verdict)])
+    lines += dict.fromkeys([*notices(ctx.observations), *notices(ctx.verdict)])
     if not lines:
         return None
     warning = tag("span", "Part was skipped: ", cls="warning") if damaged else None

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 from urllib.parse import quote, urlencode
 
+from dashboard.frame.page import Parameter
 from dashboard.pages import TITLES, page_named
-from dashboard.pages.page import Parameter
 from qccore.cycles import cycle_time
 from qccore.errors import ProfileError, SatqcError
 from qccore.profile import Choice, FilePath, Integer, ListOf, Number, Profile, Text

@@ -14,22 +14,22 @@ from functools import partial
 from typing import Any
 
 from dashboard.frame import choice
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
 from dashboard.frame.shell import Shell
 from dashboard.frame.state import State
 from dashboard.frame.tasks import Task, explain
 from dashboard.plots import palette
-from dashboard.server.line import Line
-from dashboard.server.uploads import Uploads
-from dashboard.server.workspace import Workspace
+from dashboard.ui.bokeh_sender import Sender
 from dashboard.ui.components import Channel
-from dashboard.ui.paint import Painting, Rows, painting
+from dashboard.ui.updates import PendingUpdates, Rows, collect_updates
+from dashboard.workspace.uploads import Uploads
+from dashboard.workspace.workspace import Workspace
 from qccore.errors import SatqcError
 from qccore.profile import Profile
 from qccore.progress import Cancelled, Progress
 from qccore.text import spreadsheet_safe
 
-Action = Callable[[Scene], None]
+Action = Callable[[DrawContext], None]
 _REFRESH_SECONDS = 0.25
 """The pause before a draw that the user did not ask for, so that a burst of news costs one."""
 
@@ -41,11 +41,11 @@ class Tab:
         self,
         workspace: Workspace,
         uploads: Uploads,
-        line: Line,
+        sender: Sender,
         query: Mapping[str, str],
         dark: bool,
     ) -> None:
-        self.workspace, self.uploads, self._line = workspace, uploads, line
+        self.workspace, self.uploads, self._sender = workspace, uploads, sender
         self.state, self._toasts = State(workspace.baseline, workspace.baseline).changed(query)
         self.tasks: dict[str, Task] = {}
         self.steered: object = None
@@ -77,7 +77,7 @@ class Tab:
             self.redraw()
 
     def act(self, action: Action) -> None:
-        """Call a function of the scene on the worker thread, then draw."""
+        """Call a function of the context on the worker thread, then draw."""
         with self._lock:
             self._actions.append(action)
             self.redraw()
@@ -96,7 +96,7 @@ class Tab:
     def download(self, name: str, text: str) -> None:
         """Have the browser save a text file."""
         safe = re.sub(r"[^\w.-]+", "-", name).strip("-.")
-        self._line.post(partial(self.channel.send, download=safe, text=text))
+        self._sender.post(partial(self.channel.send, download=safe, text=text))
 
     def redraw(self) -> None:
         """Draw now, dropping a result that is on its way."""
@@ -132,25 +132,25 @@ class Tab:
             elif "action" in message and isinstance(message.get("fields"), dict):
                 self.act(partial(self._dispatch, str(message["action"]), message["fields"]))
 
-    def _dispatch(self, action: str, fields: dict[str, Any], scene: Scene) -> None:
+    def _dispatch(self, action: str, fields: dict[str, Any], ctx: DrawContext) -> None:
         if action == "reset_what_if":
-            self.use_profile(scene.baseline)
+            self.use_profile(ctx.baseline)
         elif action == "cancel_task" and fields.get("name") in self.tasks:
             self.tasks[fields["name"]].cancel()
-        elif handler := getattr(self.shell.view(scene), f"on_{action}", None):
-            handler(scene, fields)
+        elif handler := getattr(self.shell.view(ctx), f"on_{action}", None):
+            handler(ctx, fields)
 
-    def _export(self, name: str, scene: Scene) -> None:
+    def _export(self, name: str, ctx: DrawContext) -> None:
         if name not in self._exports:
             raise SatqcError("That table is no longer on the page.")
         text = io.StringIO()
         writer = csv.writer(text)
-        labels = self.shell.labels(scene)
+        labels = self.shell.labels(ctx)
         for number, cells in enumerate(self._exports[name]()):
             # Nobody may take a simulation or a what-if for operations, in a file either.
             source = [", ".join(labels) if number else "source"] if labels else []
             writer.writerow([*("" if c != c else spreadsheet_safe(c) for c in cells), *source])
-        self.download(f"satqc-{scene.cycle or ''}-{name.lower()}.csv", "\ufeff" + text.getvalue())
+        self.download(f"satqc-{ctx.cycle or ''}-{name.lower()}.csv", "\ufeff" + text.getvalue())
 
     def _work(self) -> None:
         while True:
@@ -165,8 +165,8 @@ class Tab:
                 received = self._received
             for action in actions:
                 try:
-                    if scene := self._scene(None)[0]:
-                        action(scene)
+                    if ctx := self._context(None)[0]:
+                        action(ctx)
                 except Cancelled:
                     pass
                 except Exception as error:  # noqa: BLE001 - the tab must outlive a failed action
@@ -177,21 +177,21 @@ class Tab:
 
     def _draw(self, received: int) -> None:
         try:
-            with painting() as picture:
-                scene, move = self._scene(self._moves)
-                self.shell.draw(scene)
+            with collect_updates() as picture:
+                ctx, move = self._context(self._moves)
+                self.shell.draw(ctx)
         except Cancelled:
             return
         except Exception as error:  # noqa: BLE001 - the tab must outlive a failed draw
             move = self._moves
-            with painting() as picture:
+            with collect_updates() as picture:
                 self.shell.fail(explain(error))
-        self._line.post(
+        self._sender.post(
             partial(self._show, picture, move, received if self.workspace.ready else -1)
         )
 
-    def _scene(self, move: int | None) -> tuple[Scene | None, int]:
-        """The scene to draw (None while the files are first read), and the move behind it."""
+    def _context(self, move: int | None) -> tuple[DrawContext | None, int]:
+        """The context to draw (None while the files are first read), and the move behind it."""
         if not self.workspace.ready:
             return None, self._moves
         entries = [*self.workspace.entries, *self.uploads.entries]
@@ -200,16 +200,16 @@ class Tab:
             self.state = choice.settled(self.state, entries, has_history, self._arriving)
             self._arriving = False
             progress = partial(self._progress, None if move is None else self._moves)
-            scene = Scene(self.state, self.workspace, entries, progress, self.uploads.reports)
-            return scene, self._moves
+            ctx = DrawContext(self.state, self.workspace, entries, progress, self.uploads.reports)
+            return ctx, self._moves
 
     def _progress(self, move: int | None, done: int, total: int, doing: str) -> None:
         if self._closed or move not in (None, self._moves):
             raise Cancelled
         progress = {"done": done, "total": total, "doing": doing}
-        self._line.post_if_slow(partial(setattr, self.channel, "progress", progress))
+        self._sender.post_if_slow(partial(setattr, self.channel, "progress", progress))
 
-    def _show(self, picture: Painting, move: int, received: int) -> None:
+    def _show(self, picture: PendingUpdates, move: int, received: int) -> None:
         with self._lock:
             if move != self._moves or self._closed:
                 return

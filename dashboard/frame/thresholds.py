@@ -7,8 +7,8 @@ from typing import Any
 
 from markupsafe import Markup
 
+from dashboard.frame.context import DrawContext
 from dashboard.frame.names import satellite_names
-from dashboard.frame.scene import Scene
 from dashboard.frame.setting_control import Control, setting_control
 from dashboard.plots import palette
 from dashboard.ui import controls
@@ -24,27 +24,27 @@ from qccore.winds.fleet import Limit, member
 _UNFOLDED = 3
 
 
-def panel(scene: Scene) -> Markup:
+def panel(ctx: DrawContext) -> Markup:
     """Every check of the chain with its count and its settings, stage by stage."""
-    chain = scene.chain
-    unavailable = chain.unavailable(scene.observations, scene.profile)
-    now, before = (scene.reason_counts(baseline, scene["scope"]) for baseline in (False, True))
+    chain = ctx.chain
+    unavailable = chain.unavailable(ctx.observations, ctx.profile)
+    now, before = (ctx.reason_counts(baseline, ctx["scope"]) for baseline in (False, True))
     choices: dict[Any, str] = {None: "all satellites"}
-    choices |= satellite_names(scene)
+    choices |= satellite_names(ctx)
     parts = [
-        tag("div", controls.select("Thresholds for", "scope", choices, scene["scope"]), cls="scope")
+        tag("div", controls.select("Thresholds for", "scope", choices, ctx["scope"]), cls="scope")
     ]
     listed: set[str] = set()
     for stage in chain.stages:
         codes = [
             code
             for code, check in enumerate(chain.checks, 1)
-            if check.stage == stage and (now[code] or before[code] or _applies(scene, check))
+            if check.stage == stage and (now[code] or before[code] or _applies(ctx, check))
         ]
         if not codes:
             continue
         checks = [
-            _check(scene, chain.checks[code - 1], now[code], before[code], unavailable, listed)
+            _check(ctx, chain.checks[code - 1], now[code], before[code], unavailable, listed)
             for code in codes
         ]
         total = _count(int(now[codes].sum()), int(before[codes].sum()))
@@ -60,20 +60,25 @@ def panel(scene: Scene) -> Markup:
 
 
 def _check(
-    scene: Scene, check: Check, now: int, before: int, unavailable: dict[str, str], listed: set[str]
+    ctx: DrawContext,
+    check: Check,
+    now: int,
+    before: int,
+    unavailable: dict[str, str],
+    listed: set[str],
 ) -> Markup:
     why_not = unavailable.get(check.name)
-    own = [control for control in _controls(scene, check) if control.key not in listed]
+    own = [control for control in _controls(ctx, check) if control.key not in listed]
     listed.update(control.key for control in own)
-    rows = [setting_control(scene, control, why_not is not None) for control in own]
+    rows = [setting_control(ctx, control, why_not is not None) for control in own]
     unfolded = _unfolded(check, own)
-    moved = sum(scene.profile[c.key] != scene.baseline[c.key] for c in own[unfolded:])
+    moved = sum(ctx.profile[c.key] != ctx.baseline[c.key] for c in own[unfolded:])
     more = tag(
         "summary",
         counted(len(rows) - unfolded, "more setting" if unfolded else "setting"),
         f" ({moved} changed)" if moved else None,
     )
-    isolates = "reason" in scene.page.parameters
+    isolates = "reason" in ctx.page.parameters
     name = (
         controls.link(check.name, {"reason": check.name}) if isolates else tag("span", check.name)
     )
@@ -109,42 +114,40 @@ def _count(now: int, before: int) -> Markup:
     )
 
 
-def _applies(scene: Scene, check: Check) -> bool:
+def _applies(ctx: DrawContext, check: Check) -> bool:
     """Whether a check is meant for these data at all, as one for CrIS is not for IASI."""
-    is_radiance = scene.entry.key.kind == "radiance"
-    return not is_radiance or radiance_controls.applies(check, scene.observations, scene.profile)
+    is_radiance = ctx.entry.key.kind == "radiance"
+    return not is_radiance or radiance_controls.applies(check, ctx.observations, ctx.profile)
 
 
-def _settings(scene: Scene, check: Check) -> list[Setting]:
+def _settings(ctx: DrawContext, check: Check) -> list[Setting]:
     """A check's settings for the data on show, with their placeholders filled in."""
-    if scene.entry.key.kind == "radiance":
-        channel = scene["channel"] if "channel" in scene.page.parameters else None
-        return scene.cached(
+    if ctx.entry.key.kind == "radiance":
+        channel = ctx["channel"] if "channel" in ctx.page.parameters else None
+        return ctx.cached(
             "radiance controls",
-            (check.name, channel, scene.key(baseline=True)),
-            lambda: radiance_controls.settings_for(
-                check, scene.observations, scene.baseline, channel
-            ),
+            (check.name, channel, ctx.key(baseline=True)),
+            lambda: radiance_controls.settings_for(check, ctx.observations, ctx.baseline, channel),
             keep=64,
         )
-    satellite = scene["scope"]
+    satellite = ctx["scope"]
     if satellite is None:
         return [setting for setting in check.settings if "{" not in setting.key]
     return [
         replace(setting, key=setting.key.format(satellite=satellite))
         for setting in check.settings
-        if not isinstance(setting, Limit) or setting.applies(member(scene.profile, satellite))
+        if not isinstance(setting, Limit) or setting.applies(member(ctx.profile, satellite))
     ]
 
 
-def setting_keys(scene: Scene, check: Check) -> list[str]:
+def setting_keys(ctx: DrawContext, check: Check) -> list[str]:
     """The keys of a check's controls, for the satellite and channel that are chosen."""
-    return [control.key for control in _controls(scene, check)]
+    return [control.key for control in _controls(ctx, check)]
 
 
-def _controls(scene: Scene, check: Check) -> Iterator[Control]:
-    satellite = scene["scope"]
-    for setting in filterfalse(_is_edited_elsewhere, _settings(scene, check)):
+def _controls(ctx: DrawContext, check: Check) -> Iterator[Control]:
+    satellite = ctx["scope"]
+    for setting in filterfalse(_is_edited_elsewhere, _settings(ctx, check)):
         if satellite is not None and setting.per_satellite:
             yield Control(setting, satellite_key(setting.key, satellite), False)
         else:

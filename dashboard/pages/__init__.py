@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from dashboard.pages.page import Page
+from dashboard.frame.page import Page
 
 TITLES = {
     "overview": "Overview",

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any
 import panel as pn
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Page, View
 from dashboard.pages import DATA_PAGES
-from dashboard.pages.page import Page, View
-from dashboard.server.uploads import MAX_FILE_BYTES, as_upload
 from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.displays import Cell, heading, number, table, tile, tiles
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import join, tag
+from dashboard.workspace.uploads import MAX_FILE_BYTES, as_upload
 from qccore.cycles import cycle_label
+from qccore.loading.index import FileReport
 from qccore.observations import DatasetKey, Entry
-from qccore.readers.index import FileReport
 
 if TYPE_CHECKING:
     from dashboard.frame.tab import Tab
@@ -59,8 +59,8 @@ class FilesView(View):
             card(self._problems, self._files),
         )
 
-    def draw(self, scene: Scene) -> None:
-        uploads, workspace = self.tab.uploads, scene.workspace
+    def draw(self, ctx: DrawContext) -> None:
+        uploads, workspace = self.tab.uploads, ctx.workspace
         reports = [*uploads.reports, *workspace.reports]
         name = self._namer()
         problems = [
@@ -80,10 +80,10 @@ class FilesView(View):
                     number(sum(bool(r.problems) for r in reports)),
                     name="problems",
                 ),
-                tile("Datasets", number(len(scene.entries))),
-                tile("Cycles", number(len({entry.key.cycle for entry in scene.entries}))),
+                tile("Datasets", number(len(ctx.entries))),
+                tile("Cycles", number(len({entry.key.cycle for entry in ctx.entries}))),
             ),
-            tag("p", _served(scene), cls="hint", style="margin-top:8px"),
+            tag("p", _served(ctx), cls="hint", style="margin-top:8px"),
         )
         remove = controls.button("Remove my uploads", "clear") if uploads.reports else None
         hint = (
@@ -101,12 +101,12 @@ class FilesView(View):
         header = ("file", "state", "format", "size (kB)", "holds", "notes")
         if rows:
             self._files.show(table("Files", header, rows, most=300, decimals=0))
-        elif scene.entries:
-            self._files.show(_simulated(scene.entries))
+        elif ctx.entries:
+            self._files.show(_simulated(ctx.entries))
         else:
             self._files.show(heading("Files", hint="No file has been read."))
 
-    def on_clear(self, scene: Scene, fields: dict[str, Any]) -> None:
+    def on_clear(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Remove this browser's uploads."""
         self.tab.uploads.clear()
 
@@ -117,7 +117,7 @@ class FilesView(View):
             name: data.encode() if isinstance(data, str) else data for name, data in dropped.items()
         }
         if files:
-            self.tab.act(lambda scene: self.tab.uploads.add(files, scene.progress))
+            self.tab.act(lambda ctx: self.tab.uploads.add(files, ctx.progress))
 
     def _namer(self) -> Callable[[object], str]:
         """Gives text with the folder of the uploads, or the one served folder, left out."""
@@ -126,8 +126,8 @@ class FilesView(View):
         return lambda text: uploads.without_folder(text).removeprefix(f"{folder}/")
 
 
-def _served(scene: Scene) -> str:
-    workspace = scene.workspace
+def _served(ctx: DrawContext) -> str:
+    workspace = ctx.workspace
     if workspace.index is None:
         return "The demonstration is simulated. To see your own files: satqc serve FOLDER."
     paths = [str(path) for path in workspace.index.paths]

@@ -23,7 +23,7 @@ from dashboard.ui.controls import export_button
 from dashboard.ui.displays import empty, heading, legend
 from dashboard.ui.layout import card
 from dashboard.ui.markup import tag
-from dashboard.ui.paint import later
+from dashboard.ui.updates import later
 
 _NUMBER = "return satqc.number(tick)"
 

@@ -20,11 +20,11 @@ from dashboard.ui.controls import select
 from dashboard.ui.displays import heading
 from dashboard.ui.layout import card
 from dashboard.ui.markup import tag
-from dashboard.ui.paint import later
+from dashboard.ui.updates import later
 from qccore.memo import memo_of
 
 if TYPE_CHECKING:
-    from dashboard.frame.scene import Scene
+    from dashboard.frame.context import DrawContext
     from dashboard.frame.tab import Tab
 
 MOST_GLYPHS = 2500
@@ -58,7 +58,7 @@ x.pause = setTimeout(() => {
 class Map:
     """A map in a card. Its projection and zoom are the tab's, so a view's maps move together.
 
-    `on_pick(scene, index)` is called on the worker thread, with None for a click on nothing.
+    `on_pick(ctx, index)` is called on the worker thread, with None for a click on nothing.
     """
 
     def __init__(
@@ -66,7 +66,7 @@ class Map:
         tab: "Tab",
         height: str = "380px",
         *,
-        on_pick: "Callable[[Scene, int | None], None] | None" = None,
+        on_pick: "Callable[[DrawContext, int | None], None] | None" = None,
         **css: str,
     ) -> None:
         self._tab, self._on_pick = tab, on_pick
@@ -86,7 +86,7 @@ class Map:
 
     def show(
         self,
-        scene: "Scene",
+        ctx: "DrawContext",
         title: str,
         positions: xr.Dataset,
         colouring: Colouring,
@@ -104,12 +104,12 @@ class Map:
         """
         memo = memo_of(positions)
         lon, lat = positions["lon"].values, positions["lat"].values
-        view = scene["projection"] or memo.get(
+        view = ctx["projection"] or memo.get(
             "home projection", None, lambda: projection.home(lon, lat)
         )
         x, y = memo.get("projected", view, lambda: projection.project(view, lon, lat))
         whole = memo.get("home extent", view, lambda: projection.around(view, x, y), keep=4)
-        size, zoom = self._size, scene["zoom"]
+        size, zoom = self._size, ctx["zoom"]
         whole = projection.slid_inside(view, projection.fit(whole, *size))
         extent = projection.fit(zoom, *size) if zoom else whole
         pixel = (extent[1] - extent[0]) / size[0]
@@ -210,7 +210,7 @@ class Map:
     def _on_tap(self, x: float, y: float) -> None:
         if self._pickable and (on_pick := self._on_pick):
             pickable = self._pickable
-            self._tab.act(lambda scene: on_pick(scene, nearest(*pickable, x, y)))
+            self._tab.act(lambda ctx: on_pick(ctx, nearest(*pickable, x, y)))
 
 
 def nearest(

@@ -7,7 +7,7 @@ from markupsafe import Markup
 from dashboard.report import status
 from dashboard.report.document import page, paragraph, section, table
 from dashboard.report.sketch import sketch
-from dashboard.server import assets
+from dashboard.ui import assets
 from dashboard.ui.markup import tag
 from qccore.cycles import cycle_label, shift_cycle
 from qccore.errors import Problem

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
-from dashboard.exhibits import admission, common, distributions, pairs, radiances, winds
-from dashboard.exhibits.common import Areas, Plot, Table
+from dashboard.onboarding_figures import admission, common, distributions, pairs, radiances, winds
+from dashboard.onboarding_figures.common import Areas, Plot, Table
 from dashboard.report import document, drawing
 from dashboard.report.document import paragraph, section
 from dashboard.ui.markup import join, tag
@@ -20,7 +20,7 @@ from qccore.radiances.instruments import instrument_name
 from qccore.tuning.export import describe_changes, export
 
 if TYPE_CHECKING:
-    from dashboard.pages.onboarding.inquiry import Inquiry
+    from dashboard.pages.onboarding.study_request import StudyResult
 
 _STYLE = """
 h3 { font-size: 15px; margin: 16px 0 2px; }
@@ -40,28 +40,28 @@ _LEVELS = {
 }
 
 
-def profile_file(inquiry: "Inquiry", data: DatasetKey) -> str:
+def profile_file(result: "StudyResult", data: DatasetKey) -> str:
     """The what-if as a profile, headed by its changes and by what they rest on."""
-    case, simulated = inquiry.case, " (simulated data)" if data.simulated else ""
-    beside = f" beside {case.names[1]}" if inquiry.study.reference else ""
+    case, simulated = result.case, " (simulated data)" if data.simulated else ""
+    beside = f" beside {case.names[1]}" if result.study.reference else ""
     remarks = [
-        f"{case.names[0]} was studied{beside} on {inquiry.period}{simulated}.",
-        answer(inquiry.study, case).headline,
+        f"{case.names[0]} was studied{beside} on {result.period}{simulated}.",
+        answer(result.study, case).headline,
     ]
     return export(case.profile.named(f"onboarding-{case.newcomer}"), case.baseline, remarks)
 
 
 def onboarding_report(
-    inquiry: "Inquiry", data: DatasetKey, fields: Table, notices: Sequence[str] = ()
+    result: "StudyResult", data: DatasetKey, fields: Table, notices: Sequence[str] = ()
 ) -> str:
     """The whole study as one HTML page. `notices` are those on the last cycle's data."""
-    case, study = inquiry.case, inquiry.study
+    case, study = result.case, result.study
     found = answer(study, case)
     findings = [(f.topic, _LEVELS[f.level], f.text) for f in found.findings]
     parts = [
         tag("p", found.headline, cls="answer"),
         document.table(("topic", "outcome", "finding"), findings) if findings else None,
-        [paragraph(problem) for problem in inquiry.problems],
+        [paragraph(problem) for problem in result.problems],
     ]
     if study.newcomer is not None:
         inventory = [_table(common.signs(study)), _table(fields)]
@@ -74,7 +74,7 @@ def onboarding_report(
     changes = describe_changes(case.profile, case.baseline)
     listing = (
         tag("ul", [tag("li", line) for line in changes]),
-        tag("pre", profile_file(inquiry, data)),
+        tag("pre", profile_file(result, data)),
     )
     which = "this profile" if changes else f"{case.baseline.name}, which is unchanged,"
     status = paragraph(f"Under {which} {case.names[0]} is {case.status(case.newcomer)}.")
@@ -85,7 +85,7 @@ def onboarding_report(
     return document.page(
         f"Onboarding of {instrument}{case.names[0]}",
         parts,
-        subtitle=f"{inquiry.period} · {data.stream} · {beside} · profile {profile}",
+        subtitle=f"{result.period} · {data.stream} · {beside} · profile {profile}",
         simulated=data.simulated,
         style=_STYLE,
     )

@@ -34,7 +34,7 @@ Linker = Callable[[Row, str, Any], Any]
 """From a row, one of `label`, `received` and `kept`, and its text, what to show for it."""
 
 
-def paint(status: Status) -> str:
+def status_style(status: Status) -> str:
     """The CSS that colours a status."""
     ink = "#fff" if status in (Status.ALARM, Status.ABSENT) else "#1b2430"
     ink = "inherit" if len(COLOURS[status]) > len("#rrggbb") else ink  # The theme shows through.
@@ -43,14 +43,14 @@ def paint(status: Status) -> str:
 
 def badge(status: Status) -> Markup:
     """A status as a coloured word."""
-    return tag("span", status.capitalize(), cls="state", style=paint(status))
+    return tag("span", status.capitalize(), cls="state", style=status_style(status))
 
 
 def key(board: Board) -> Markup:
     """The legend of the statuses that a board shows."""
     shown = {cell.status for row in board.rows for cell in row.cells}
     items = (
-        tag("span", tag("i", _SIGNS.get(status), style=paint(status)), status.value)
+        tag("span", tag("i", _SIGNS.get(status), style=status_style(status)), status.value)
         for status in Status
         if status in shown
     )
@@ -122,7 +122,7 @@ def _square(cell: Cell, clickable: bool) -> Markup:
     counts = f", {cell.received:,} received, {cell.kept:,} kept" if cell.received else ""
     lines = [f"{cycle_label(cell.cycle)}: {cell.status}{counts}"]
     title = "\n".join([*lines, *(finding.message for finding in cell.findings)])
-    looks = {"style": paint(cell.status), "title": title, "data_status": cell.status.value}
+    looks = {"style": status_style(cell.status), "title": title, "data_status": cell.status.value}
     if not clickable:
         return tag("span", _SIGNS.get(cell.status), **looks)
     # The header's arrows step through the cycles, so the keyboard is spared these hundreds.

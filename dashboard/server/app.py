@@ -28,12 +28,12 @@ from dashboard.frame.tab import Tab
 from dashboard.pages import TITLES, page_named
 from dashboard.plots import warming
 from dashboard.routes import routes
-from dashboard.server import assets
 from dashboard.server.access import Access
-from dashboard.server.keeper import Keeper
-from dashboard.server.line import Line
-from dashboard.server.uploads import COOKIE, UploadStore
-from dashboard.server.workspace import Workspace
+from dashboard.server.watcher import Watcher
+from dashboard.ui import assets
+from dashboard.ui.bokeh_sender import Sender
+from dashboard.workspace.uploads import COOKIE, UploadStore
+from dashboard.workspace.workspace import Workspace
 from qccore.errors import SatqcError
 from qccore.profile.registry import all_settings
 
@@ -51,13 +51,13 @@ def open_tab(workspace: Workspace, uploads: UploadStore, document: Document) -> 
         }
         cookies = pn.state.cookies
         dark = query.pop("theme", cookies.get("satqc_theme")) == "dark"
-        tab = Tab(workspace, uploads.of(cookies.get(COOKIE)), Line(document), query, dark)
+        tab = Tab(workspace, uploads.of(cookies.get(COOKIE)), Sender(document), query, dark)
         tab.shell.page.server_doc(document, "satqc", location=False)
     # The page itself says when the server has gone, and reloads when it is back.
     document.config.update(
         reconnect_session=False, notifications=None, notify_connection_status=False
     )
-    document.on_session_destroyed(lambda context: tab.close())
+    document.on_session_destroyed(lambda ctx: tab.close())
     tab.redraw()
 
 
@@ -103,26 +103,26 @@ async def serve(
     loop.set_exception_handler(_unless_tab_closed)
     for interruption in (signal.SIGINT, signal.SIGTERM):
         signal.signal(interruption, lambda *_: loop.call_soon_threadsafe(stop.set))
-    keeper = Keeper(workspace, complain)
+    watcher = Watcher(workspace, complain)
     for name in TITLES:  # Like the plotting stack, before there are threads to race for them.
         page_named(name)
     all_settings()
     warming.start()
     server.start()
-    keeper.start()
+    watcher.start()
     url = access.url(port)
     print(f"satqc is at {url} (Ctrl-C stops it)", flush=True)
     if open_browser:
         threading.Thread(target=partial(webbrowser.open, url), daemon=True).start()
     await stop.wait()
-    keeper.stop()
+    watcher.stop()
     uploads.close()
 
 
-def _unless_tab_closed(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+def _unless_tab_closed(loop: asyncio.AbstractEventLoop, ctx: dict[str, Any]) -> None:
     """A tab that closes while a picture is on its way to it is no fault."""
-    if not isinstance(context.get("exception"), WebSocketClosedError | StreamClosedError):
-        loop.default_exception_handler(context)
+    if not isinstance(ctx.get("exception"), WebSocketClosedError | StreamClosedError):
+        loop.default_exception_handler(ctx)
 
 
 def _why_not_listening(error: OSError, access: Access) -> str:

@@ -11,7 +11,7 @@ import param
 from panel.custom import JSComponent
 
 from dashboard.ui.markup import join
-from dashboard.ui.paint import later
+from dashboard.ui.updates import later
 
 
 class Html(JSComponent):

@@ -9,7 +9,7 @@ from typing import Any
 from markupsafe import Markup
 
 from dashboard.ui.markup import tag
-from dashboard.ui.paint import Rows, offer_export
+from dashboard.ui.updates import Rows, offer_export
 from qccore.profile.types import to_text
 
 
@@ -19,7 +19,7 @@ def link(content: Any, changes: Mapping[str, Any], cls: str = "link", **attribut
 
 
 def button(content: Any, action: str, cls: str = "button", **fields: Any) -> Markup:
-    """A button that calls the view's `on_<action>(scene, fields)`."""
+    """A button that calls the view's `on_<action>(context, fields)`."""
     return tag("button", content, type="button", cls=cls, data_action=action, data_fields=fields)
 
 

@@ -26,7 +26,7 @@ _HEAD_BYTES = 1024
 _PATIENCE_SECONDS, _BYTES_PER_SECOND = 60, 1_000_000
 
 
-class Survey(NamedTuple):
+class Contents(NamedTuple):
     """What a file holds, in brief."""
 
     times: frozenset[datetime] = frozenset()
@@ -38,7 +38,7 @@ class Survey(NamedTuple):
 
 def is_model_file(path: str | PathLike[str]) -> bool:
     """Whether a file has a model's winds on pressure levels, even on a grid that is not read."""
-    found = survey(Path(path))
+    found = contents_of(Path(path))
     return bool(found.times or found.unusable)
 
 
@@ -47,7 +47,7 @@ def background_revisions(location: Location, cycles: Iterable[str]) -> dict[str,
     single = single_file(location)
     if single:
         return dict.fromkeys(cycles, cache.token(str(single), cache.stamp(single)))
-    times = {(str(path), cache.stamp(path)): survey(path).times for path in files_in(location)}
+    times = {(str(path), cache.stamp(path)): contents_of(path).times for path in files_in(location)}
     models = {file: valid for file, valid in times.items() if valid}
     return {
         cycle: cache.token([file for file, valid in models.items() if serves(valid, cycle)])
@@ -74,13 +74,13 @@ def files_in(location: Location) -> list[Path]:
     return [found for found in find_files(paths) if isinstance(found, Path)]
 
 
-def survey(path: Path) -> Survey:
+def contents_of(path: Path) -> Contents:
     """What a file holds. It is opened in a child process, and only if it has changed."""
-    return _survey(path.absolute(), cache.stamp(path))
+    return _contents_of(path.absolute(), cache.stamp(path))
 
 
 def fields_of(path: Path) -> list[Field]:
-    """The fields of a file that has been surveyed."""
+    """The fields of a file that has been listed."""
     fields = cache.fetch(_entry(path.absolute(), cache.stamp(path)), 1)
     return _inventory(path.absolute())[1] if fields is None else fields
 
@@ -107,32 +107,32 @@ def format_module(path: Path) -> ModuleType | None:
 
 
 @lru_cache(maxsize=100_000)
-def _survey(path: Path, stamp: tuple[int, ...]) -> Survey:
+def _contents_of(path: Path, stamp: tuple[int, ...]) -> Contents:
     if (known := cache.fetch(_entry(path, stamp), 0)) is not None:
         return known
     if not stamp or not path.is_file() or format_module(path) is None:
-        return Survey()
+        return Contents()
     patience = _PATIENCE_SECONDS + stamp[0] / _BYTES_PER_SECOND
-    [found] = isolated_map(_survey_and_keep, [(path, stamp)], patience=patience)
+    [found] = isolated_map(_list_and_keep, [(path, stamp)], patience=patience)
     if isinstance(found, Crash):
-        return Survey(damage=(f"is probably damaged: its decoder {found.cause}",))
+        return Contents(damage=(f"is probably damaged: its decoder {found.cause}",))
     return found
 
 
-def _survey_and_keep(job: tuple[Path, tuple[int, ...]]) -> Survey:
+def _list_and_keep(job: tuple[Path, tuple[int, ...]]) -> Contents:
     found, fields = _inventory(job[0])
     cache.store(_entry(*job), [found, fields])
     return found
 
 
-def _inventory(path: Path) -> tuple[Survey, list[Field]]:
+def _inventory(path: Path) -> tuple[Contents, list[Field]]:
     module = format_module(path)
     try:
         fields, damage, unusable = module.inventory(path) if module else ([], [], "")
     except InputError as error:
-        return Survey(damage=(error.problem.cause,)), []
+        return Contents(damage=(error.problem.cause,)), []
     times = frozenset(field.valid for field in fields)
-    return Survey(times, tuple(dict.fromkeys(damage)), unusable), fields
+    return Contents(times, tuple(dict.fromkeys(damage)), unusable), fields
 
 
 def _entry(path: Path, stamp: tuple[int, ...]) -> str:

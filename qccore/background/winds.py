@@ -38,19 +38,19 @@ def apply_background(
     """
     cycle = str(winds.attrs["cycle"])
     single = catalogue.single_file(location)
-    surveys = {
-        path: catalogue.survey(path)
+    contents = {
+        path: catalogue.contents_of(path)
         for path in ([single] if single else catalogue.files_in(location))
     }
-    near = [path for path, found in surveys.items() if catalogue.serves(found.times, cycle)]
+    near = [path for path, found in contents.items() if catalogue.serves(found.times, cycle)]
     fields = (field for path in near for field in catalogue.fields_of(path))
     moments, levels = choose(fields, cycle_time(cycle))
     result = winds.copy()
     if not moments:
         if single:
-            raise InputError(_why_not(single, surveys[single], cycle), file=str(single))
+            raise InputError(_why_not(single, contents[single], cycle), file=str(single))
         add_notice(result, f"No model file has u and v for {cycle_label(cycle)}.")
-        _report(result, (f"{p.name}: {s.unusable}" for p, s in surveys.items() if s.unusable))
+        _report(result, (f"{p.name}: {s.unusable}" for p, s in contents.items() if s.unusable))
         return result
     profile = profile or Profile()
     sampler = Sampler(moments, _needed(levels, winds, profile))
@@ -60,7 +60,7 @@ def apply_background(
         raise sampler.damage[0]
     result.update(_preferring(winds, u, v, found) | {"best_fit_pressure": ("obs", best_fit)})
     _describe(result, sampler, found)
-    _report(result, (f"{path.name}: {cause}" for path in near for cause in surveys[path].damage))
+    _report(result, (f"{path.name}: {cause}" for path in near for cause in contents[path].damage))
     _report(
         result,
         (
@@ -148,7 +148,7 @@ def _report(result: xr.Dataset, faults: Iterable[str]) -> None:
         add_notice(result, f"Model file {fault}.")
 
 
-def _why_not(path: Path, found: catalogue.Survey, cycle: str) -> str:
+def _why_not(path: Path, found: catalogue.Contents, cycle: str) -> str:
     """Why one file gives a cycle no background."""
     if not path.is_file():
         return "there is no such file"

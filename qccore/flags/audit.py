@@ -10,7 +10,7 @@ from qccore.flags.census import Census
 from qccore.flags.origin import before_background_check, stage_of
 from qccore.flags.rules import VIEW_RULES, Rule, cmc_rules
 from qccore.flags.tables import VIEW_QUALITY, cmc_mask
-from qccore.flags.words import WordSet, instrument_words, list_words, stored_words
+from qccore.flags.word_sets import WordSet, instrument_words, list_words, stored_words
 
 _AFTER_BACKGROUND_CHECK = ("bgckalt", "postalt")
 _NIGHT_BIT = 9

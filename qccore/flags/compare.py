@@ -8,7 +8,7 @@ import xarray as xr
 from qccore.checks import ABSENT, KEPT
 from qccore.flags.origin import stored_by
 from qccore.flags.tables import ABSENT_WORD, REJECTING_BITS, VARQC_BIT, cmc_mask
-from qccore.flags.words import by_row, stored_words
+from qccore.flags.word_sets import by_row, stored_words
 from qccore.kernels import kernel
 from qccore.soundings.descriptors import stored_decisions
 from qccore.verdict import reason_names

@@ -13,10 +13,10 @@ from qccore.errors import SatqcError
 from qccore.monitor import decisions, recording
 from qccore.monitor.alerts import Alert
 from qccore.monitor.board import Board
+from qccore.monitor.board_builder import COLUMNS, build_board
 from qccore.monitor.history import History
 from qccore.monitor.schedule import cutoff, lag_minutes, utc_now
 from qccore.monitor.subject import Subject
-from qccore.monitor.survey import COLUMNS, survey
 from qccore.monitor.tally import tally_cycle
 from qccore.observations import Entry
 from qccore.profile import Profile
@@ -49,8 +49,8 @@ class Duty:
         self._histories = {
             key: History(Path(state_folder) / name) for key, name in FILE_NAMES.items()
         }
-        self._surveying = threading.Lock()
-        self._boards = lru_cache(maxsize=8)(self._survey)
+        self._building = threading.Lock()
+        self._boards = lru_cache(maxsize=8)(self._build_board)
         self.history().changes()
 
     def history(self, simulated: bool | None = None) -> History:
@@ -107,7 +107,7 @@ class Duty:
         self, cycle: str | None = None, simulated: bool | None = None, columns: int = COLUMNS
     ) -> Board | None:
         """The alerts and status grid of a cycle, or the newest; None with no history up to it."""
-        with self._surveying:
+        with self._building:
             shown = self.simulated if simulated is None else simulated
             return self._boards(cycle, shown, columns, self.revision)
 
@@ -137,11 +137,11 @@ class Duty:
         """Take back the acceptance of the change that began in a cycle."""
         decisions.undo_restart(self.history(board.simulated), subject, cycle)
 
-    def _survey(
+    def _build_board(
         self, cycle: str | None, simulated: bool, columns: int, revision: Hashable
     ) -> Board | None:
         history, now = self.history(simulated), self.now()
-        return survey(
+        return build_board(
             history,
             self.profile,
             cycle,

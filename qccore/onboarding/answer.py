@@ -8,11 +8,11 @@ import numpy as np
 from qccore.onboarding import radiance_study, wind_study
 from qccore.onboarding.case import Case
 from qccore.onboarding.pooling import Study
-from qccore.onboarding.portrait import HEIGHT_ERRORS
 from qccore.onboarding.radiance_study import RadianceStudy, listed, outliers
 from qccore.onboarding.signs import DAMAGE, FEWEST, FOUND, NOT_EVALUATED, worst
 from qccore.onboarding.sums import median_of
 from qccore.onboarding.wind_study import WindStudy
+from qccore.onboarding.wind_sums import HEIGHT_ERRORS
 from qccore.text import counted, in_words
 from qccore.winds.columns import BACKGROUND_KINDS
 from qccore.winds.fleet import member

@@ -11,10 +11,10 @@ from qccore.cycles import cycle_time
 from qccore.memo import memo_of
 from qccore.onboarding.case import Case, census, winds_of
 from qccore.onboarding.collocation import collocate
-from qccore.onboarding.portrait import Pairs, Portrait, bias_grids, coverage, pairs, portrait
 from qccore.onboarding.signs import Sign
 from qccore.onboarding.volume import Match, Volume, closest, passes_first_thinning, volume
 from qccore.onboarding.wind_signs import Yardstick, vectors, wind_signs
+from qccore.onboarding.wind_sums import Pairs, WindSums, bias_grids, coverage, pairs, wind_sums
 from qccore.tuning.compare import Sides, compare, selections
 from qccore.tuning.figures import background_of
 from qccore.verdict import reason_names
@@ -27,8 +27,8 @@ class Side(NamedTuple):
 
     cycles: int
     """How many cycles have winds of it."""
-    received: Portrait
-    passing: Portrait
+    received: WindSums
+    passing: WindSums
     """Those that pass first thinning."""
     coverage: np.ndarray
     reasons: dict[str, int]
@@ -148,8 +148,8 @@ def _side(winds: xr.Dataset, satellite: int, case: Case) -> tuple[Side, np.ndarr
     passing, names = passes_first_thinning(verdict), reason_names(verdict)
     mine = verdict[["reason", "evaluated"]].isel(obs=np.flatnonzero(own))
     received, cells = memo_of(winds).get(
-        "onboarding.received", satellite, lambda: (portrait(winds, own), coverage(winds, own)), 4
+        "onboarding.received", satellite, lambda: (wind_sums(winds, own), coverage(winds, own)), 4
     )
     reasons = dict(zip(names, count_reasons(mine)[0, 0].tolist(), strict=True))
     unchecked = dict(zip(names[1:], count_not_evaluated(mine)[0].tolist(), strict=True))
-    return Side(1, received, portrait(winds, own & passing), cells, reasons, unchecked), passing
+    return Side(1, received, wind_sums(winds, own & passing), cells, reasons, unchecked), passing

@@ -11,10 +11,10 @@ from qccore.geography import over_land
 from qccore.simulate import incidents as faults
 from qccore.simulate.clouds import Clouds, clouds
 from qccore.simulate.common import by_size, hours_of, labelled, normal, random_stream, uniform
-from qccore.simulate.fleet import CLEAR_VAPOUR, FLEET, Platform
 from qccore.simulate.flow import sample
 from qccore.simulate.incidents import Incident, arriving, befalling, in_force
 from qccore.simulate.targets import Targets, find_targets
+from qccore.simulate.wind_satellites import CLEAR_VAPOUR, FLEET, Platform
 
 _MEASURED = "lat lon pressure speed direction wavelength zenith qi1 qi2 rff"
 _MODELLED = "u_background v_background u_analysis v_analysis"

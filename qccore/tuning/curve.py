@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 from qccore.observations import DatasetKey
 from qccore.text import counted
 from qccore.tuning.figures import Figures, pooled
-from qccore.tuning.plan import Plan
 from qccore.tuning.sweep import Point, Sample
+from qccore.tuning.sweep_plan import SweepPlan
 
 
 class Paired(NamedTuple):
@@ -74,7 +74,7 @@ def paired(changes: Iterable[float]) -> Paired:
     return Paired(statistics.fmean(known), spread, margin)
 
 
-def curves(samples: Sequence[Sample], plan: Plan) -> list[Curve]:
+def curves(samples: Sequence[Sample], plan: SweepPlan) -> list[Curve]:
     """A curve for each series of datasets, the fullest first. Streams are never summed."""
     series = defaultdict(list)
     for sample in samples:
@@ -92,7 +92,7 @@ def fullest_stream(samples: Sequence[Sample]) -> list[Sample]:
     )
 
 
-def curve(samples: Sequence[Sample], plan: Plan) -> Curve:
+def curve(samples: Sequence[Sample], plan: SweepPlan) -> Curve:
     """Some samples of one stream together. Departures are pooled only where they are alike."""
     notices = list(dict.fromkeys(line for sample in samples for line in sample.notices))
     backgrounds = Counter(sample.background for sample in samples if sample.background)

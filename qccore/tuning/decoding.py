@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
+from qccore.loading.decoding import Contents
+from qccore.loading.fetching import contents_of, entry_name
 from qccore.profile import Profile
 from qccore.progress import Progress, silent
 from qccore.readers import cache
-from qccore.readers.decoding import Contents
-from qccore.readers.fetching import contents_of, entry_name
 from qccore.readers.finding import find_files
 from qccore.tuning.cluster import Cluster, Failure
 

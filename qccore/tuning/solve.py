@@ -16,8 +16,8 @@ from qccore.errors import SatqcError
 from qccore.profile import Integer, Number
 from qccore.progress import Progress, silent
 from qccore.tuning.figures import departures_of
-from qccore.tuning.plan import Plan
 from qccore.tuning.sweep import Point, Sample, Trials, holding
+from qccore.tuning.sweep_plan import SweepPlan
 
 GOALS = ("count", "rms")
 MAX_RUNS = 100
@@ -37,7 +37,7 @@ class Solution(NamedTuple):
 
 
 def solve(
-    observations: xr.Dataset, plan: Plan, goal: str, target: float, progress: Progress = silent
+    observations: xr.Dataset, plan: SweepPlan, goal: str, target: float, progress: Progress = silent
 ) -> Solution:
     """Search the setting's range, to a tenth of its slider's step. The plan's values are not used.
 

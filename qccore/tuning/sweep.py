@@ -18,7 +18,7 @@ from qccore.profile.types import to_text
 from qccore.progress import Progress, silent
 from qccore.tuning.cluster import Cluster, Failure
 from qccore.tuning.figures import Figures, background_of, departures_of, figures
-from qccore.tuning.plan import BY_CONSTRUCTION, Plan, checks_of, limits_departures
+from qccore.tuning.sweep_plan import BY_CONSTRUCTION, SweepPlan, checks_of, limits_departures
 
 
 class Point(NamedTuple):
@@ -52,7 +52,9 @@ class Sweep(NamedTuple):
 class Trials:
     """Runs of one loaded dataset, each judged against the plan's reference."""
 
-    def __init__(self, observations: xr.Dataset, plan: Plan, progress: Progress = silent) -> None:
+    def __init__(
+        self, observations: xr.Dataset, plan: SweepPlan, progress: Progress = silent
+    ) -> None:
         self._observations, self._plan = observations, plan
         self._counted, self._departures = plan.counted(observations), departures_of(observations)
         self.notices = dict.fromkeys([*notices(observations), *_cautions(observations, plan)])
@@ -110,7 +112,7 @@ class Trials:
         return mask if self._counted is None else mask & self._counted
 
 
-def _cautions(observations: xr.Dataset, plan: Plan) -> list[str]:
+def _cautions(observations: xr.Dataset, plan: SweepPlan) -> list[str]:
     chain = chain_for(observations)
     lacking = chain.unavailable(observations, plan.reference)
     idle = [name for name in checks_of(plan.key, chain) if name in lacking]
@@ -126,7 +128,7 @@ def holding(progress: Progress, done: int, total: int, doing: str) -> Progress:
     return lambda *_: progress(done, total, doing)
 
 
-def sweep_loaded(observations: xr.Dataset, plan: Plan, progress: Progress = silent) -> Sample:
+def sweep_loaded(observations: xr.Dataset, plan: SweepPlan, progress: Progress = silent) -> Sample:
     """Try every value on a dataset in memory."""
     total = len(plan.values)
     trials = Trials(observations, plan, holding(progress, 0, total, "Running the reference"))
@@ -139,7 +141,7 @@ def sweep_loaded(observations: xr.Dataset, plan: Plan, progress: Progress = sile
 
 def sweep(
     entries: Sequence[Entry],
-    plan: Plan,
+    plan: SweepPlan,
     cluster: Cluster | None = None,
     progress: Progress = silent,
 ) -> Sweep:
@@ -165,7 +167,9 @@ def sweep(
     )
 
 
-def _sweep_entry(plan: Plan, entry: Entry, progress: Progress = silent) -> Sample | Failure | None:
+def _sweep_entry(
+    plan: SweepPlan, entry: Entry, progress: Progress = silent
+) -> Sample | Failure | None:
     try:
         observations = freeze(entry.load())
         # Only its variables tell which chain takes an instrument that has no description.

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from dashboard.cli.main import main
-from qccore.readers import fetching
+from qccore.loading import fetching
 from tests.tuning.clusters import dask_cluster, unused_address
 
 SAMPLES = Path(__file__).parents[2] / "sample_data"

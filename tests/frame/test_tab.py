@@ -8,7 +8,7 @@ import weakref
 import pytest
 
 from dashboard.frame.tab import Tab
-from dashboard.server.uploads import UploadStore
+from dashboard.workspace.uploads import UploadStore
 from qccore.chains import run
 from tests.pages.drawing import workspace
 
@@ -57,7 +57,7 @@ def test_a_result_that_a_later_move_has_overtaken_is_never_shown(served, monkeyp
         go_on.wait()
         return run(observations, profile)
 
-    monkeypatch.setattr("qccore.library.run", held_up)
+    monkeypatch.setattr("qccore.loading.library.run", held_up)
     tab.change({"amv.min_speed": 4})
     started.wait()
     for speed in (5, 6, 7):

@@ -15,11 +15,11 @@ from qccore.onboarding.answer import answer
 from qccore.onboarding.case import likeliest_newcomer, nearest_reference
 from qccore.onboarding.collocation import Reach, collocate
 from qccore.onboarding.pooling import pool, steps
-from qccore.onboarding.portrait import HEIGHT_ERRORS
 from qccore.onboarding.radiance_study import outliers, study_radiances
 from qccore.onboarding.sums import median_of
 from qccore.onboarding.volume import closest
 from qccore.onboarding.wind_study import study_winds
+from qccore.onboarding.wind_sums import HEIGHT_ERRORS
 from qccore.simulate.incidents import ChannelBias, HeightError, Outage, SpeedBias
 from tests.onboarding import fleets
 from tests.onboarding.fleets import CYCLE, INSAT, METEOSAT_7, case

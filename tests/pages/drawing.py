@@ -6,16 +6,16 @@ from pathlib import Path
 from markupsafe import Markup
 
 from dashboard.frame import choice, thresholds
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Empty
 from dashboard.frame.state import State
-from dashboard.pages.page import Empty
-from dashboard.server.workspace import Workspace
 from dashboard.ui.components import Html
 from dashboard.ui.markup import join
-from dashboard.ui.paint import painting
+from dashboard.ui.updates import collect_updates
+from dashboard.workspace.workspace import Workspace
 from qccore import Profile
+from qccore.loading.options import ReadOptions
 from qccore.progress import silent
-from qccore.readers.options import ReadOptions
 from qccore.simulate import demo
 
 _STATES = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
@@ -47,16 +47,16 @@ def draw(served, query):
     """The text of a page's view and thresholds. Every export that it offers is made too."""
     state, problems = State(served.baseline, served.baseline).changed(query)
     assert problems == []
-    scene = Scene(
+    ctx = DrawContext(
         choice.settled(state, served.entries, False, False), served, served.entries, silent
     )
-    kind = scene.page.views[scene["view"]]
-    with painting() as picture:
+    kind = ctx.page.views[ctx["view"]]
+    with collect_updates() as picture:
         try:
-            side = thresholds.panel(scene) if scene.page.thresholds else None
-            filters = scene.page.filters(scene) if scene.page.filters else None
+            side = thresholds.panel(ctx) if ctx.page.thresholds else None
+            filters = ctx.page.filters(ctx) if ctx.page.filters else None
             view = _VIEWS[kind] = _VIEWS.get(kind) or kind(_Tab())
-            view.draw(scene)
+            view.draw(ctx)
         except Empty as nothing:
             return _text(join(nothing.args))
     for update in picture.updates:

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import pytest
 
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
 from dashboard.frame.state import State
 from dashboard.frame.tasks import Task
 from dashboard.pages.onboarding import PAGE
 from dashboard.pages.onboarding.base import inventory_of
-from dashboard.pages.onboarding.inquiry import forget_pooling, inquire
+from dashboard.pages.onboarding.study_request import forget_pooling, request_study
 from dashboard.report.onboarding import onboarding_report
 from qccore.progress import silent
 from qccore.results import write_observations
@@ -26,9 +26,9 @@ FILES = (
 
 def report(served, query):
     state = State(served.baseline, served.baseline).changed({"page": "onboarding", **query})[0]
-    scene = Scene(state, served, served.entries, silent)
-    inquiry = inquire(scene, _Tab())
-    return onboarding_report(inquiry, scene.entry.key, inventory_of(scene, inquiry.case))
+    ctx = DrawContext(state, served, served.entries, silent)
+    result = request_study(ctx, _Tab())
+    return onboarding_report(result, ctx.entry.key, inventory_of(ctx, result.case))
 
 
 def everything(served, **query):
@@ -104,7 +104,7 @@ def test_one_cycle_is_never_taken_for_a_range_that_is_still_pooling_or_was_cance
     def ask(**settings):
         query = {"page": "onboarding", "cycles": 2, **settings}
         state = State(served.baseline, served.baseline).changed(query)[0]
-        return inquire(Scene(state, served, entries, silent), tab)
+        return request_study(DrawContext(state, served, entries, silent), tab)
 
     assert "<progress" in ask().wait and "12 UTC alone" in ask().wait
     next(iter(tab.tasks.values())).cancel()

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from benchmarks.synthetic import FLEET, Fault, Source, cycle_at, datasets, fill
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
 from dashboard.frame.state import State
 from dashboard.pages.overview import PAGE, sources
 from qccore import Profile, run
@@ -78,13 +78,13 @@ def test_the_demonstration_s_incidents_are_found_and_lead_to_their_observations(
     assert found == {(784, "absent"), (259, "kept"), (225, "bias"), (471, "new")}
 
     state = State(Profile(), Profile()).changed({"page": "overview", "cycle": "latest"})[0]
-    scene = Scene(state, served, served.entries, silent)
+    ctx = DrawContext(state, served, served.entries, silent)
     for alert in alerts[1:]:
-        link = str(sources.observations_link(scene, alert))
+        link = str(sources.observations_link(ctx, alert))
         changes = json.loads(html.unescape(re.search('data-set="(.*?)"', link)[1]))
         assert draw(served, changes)
         assert changes["page"] == ("radiances" if alert.channels else "winds")
-    assert sources.observations_link(scene, alerts[0]) is None
+    assert sources.observations_link(ctx, alerts[0]) is None
 
 
 def test_a_range_of_channels_is_typed_as_people_type_it():

@@ -46,18 +46,18 @@ def page(served, view="channels", **query):
 @pytest.fixture
 def exported(monkeypatch):
     """A view's CSV, as a dictionary for each row."""
-    pictures, painting = [], drawing.painting
+    pictures, collect_updates = [], drawing.collect_updates
 
     class Kept:
         def __enter__(self):
-            self.context = painting()
-            pictures.append(self.context.__enter__())
+            self.collecting = collect_updates()
+            pictures.append(self.collecting.__enter__())
             return pictures[-1]
 
         def __exit__(self, *failure):
-            return self.context.__exit__(*failure)
+            return self.collecting.__exit__(*failure)
 
-    monkeypatch.setattr(drawing, "painting", Kept)
+    monkeypatch.setattr(drawing, "collect_updates", Kept)
 
     def export(name, served, view, **query):
         page(served, view, **query)

@@ -5,7 +5,7 @@ import numpy as np
 import xarray as xr
 
 import qccore
-from qccore.readers.decoding import decode
+from qccore.loading.decoding import decode
 
 
 def read_clean(path):

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from qccore.readers.decoding import decode
+from qccore.loading.decoding import decode
 
 WINDS = """\
 time,lat,lon,pressure,speed,direction,satellite,method,qi1

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import qccore
-from qccore.readers import cache, fetching, table
+from qccore.loading import fetching
+from qccore.readers import cache, table
 from qccore.readers.isolation import Crash
 from qccore.readers.unpacking import unpacked
 from qccore.results import write_observations

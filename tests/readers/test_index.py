@@ -5,7 +5,7 @@ import pickle
 import pytest
 
 from qccore import InputError
-from qccore.readers.index import FileIndex
+from qccore.loading.index import FileIndex
 from qccore.results import write_observations
 from tests.background import models
 from tests.readers.samples import WINDS, winds, write

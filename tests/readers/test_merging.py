@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qccore
-from qccore.readers.merging import merge
+from qccore.loading.merging import merge
 from qccore.readers.variables import is_lazy, widen
 from qccore.results import write_observations
 from tests.readers.samples import radiances, winds

@@ -14,10 +14,10 @@ from tornado.httpclient import HTTPClientError, HTTPRequest
 from tornado.websocket import websocket_connect
 
 from dashboard.server.access import Access
-from dashboard.server.uploads import UploadStore
+from dashboard.workspace.uploads import UploadStore
 from qccore import SatqcError
+from qccore.loading.options import ReadOptions
 from qccore.progress import silent
-from qccore.readers.options import ReadOptions
 from tests.browser.driver import Server
 
 

@@ -12,8 +12,8 @@ from qccore.simulate import demo
 from qccore.tuning import cluster as module
 from qccore.tuning.cluster import Failure, connect
 from qccore.tuning.local import local_cluster
-from qccore.tuning.plan import plan
 from qccore.tuning.sweep import sweep
+from qccore.tuning.sweep_plan import plan
 from tests.tuning.clusters import (
     alive,
     dask_cluster,

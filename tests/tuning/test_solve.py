@@ -2,8 +2,8 @@ import pytest
 
 from qccore import Profile, SatqcError, run, simulate
 from qccore.observations import freeze
-from qccore.tuning.plan import plan
 from qccore.tuning.solve import MAX_RUNS, solve
+from qccore.tuning.sweep_plan import plan
 from qccore.winds.statistics import wind_statistics
 
 

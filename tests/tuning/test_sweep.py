@@ -12,8 +12,8 @@ from qccore.simulate import demo
 from qccore.tuning.compare import compare
 from qccore.tuning.curve import curve, paired
 from qccore.tuning.figures import Figures
-from qccore.tuning.plan import plan
 from qccore.tuning.sweep import Point, Sample, sweep, sweep_loaded
+from qccore.tuning.sweep_plan import plan
 
 EVERY_KIND = demo.entries("small")[-15:]
 WINDS = [entry for entry in EVERY_KIND if entry.key.kind == "amv"]

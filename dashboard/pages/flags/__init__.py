@@ -1,7 +1,7 @@
 """Flags: what do these flag words say?"""
 
+from dashboard.frame.page import Page
 from dashboard.pages.flags import audit, bits, decoder, observations, selection, stored
-from dashboard.pages.page import Page
 
 PAGE = Page(
     views={

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Empty, Parameter, View
 from dashboard.pages.flags.decoder import with_bits
 from dashboard.pages.flags.listing import listing
-from dashboard.pages.page import Empty, Parameter, View
 from dashboard.ui.components import Html
 from dashboard.ui.controls import link
 from dashboard.ui.displays import Cell, note, number, table
@@ -23,9 +23,9 @@ if TYPE_CHECKING:
 PARAMETERS = {"rule": Parameter(Text(40), cleared_by=("data",))}
 
 
-def findings(scene: Scene) -> list[Finding]:
+def findings(ctx: DrawContext) -> list[Finding]:
     """The audit of the dataset on show."""
-    return scene.cached("flag audit", None, lambda: audit(scene.observations))
+    return ctx.cached("flag audit", None, lambda: audit(ctx.observations))
 
 
 class AuditView(View):
@@ -38,20 +38,20 @@ class AuditView(View):
         self._outcome, self._rules, self._list = Html(), Html(), Html()
         self.layout = column(self._outcome, card(self._rules, self._list, gap="10px"))
 
-    def draw(self, scene: Scene) -> None:
-        found = findings(scene)
+    def draw(self, ctx: DrawContext) -> None:
+        found = findings(ctx)
         if not found:
             raise Empty(
                 "There is nothing to audit here. The audit reads the radiance flag words in CMC's"
                 " own files, and CrIS's field-of-view flags.",
-                *_other_radiances(scene),
+                *_other_radiances(ctx),
             )
         broken = sorted((f for f in found if f.count), key=lambda finding: -finding.count)
         applied = sum(not finding.skipped for finding in found)
         skipped = f" {len(found) - applied} could not be applied." if applied < len(found) else ""
         outcome = f"The stored words break {len(broken) or 'none'} of {counted(applied, 'rule')}."
         self._outcome.show(note(outcome, skipped, level="warning" if broken else "info"))
-        shown = next((f for f in broken if f.name == scene["rule"]), broken[0] if broken else None)
+        shown = next((f for f in broken if f.name == ctx["rule"]), broken[0] if broken else None)
         rows = [
             (
                 tag("b", finding.fault) if finding is shown else finding.fault,
@@ -69,17 +69,17 @@ class AuditView(View):
             and listing(
                 f"Words with {shown.fault}",
                 shown.count,
-                lambda most: shown.listing(scene.observations, most),
+                lambda most: shown.listing(ctx.observations, most),
                 lambda frame: with_bits(frame, shown.words),
             )
         )
 
 
-def _other_radiances(scene: Scene) -> list[Markup]:
+def _other_radiances(ctx: DrawContext) -> list[Markup]:
     """Buttons to a few of the cycle's radiances, for one who came here with another kind."""
-    if scene.entry.key.kind == "radiance":
+    if ctx.entry.key.kind == "radiance":
         return []
-    keys = [entry.key for entry in scene.entries if entry.key.cycle == scene.cycle]
+    keys = [entry.key for entry in ctx.entries if entry.key.cycle == ctx.cycle]
     series = {key.title: key.series for key in reversed(keys) if key.kind == "radiance"}
     return [link(title, {"data": series[title]}, "button") for title in sorted(series)[:4]]
 

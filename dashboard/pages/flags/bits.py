@@ -4,22 +4,22 @@ from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import View
 from dashboard.pages.flags import selection
 from dashboard.pages.flags.audit import findings
 from dashboard.pages.flags.decoder import bit_list, decode_box
-from dashboard.pages.page import View
 from dashboard.plots import palette
 from dashboard.ui.components import Html
 from dashboard.ui.controls import link
 from dashboard.ui.displays import Cell, note, number, percent, table, tile, tiles
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import join, tag
-from dashboard.ui.paint import offer_export
+from dashboard.ui.updates import offer_export
 from qccore.flags.census import Census
 from qccore.flags.origin import rejects_deleted
 from qccore.flags.tables import CMC
-from qccore.flags.words import WordSet
+from qccore.flags.word_sets import WordSet
 from qccore.text import counted
 
 if TYPE_CHECKING:
@@ -40,16 +40,16 @@ class BitsView(View):
         side = column(card(self._box), card(self._words), width="36%", flex="none")
         self.layout = column(self._headline, row(card(self._bits), side))
 
-    def draw(self, scene: Scene) -> None:
-        words = selection.current(scene)
-        census = selection.census(scene, words)
-        self._headline.show(_headline(scene, words, census))
-        self._bits.show(_bit_table(scene, words, census))
+    def draw(self, ctx: DrawContext) -> None:
+        words = selection.current(ctx)
+        census = selection.census(ctx, words)
+        self._headline.show(_headline(ctx, words, census))
+        self._bits.show(_bit_table(ctx, words, census))
         self._words.show(_commonest(words, census))
-        self._box.show(decode_box(scene, words.table, words.family))
+        self._box.show(decode_box(ctx, words.table, words.family))
 
 
-def _headline(scene: Scene, words: WordSet, census: Census) -> Markup:
+def _headline(ctx: DrawContext, words: WordSet, census: Census) -> Markup:
     each = _UNITS.get(words.column, "wind" if words.family == "AMV" else "view")
     everything = selection.show_behind(words)
     figures = [
@@ -57,20 +57,20 @@ def _headline(scene: Scene, words: WordSet, census: Census) -> Markup:
         tile("Distinct words", number(len(census.words)), name="distinct"),
         tile("Missing words", number(census.missing), name="missing"),
     ]
-    if applied := [finding for finding in findings(scene) if not finding.skipped]:
+    if applied := [finding for finding in findings(ctx) if not finding.skipped]:
         faults = sum(finding.count for finding in applied)
         figures.append(tile("Faults in the audit", number(faults), changes={"view": "audit"}))
-    deleted = words.name == "stored" and rejects_deleted(scene.observations)
+    deleted = words.name == "stored" and rejects_deleted(ctx.observations)
     warning = (
         "CMC deletes the rejected data of this instrument, so these counts understate rejects."
     )
     return join(note(warning) if deleted else None, tiles(figures))
 
 
-def _bit_table(scene: Scene, words: WordSet, census: Census) -> Markup:
+def _bit_table(ctx: DrawContext, words: WordSet, census: Census) -> Markup:
     flags = words.table
-    twin = selection.available(scene).get(_twin(words.name))
-    counted_sets = [(words, census), *([(twin, selection.census(scene, twin))] if twin else [])]
+    twin = selection.available(ctx).get(_twin(words.name))
+    counted_sets = [(words, census), *([(twin, selection.census(ctx, twin))] if twin else [])]
     rows: list[list[Any]] = []
     unset: list[list[Any]] = []
     for bit in flags.positions:

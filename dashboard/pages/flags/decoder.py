@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Parameter, View
 from dashboard.pages.flags import selection
-from dashboard.pages.page import Parameter, View
 from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.displays import Cell, heading, note, table
@@ -17,7 +17,7 @@ from qccore.errors import InputError
 from qccore.flags.decoder import FlagTable
 from qccore.flags.explain import explain, parse_word, remarks
 from qccore.flags.tables import CMC, FAMILIES, REJECTING_BITS, TABLES
-from qccore.flags.words import WordSet
+from qccore.flags.word_sets import WordSet
 from qccore.profile import Choice, Text
 
 if TYPE_CHECKING:
@@ -40,30 +40,32 @@ class DecodeView(View):
         self._box, self._table = Html(), Html()
         self.layout = row(card(self._box), card(self._table))
 
-    def draw(self, scene: Scene) -> None:
-        shown = selection.current(scene) if scene.found and scene.found.count != 0 else None
-        flags = TABLES[scene["table"]] if scene["table"] else shown.table if shown else CMC
-        family = (scene["family"] or "").upper() or (shown.family if shown else None)
+    def draw(self, ctx: DrawContext) -> None:
+        shown = selection.current(ctx) if ctx.found and ctx.found.count != 0 else None
+        flags = TABLES[ctx["table"]] if ctx["table"] else shown.table if shown else CMC
+        family = (ctx["family"] or "").upper() or (shown.family if shown else None)
         titles = {name: one.title for name, one in TABLES.items()}
         families: dict[Any, str] = {} if family else {None: "any"}
         families |= {code.lower(): name for code, name in FAMILIES.items()}
         choices = [controls.select("Table", "table", titles, flags.name)]
         if flags is CMC:
             choices.append(controls.select("Family", "family", families, family and family.lower()))
-        self._box.show(decode_box(scene, flags, family, controls.controls(choices)))
+        self._box.show(decode_box(ctx, flags, family, controls.controls(choices)))
         rows = [(bit, str(flags.mask(bit)), flags.meaning(bit, family)) for bit in flags.bits]
         hint = f"In this table {flags.numbering.value}."
         self._table.show(table(flags.title, (flags.noun, "value", "meaning"), rows, hint=hint))
 
 
-def decode_box(scene: Scene, flags: FlagTable, family: str | None, choices: Any = None) -> Markup:
+def decode_box(
+    ctx: DrawContext, flags: FlagTable, family: str | None, choices: Any = None
+) -> Markup:
     """A box to type a value in, and what that value says."""
     example = "2560, 0xA00 or 0b101"
-    box = controls.text_box("Value", "value", scene["value"], 20, placeholder=example)
-    if scene["value"] is None:
+    box = controls.text_box("Value", "value", ctx["value"], 20, placeholder=example)
+    if ctx["value"] is None:
         answer = tag("p", f"Type a value of the table “{flags.title}”.", cls="hint")
     else:
-        answer = _answer(scene, flags, family)
+        answer = _answer(ctx, flags, family)
     return join(heading("Decode a value", box), choices, tag("div", answer, data_decoded=True))
 
 
@@ -88,10 +90,10 @@ def _decoding(words: WordSet, word: int) -> dict[str, Any]:
     return {"view": "decode", "table": words.table.name, "family": words.family, "value": str(word)}
 
 
-def _answer(scene: Scene, flags: FlagTable, family: str | None) -> Markup:
-    rejecting = REJECTING_BITS if family == "AMV" else scene.profile["radiance.rejecting_bits"]
+def _answer(ctx: DrawContext, flags: FlagTable, family: str | None) -> Markup:
+    rejecting = REJECTING_BITS if family == "AMV" else ctx.profile["radiance.rejecting_bits"]
     try:
-        explanation = explain(flags, parse_word(scene["value"]), family, rejecting)
+        explanation = explain(flags, parse_word(ctx["value"]), family, rejecting)
     except InputError as error:
         return note(str(error), level="error")
     lines = [

@@ -8,7 +8,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from dashboard.ui.displays import table
-from dashboard.ui.paint import offer_export
+from dashboard.ui.updates import offer_export
 from qccore import satellites
 
 _SHOWN = 50

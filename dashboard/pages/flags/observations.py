@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from markupsafe import Markup
 
+from dashboard.frame.context import DrawContext
 from dashboard.frame.filters import chip
-from dashboard.frame.scene import Scene
+from dashboard.frame.page import View
 from dashboard.pages.flags import selection
 from dashboard.pages.flags.decoder import with_bits
 from dashboard.pages.flags.listing import first_positions, listing
-from dashboard.pages.page import View
 from dashboard.plots import palette
 from dashboard.plots.colouring import Categories
 from dashboard.plots.map import Map
@@ -20,7 +20,7 @@ from dashboard.ui.displays import Bar, bars
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import tag
 from qccore import satellites
-from qccore.flags.words import WordSet, column_names, list_words
+from qccore.flags.word_sets import WordSet, column_names, list_words
 
 if TYPE_CHECKING:
     from dashboard.frame.tab import Tab
@@ -40,10 +40,10 @@ class ObservationsView(View):
         side = card(self._side, width="30%", flex="none", overflow_y="auto", contain="size")
         self.layout = column(row(self._map.layout, side), card(self._list))
 
-    def draw(self, scene: Scene) -> None:
-        words = selection.narrowed(scene, selection.current(scene))
-        flags, word = words.table, scene["word"]
-        bit = scene["bit"] if scene["bit"] in flags.positions else None
+    def draw(self, ctx: DrawContext) -> None:
+        words = selection.narrowed(ctx, selection.current(ctx))
+        flags, word = words.table, ctx["word"]
+        bit = ctx["bit"] if ctx["bit"] in flags.positions else None
         present = flags.holds(words.words)
         if words.present is not None:
             present &= words.present
@@ -59,26 +59,26 @@ class ObservationsView(View):
         where = f" in some {words.column}" if words.column else ""
         colours = {"without": palette.REJECTED + "88", f"with {having}{where}": palette.LOST}
         self._map.show(
-            scene,
+            ctx,
             words.title,
-            scene.observations,
+            ctx.observations,
             Categories(_any(present) + _any(marked), colours),
-            tools=[_bit_choice(scene, words, bit), word is not None and chip(wanted[-1], "word")],
+            tools=[_bit_choice(ctx, words, bit), word is not None and chip(wanted[-1], "word")],
         )
-        self._side.show(_breakdown(scene, words, hits, palette.LOST if what else palette.INK))
+        self._side.show(_breakdown(ctx, words, hits, palette.LOST if what else palette.INK))
         self._list.show(
             listing(
                 f"Observations with {what}" if what else "All observations",
                 int(np.count_nonzero(hits)),
-                lambda most: list_words(scene.observations, words, first_positions(hits, most)),
+                lambda most: list_words(ctx.observations, words, first_positions(hits, most)),
                 lambda frame: with_bits(frame, words),
             )
         )
 
 
-def _breakdown(scene: Scene, words: WordSet, hits: np.ndarray, colour: str) -> Markup:
+def _breakdown(ctx: DrawContext, words: WordSet, hits: np.ndarray, colour: str) -> Markup:
     """Which channels, bands, variables, satellites or scan positions the hits belong to."""
-    observations, by = scene.observations, words.column
+    observations, by = ctx.observations, words.column
     if by:
         names, counts = column_names(observations, by, hits.shape[1]), hits.sum(axis=0)
     elif by := next((name for name in ("satellite", "scan_position") if name in observations), ""):
@@ -91,7 +91,7 @@ def _breakdown(scene: Scene, words: WordSet, hits: np.ndarray, colour: str) -> M
             satellites.name(name) if by == "satellite" else str(name),
             count,
             colour,
-            {by: None if scene[by] == name else name} if by in ("channel", "satellite") else None,
+            {by: None if ctx[by] == name else name} if by in ("channel", "satellite") else None,
         )
         for name, count in zip(names[order].tolist(), counts[order].tolist(), strict=True)
     ]
@@ -105,8 +105,8 @@ def _any(mask: np.ndarray) -> np.ndarray:
     return np.asarray(mask.reshape(len(mask), -1).any(axis=1), np.uint8)
 
 
-def _bit_choice(scene: Scene, words: WordSet, bit: int | None) -> Markup:
-    flags, census = words.table, selection.census(scene, selection.current(scene))
+def _bit_choice(ctx: DrawContext, words: WordSet, bit: int | None) -> Markup:
+    flags, census = words.table, selection.census(ctx, selection.current(ctx))
     choices = {
         one: f"{one}: {flags.meaning(one, words.family)[:60]}"
         for one in flags.positions

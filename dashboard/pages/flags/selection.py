@@ -6,13 +6,13 @@ import numpy as np
 from markupsafe import Markup
 
 from dashboard.frame import filters
-from dashboard.frame.scene import Scene, once
-from dashboard.pages.page import Empty, Parameter
+from dashboard.frame.context import DrawContext, once
+from dashboard.frame.page import Empty, Parameter
 from dashboard.ui import controls
 from dashboard.ui.markup import join
 from qccore.flags.census import Census
 from qccore.flags.tables import ABSENT_WORD, VIEW_QUALITY
-from qccore.flags.words import SET_NAMES, WordSet, word_sets
+from qccore.flags.word_sets import SET_NAMES, WordSet, word_sets
 from qccore.profile import Choice, Integer
 
 PARAMETERS = {
@@ -24,47 +24,47 @@ PARAMETERS = {
 }
 
 
-def filter_bar(scene: Scene) -> Markup | None:
+def filter_bar(ctx: DrawContext) -> Markup | None:
     """The choice of words and the filters, in the views that take them."""
-    if scene["view"] in ("audit", "decode"):
+    if ctx["view"] in ("audit", "decode"):
         return None
-    titles = {name: words.title for name, words in available(scene).items()}
-    choice = controls.select("Words", "words", titles, current(scene).name)
-    channel = controls.text_box("Channel", "channel", scene["channel"], 4, placeholder="all")
+    titles = {name: words.title for name, words in available(ctx).items()}
+    choice = controls.select("Words", "words", titles, current(ctx).name)
+    channel = controls.text_box("Channel", "channel", ctx["channel"], 4, placeholder="all")
     return join(
-        choice if scene["view"] != "stored" else None,
-        channel if "channel" in scene.observations.dims else None,
-        filters.filter_controls(scene),
+        choice if ctx["view"] != "stored" else None,
+        channel if "channel" in ctx.observations.dims else None,
+        filters.filter_controls(ctx),
     )
 
 
 @once
-def available(scene: Scene) -> dict[str, WordSet]:
+def available(ctx: DrawContext) -> dict[str, WordSet]:
     """The dataset's sets of words, by name, whatever the filters."""
-    if not scene.verdict["reason"].size:
+    if not ctx.verdict["reason"].size:
         raise Empty("The file is valid, but holds no observations.")
-    return {words.name: words for words in word_sets(scene.observations, scene.verdict)}
+    return {words.name: words for words in word_sets(ctx.observations, ctx.verdict)}
 
 
-def current(scene: Scene) -> WordSet:
+def current(ctx: DrawContext) -> WordSet:
     """The set that was asked for, else the one with the most to say."""
-    sets = available(scene)
-    raw = "stored" not in sets and "departure" not in scene.observations
+    sets = available(ctx)
+    raw = "stored" not in sets and "departure" not in ctx.observations
     usual = sets.get(VIEW_QUALITY.name) if raw else None
-    return sets.get(scene["words"]) or usual or next(iter(sets.values()))
+    return sets.get(ctx["words"]) or usual or next(iter(sets.values()))
 
 
-def chosen(scene: Scene, column: str) -> np.ndarray | None:
+def chosen(ctx: DrawContext, column: str) -> np.ndarray | None:
     """What passes the filters, to broadcast on an array with such columns; None for all."""
-    rows, observations = filters.selected(scene), scene.observations
+    rows, observations = filters.selected(ctx), ctx.observations
     if rows is not None and column:
         rows = rows[:, None]
-    if "channel" not in observations.dims or scene["channel"] is None:
+    if "channel" not in observations.dims or ctx["channel"] is None:
         return rows
-    columns = observations["channel"].values == scene["channel"]
+    columns = observations["channel"].values == ctx["channel"]
     if not columns.any():
         remedy = controls.link("Show all channels", {"channel": None}, "button")
-        raise Empty(f"These data have no channel {scene['channel']}.", remedy)
+        raise Empty(f"These data have no channel {ctx['channel']}.", remedy)
     if column == "band" and "channel_band" in observations:
         band = observations["channel_band"].values[columns][0]
         columns = np.arange(observations.sizes["band"]) == band
@@ -73,18 +73,18 @@ def chosen(scene: Scene, column: str) -> np.ndarray | None:
     return columns if rows is None else rows & columns
 
 
-def narrowed(scene: Scene, words: WordSet) -> WordSet:
+def narrowed(ctx: DrawContext, words: WordSet) -> WordSet:
     """A set in which only the words that pass the filters are present."""
-    if (mask := chosen(scene, words.column)) is None:
+    if (mask := chosen(ctx, words.column)) is None:
         return words
     present = mask if words.present is None else mask & words.present
     return replace(words, present=np.broadcast_to(present, words.words.shape))
 
 
-def census(scene: Scene, words: WordSet) -> Census:
+def census(ctx: DrawContext, words: WordSet) -> Census:
     """The count of each word that passes the filters."""
-    key = (words.name, scene.key(), filters.active(scene), scene["channel"])
-    return scene.cached("flag census", key, lambda: narrowed(scene, words).census(), keep=16)
+    key = (words.name, ctx.key(), filters.active(ctx), ctx["channel"])
+    return ctx.cached("flag census", key, lambda: narrowed(ctx, words).census(), keep=16)
 
 
 def show_behind(words: WordSet, bit: int | None = None, word: int | None = None) -> dict:

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from dashboard.frame.context import DrawContext
 from dashboard.frame.filters import chip
-from dashboard.frame.scene import Scene
+from dashboard.frame.page import Empty, Parameter, View
 from dashboard.frame.stored import outcome_bars, outcome_colouring
 from dashboard.pages.flags import selection
 from dashboard.pages.flags.listing import first_positions, listing
-from dashboard.pages.page import Empty, Parameter, View
 from dashboard.plots.map import Map
 from dashboard.ui.components import Html
 from dashboard.ui.controls import segmented
@@ -25,7 +25,7 @@ from qccore.flags.compare import (
     UNKNOWN,
     compare,
 )
-from qccore.flags.words import locate
+from qccore.flags.word_sets import locate
 from qccore.profile import Choice
 
 if TYPE_CHECKING:
@@ -49,10 +49,10 @@ class StoredView(View):
         )
         self.layout = column(top, card(self._choice, self._list, gap="6px"))
 
-    def draw(self, scene: Scene) -> None:
-        observations, reason = scene.observations, scene.verdict["reason"]
+    def draw(self, ctx: DrawContext) -> None:
+        observations, reason = ctx.observations, ctx.verdict["reason"]
         over = str(reason.dims[1]) if reason.ndim == 2 else ""
-        comparison = compare(observations, scene.verdict, selection.chosen(scene, over))
+        comparison = compare(observations, ctx.verdict, selection.chosen(ctx, over))
         if comparison is None:
             raise Empty(
                 "These files store no decisions to compare the rerun with. Those of CMC, GSI, JEDI"
@@ -61,29 +61,29 @@ class StoredView(View):
         title = f"{comparison.stored_by}'s decisions and the rerun's"
         hint = f"A disagreement in any {over} sets the colour." if over else None
         isolated = comparison
-        if scene["kept_by"]:
-            others = comparison.codes != _OUTCOMES[scene["kept_by"]]
+        if ctx["kept_by"]:
+            others = comparison.codes != _OUTCOMES[ctx["kept_by"]]
             isolated = replace(comparison, codes=np.where(others, UNKNOWN, comparison.codes))
             hint = None
         clicks = {OUTCOMES[code]: {"kept_by": name} for name, code in _OUTCOMES.items()}
         self._map.show(
-            scene,
+            ctx,
             title,
             observations,
             replace(outcome_colouring(isolated), changes=clicks),
-            tools=scene["kept_by"] and chip(OUTCOMES[_OUTCOMES[scene["kept_by"]]], "kept_by"),
+            tools=ctx["kept_by"] and chip(OUTCOMES[_OUTCOMES[ctx["kept_by"]]], "kept_by"),
             hint=hint,
         )
         self._side.show(outcome_bars(comparison))
 
         counts = {name: comparison.counts[OUTCOMES[code]] for name, code in _OUTCOMES.items()}
-        name = scene["kept_by"] or next((name for name in counts if counts[name]), "file")
+        name = ctx["kept_by"] or next((name for name in counts if counts[name]), "file")
         labels = {name: f"{OUTCOMES[code]}: {counts[name]:,}" for name, code in _OUTCOMES.items()}
         self._choice.show(segmented("kept_by", labels, name))
 
         def first(most: int) -> pd.DataFrame:
             positions = first_positions(comparison.codes == _OUTCOMES[name], most)
-            reasons = np.array(scene.chain.reasons)[reason.values.flat[positions]]
+            reasons = np.array(ctx.chain.reasons)[reason.values.flat[positions]]
             frame = locate(observations, positions, over, reason.shape[1] if over else 1)
             return frame.assign(rerun=reasons)
 

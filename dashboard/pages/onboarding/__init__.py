@@ -1,7 +1,7 @@
 """Onboarding: can this satellite go in?"""
 
-from dashboard.pages.onboarding import actions, inquiry, views
-from dashboard.pages.page import Page
+from dashboard.frame.page import Page
+from dashboard.pages.onboarding import actions, study_request, views
 
 PAGE = Page(
     views={
@@ -13,7 +13,7 @@ PAGE = Page(
         "volume": views.VolumeView,
         "activation": views.ActivationView,
     },
-    parameters=inquiry.PARAMETERS | views.PARAMETERS,
+    parameters=study_request.PARAMETERS | views.PARAMETERS,
     kinds=("amv", "radiance"),
     filters=actions.pickers,
 )

@@ -4,8 +4,8 @@ from typing import Any
 
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene
-from dashboard.pages.onboarding.inquiry import question, range_of, wind_sources
+from dashboard.frame.context import DrawContext
+from dashboard.pages.onboarding.study_request import question, range_of, wind_sources
 from dashboard.ui.controls import button, controls, link, select, text_box
 from dashboard.ui.displays import heading
 from dashboard.ui.markup import join, tag
@@ -19,19 +19,19 @@ _MOST_LISTED = 400
 _STATUSES = {"monitored": "Monitor", "active": "Activate", "blocked": "Block"}
 
 
-def pickers(scene: Scene) -> Markup | None:
+def pickers(ctx: DrawContext) -> Markup | None:
     """The newcomer, the reference, the range of cycles, and the exports."""
-    if scene.found is None:
+    if ctx.found is None:
         return None
-    case, key = question(scene).case, scene.entry.key
-    steps = range_of(scene, _MOST_LISTED)
+    case, key = question(ctx).case, ctx.entry.key
+    steps = range_of(ctx, _MOST_LISTED)
     starts = [next(filter(None, step)).key.cycle for step in reversed(steps)]
     ranges = {n: f"{n} cycles, from {cycle_label(start)}" for n, start in enumerate(starts, 1)}
     if key.kind == "amv":
-        whom = _wind_pickers(scene, case)
+        whom = _wind_pickers(ctx, case)
     else:
-        here = [e.key for e in scene.entries if (e.key.kind, e.key.cycle) == (key.kind, key.cycle)]
-        others = [entry.key.satellite for entry in siblings(key, scene.entries)]
+        here = [e.key for e in ctx.entries if (e.key.kind, e.key.cycle) == (key.kind, key.cycle)]
+        others = [entry.key.satellite for entry in siblings(key, ctx.entries)]
         whom = join(
             select("Newcomer", "data", {k.series: k.title for k in here}, key.series),
             _reference(case, others),
@@ -42,17 +42,15 @@ def pickers(scene: Scene) -> Markup | None:
         button("Export report", "export_report"),
         cls="controls onboarding-exports",
     )
-    pooled = (
-        min(scene["cycles"], max(len(steps), 1)) if len(steps) < _MOST_LISTED else scene["cycles"]
-    )
+    pooled = min(ctx["cycles"], max(len(steps), 1)) if len(steps) < _MOST_LISTED else ctx["cycles"]
     return join(whom, select("Pool", "cycles", ranges | {1: "this cycle alone"}, pooled), exports)
 
 
-def _wind_pickers(scene: Scene, case: Case) -> Markup:
-    sources, series = wind_sources(scene), question(scene).series or ""
-    present = sorted({*census(scene.observations), case.newcomer})
-    others = sorted(census(scene.open(sources[series])))
-    if scene["cycles"] > 1:
+def _wind_pickers(ctx: DrawContext, case: Case) -> Markup:
+    sources, series = wind_sources(ctx), question(ctx).series or ""
+    present = sorted({*census(ctx.observations), case.newcomer})
+    others = sorted(census(ctx.open(sources[series])))
+    if ctx["cycles"] > 1:
         # A predecessor may have stopped since the range began.
         others += [s for s in satellites.catalogue() if case.status(s, baseline=True) == "active"]
     streams = {name: entry.key.stream for name, entry in sources.items()}
@@ -110,14 +108,14 @@ def retirement(case: Case) -> Markup | None:
     return link(text, change, "button", title="A retired satellite is monitored")
 
 
-def declaration(scene: Scene, case: Case) -> Markup:
+def declaration(ctx: DrawContext, case: Case) -> Markup:
     """The newcomer's entry in the what-if, and the changes so far."""
     known = case.newcomer in satellites.catalogue()
     hint = "Changes go to this tab's what-if, and from there into the exported profile."
     changes = describe_changes(case.profile, case.baseline)
     return join(
         heading("Declare and activate" if case.kind == "amv" else "Activate", hint=hint),
-        _identity(scene, case, known) if case.kind == "amv" else None,
+        _identity(ctx, case, known) if case.kind == "amv" else None,
         tag("div", status_buttons(case), cls="onboarding-line"),
         heading(f"Changes from {case.baseline.name}"),
         tag("ul", [tag("li", line) for line in changes], cls="onboarding-changes")
@@ -126,7 +124,7 @@ def declaration(scene: Scene, case: Case) -> Markup:
     )
 
 
-def _identity(scene: Scene, case: Case, known: bool) -> Markup:
+def _identity(ctx: DrawContext, case: Case, known: bool) -> Markup:
     def key(setting: Any) -> str:
         return setting.key.format(satellite=case.newcomer)
 
@@ -136,7 +134,7 @@ def _identity(scene: Scene, case: Case, known: bool) -> Markup:
 
     undeclared = fleet.member(case.profile.set({key(fleet.ORBIT): None}), case.newcomer)
     entry = satellites.lookup(case.newcomer)
-    position = satellites.longitude(case.newcomer, cycle_time(scene.entry.key.cycle))
+    position = satellites.longitude(case.newcomer, cycle_time(ctx.entry.key.cycle))
     name, longitude = (case.profile[key(setting)] for setting in (fleet.NAME, fleet.LONGITUDE))
     where = "not known" if position is None else f"{position:g}"
     unheard = f"Satellite {case.newcomer} is not in the catalogue: say what it is."

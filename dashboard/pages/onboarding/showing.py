@@ -1,4 +1,4 @@
-"""Exhibits on the page: plots in charts, tables as HTML, and areas on a map."""
+"""Figures on the page: plots in charts, tables as HTML, and areas on a map."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -8,14 +8,14 @@ import numpy as np
 import xarray as xr
 from markupsafe import Markup
 
-from dashboard.exhibits.common import Areas, Plot, Table
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
+from dashboard.onboarding_figures.common import Areas, Plot, Table
 from dashboard.plots.chart import Chart
 from dashboard.plots.colouring import Categories, Colouring
 from dashboard.plots.map import Map
 from dashboard.ui.displays import heading, table
 from dashboard.ui.layout import column
-from dashboard.ui.paint import later
+from dashboard.ui.updates import later
 from qccore.observations import freeze
 from qccore.onboarding.sums import CELL_DEGREES, cell_centres
 
@@ -63,7 +63,7 @@ def show_table(found: Table) -> Markup:
 
 def show_cells(
     chart: Map,
-    scene: Scene,
+    ctx: DrawContext,
     areas: Areas,
     tools: Any = None,
     colouring: Callable[[np.ndarray], Colouring] | None = None,
@@ -74,4 +74,4 @@ def show_cells(
     positions = freeze(xr.Dataset({"lat": ("cell", lat), "lon": ("cell", lon)}))
     colours = colouring(cells) if colouring else Categories(areas.codes[cells], areas.colours)
     hint = f"Each is a cell of {CELL_DEGREES}°, which may hold many observations."
-    chart.show(scene, areas.title, positions, colours, tools=tools, hint=hint)
+    chart.show(ctx, areas.title, positions, colours, tools=tools, hint=hint)

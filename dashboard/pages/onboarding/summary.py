@@ -4,10 +4,10 @@ from typing import Any
 
 from markupsafe import Markup
 
-from dashboard.exhibits import admission
-from dashboard.exhibits.common import no_reference
-from dashboard.frame.scene import Scene
-from dashboard.pages.onboarding.inquiry import Inquiry
+from dashboard.frame.context import DrawContext
+from dashboard.onboarding_figures import admission
+from dashboard.onboarding_figures.common import no_reference
+from dashboard.pages.onboarding.study_request import StudyResult
 from dashboard.ui.controls import controls, link, text_box
 from dashboard.ui.displays import note, number, tile, tiles
 from dashboard.ui.markup import join, tag
@@ -31,28 +31,28 @@ def mark(level: str, text: str = "") -> Markup:
     )
 
 
-def verdict(scene: Scene, inquiry: Inquiry, found: Answer) -> Markup:
+def verdict(ctx: DrawContext, result: StudyResult, found: Answer) -> Markup:
     """The answer, with each finding leading to its evidence."""
-    case = inquiry.case
+    case = result.case
     lines = [
         join(mark(f.level), link(f.topic, {"view": _VIEWS[f.topic]}), tag("span", f.text))
         for f in found.findings
     ]
-    beside = f"Beside {case.names[1]}; " if inquiry.study.reference else ""
+    beside = f"Beside {case.names[1]}; " if result.study.reference else ""
     alone = lines and case.reference is not None and not beside
-    sample = len(inquiry.study.cycles) == 1 and "One cycle is a small sample. "
-    shown = link("See its observations", _observations(scene, inquiry)) if lines else None
+    sample = len(result.study.cycles) == 1 and "One cycle is a small sample. "
+    shown = link("See its observations", _observations(ctx, result)) if lines else None
     return join(
         tag("p", found.headline, cls=f"onboarding-answer is-{found.level}", data_figure="answer"),
-        tag("p", f"{beside}{inquiry.period}. ", sample, shown, cls="hint"),
-        tag("p", no_reference(inquiry.study, case), cls="warning") if alone else None,
+        tag("p", f"{beside}{result.period}. ", sample, shown, cls="hint"),
+        tag("p", no_reference(result.study, case), cls="warning") if alone else None,
         tag("div", lines, cls="onboarding-findings"),
     )
 
 
-def matching(inquiry: Inquiry, study: WindStudy) -> Markup:
+def matching(result: StudyResult, study: WindStudy) -> Markup:
     """The two volumes, the threshold that matches them, and the button that applies it."""
-    case, own, other, match = inquiry.case, study.newcomer, study.reference, study.match
+    case, own, other, match = result.case, study.newcomer, study.reference, study.match
     assert own is not None
     each = " a cycle" if len(study.cycles) > 1 else ""
     threshold = case.profile[case.threshold_key]
@@ -70,18 +70,18 @@ def matching(inquiry: Inquiry, study: WindStudy) -> Markup:
         "Match the volume",
         {case.threshold_key: match.threshold},
         "button primary",
-        disabled=threshold == match.threshold or inquiry.wait is not None,
+        disabled=threshold == match.threshold or result.wait is not None,
     )
     box = text_box("Quality threshold (%)", case.threshold_key, threshold, 7, placeholder="not set")
     advice = tag("span", admission.advice(study, case))
     return join(numbers, tag("div", note(controls(apply, box, advice)), cls="onboarding-match"))
 
 
-def effect(scene: Scene, inquiry: Inquiry) -> Markup:
+def effect(ctx: DrawContext, result: StudyResult) -> Markup:
     """What activation adds and displaces."""
-    study, own = inquiry.study, inquiry.study.newcomer
+    study, own = result.study, result.study.newcomer
     assert own is not None
-    case, behind = inquiry.case, _observations(scene, inquiry)
+    case, behind = result.case, _observations(ctx, result)
     reason = "kept" if case.status(case.newcomer) == "active" else "monitored"
     received = tile("Received", number(sum(own.reasons.values())), changes=behind, name="received")
     narrowed = behind | {"reason": reason} if case.kind == "amv" else behind
@@ -109,9 +109,9 @@ def effect(scene: Scene, inquiry: Inquiry) -> Markup:
     )
 
 
-def _observations(scene: Scene, inquiry: Inquiry) -> dict[str, Any]:
+def _observations(ctx: DrawContext, result: StudyResult) -> dict[str, Any]:
     """The changes that lead to the newcomer's observations and its own thresholds."""
-    newcomer = inquiry.case.newcomer
-    if inquiry.case.kind == "amv":
+    newcomer = result.case.newcomer
+    if result.case.kind == "amv":
         return {"page": "winds", "satellite": newcomer, "scope": newcomer}
-    return {"page": "radiances", "data": scene.entry.key.series}
+    return {"page": "radiances", "data": ctx.entry.key.series}

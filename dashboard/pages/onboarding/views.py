@@ -1,16 +1,16 @@
-"""The views. Each lays out the exhibits of one part of the study."""
+"""The views. Each lays out the figures of one part of the study."""
 
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dashboard.exhibits import admission, common, distributions, pairs, radiances, winds
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Empty, Parameter
+from dashboard.onboarding_figures import admission, common, distributions, pairs, radiances, winds
 from dashboard.pages.onboarding import actions, summary
 from dashboard.pages.onboarding.base import StudyView, inventory_of
-from dashboard.pages.onboarding.inquiry import Inquiry
 from dashboard.pages.onboarding.showing import Charts, show_cells, show_table
-from dashboard.pages.page import Empty, Parameter
+from dashboard.pages.onboarding.study_request import StudyResult
 from dashboard.plots import colouring
 from dashboard.plots.map import Map
 from dashboard.plots.scales import Scale
@@ -51,10 +51,10 @@ class SummaryView(StudyView):
         top = row(card(self._answer, self._table, gap="10px"), side)
         super().__init__(tab, top, row(*self._charts.slots))
 
-    def show(self, scene: Scene, inquiry: Inquiry) -> None:
-        case, study = inquiry.case, inquiry.study
-        self._answer.show(summary.verdict(scene, inquiry, answer(study, case)))
-        self._declaration.show(actions.declaration(scene, case))
+    def show(self, ctx: DrawContext, result: StudyResult) -> None:
+        case, study = result.case, result.study
+        self._answer.show(summary.verdict(ctx, result, answer(study, case)))
+        self._declaration.show(actions.declaration(ctx, case))
         if study.newcomer is None:
             self._table.show()
             self._charts.show()
@@ -85,8 +85,8 @@ class InventoryView(StudyView):
         self._signs, self._fields = Html(), Html()
         super().__init__(tab, row(card(self._signs), card(self._fields, width="42%", flex="none")))
 
-    def show(self, scene: Scene, inquiry: Inquiry) -> None:
-        case, study, signs = inquiry.case, inquiry.study, common.signs(inquiry.study)
+    def show(self, ctx: DrawContext, result: StudyResult) -> None:
+        case, study, signs = result.case, result.study, common.signs(result.study)
         looks = {FOUND: "fault", CLEAR: "good"}
         rows = [
             (name, Cell(state, summary.mark(looks.get(state, "unknown"), state)), evidence)
@@ -94,7 +94,7 @@ class InventoryView(StudyView):
         ]
         found = isinstance(study, WindStudy) and show_table(distributions.indicators(study, case))
         self._signs.show(show_table(signs._replace(rows=rows)), found)
-        self._fields.show(show_table(inventory_of(scene, case)))
+        self._fields.show(show_table(inventory_of(ctx, case)))
 
 
 class CoverageView(StudyView):
@@ -109,16 +109,16 @@ class CoverageView(StudyView):
         )
         super().__init__(tab, row(self._map.layout, column(*self._charts.slots, **_SIDE)))
 
-    def show(self, scene: Scene, inquiry: Inquiry) -> None:
-        case, study = inquiry.case, inquiry.study
+    def show(self, ctx: DrawContext, result: StudyResult) -> None:
+        case, study = result.case, result.study
         assert study.newcomer is not None
         biases = study.bias if isinstance(study, WindStudy) else None
         offered = {key: text for key, text in _COLOURS.items() if biases or key != "bias"}
-        colour = scene["colour"] if scene["colour"] in offered else "satellite"
+        colour = ctx["colour"] if ctx["colour"] in offered else "satellite"
         tools = segmented("colour", offered, colour)
         noun = "winds" if case.kind == "amv" else "views"
         if colour == "satellite":
-            show_cells(self._map, scene, common.coverage(study, case), tools)
+            show_cells(self._map, ctx, common.coverage(study, case), tools)
         else:
             values = np.where(study.newcomer.coverage > 0, study.newcomer.coverage, np.nan)
             scale = Scale(
@@ -131,7 +131,7 @@ class CoverageView(StudyView):
                     -_BIAS_RANGE, _BIAS_RANGE, f"speed bias (m/s), against {BACKGROUND_KINDS[kind]}"
                 )
             areas = common.Areas(f"Coverage of {case.names[0]}", np.isfinite(values), {})
-            show_cells(self._map, scene, areas, tools, lambda at: colouring.Mean(values[at], scale))
+            show_cells(self._map, ctx, areas, tools, lambda at: colouring.Mean(values[at], scale))
         if isinstance(study, WindStudy):
             self._charts.show(distributions.heights(study, case), distributions.speeds(study, case))
         else:
@@ -149,11 +149,11 @@ class DeparturesView(StudyView):
         slots = self._charts.slots
         super().__init__(tab, row(*slots[:3]), row(*slots[3:]), card(self._table))
 
-    def show(self, scene: Scene, inquiry: Inquiry) -> None:
-        case, study = inquiry.case, inquiry.study
+    def show(self, ctx: DrawContext, result: StudyResult) -> None:
+        case, study = result.case, result.study
         if isinstance(study, WindStudy):
             found = distributions.indicators_of(study)
-            chosen = scene["indicator"] if scene["indicator"] in found else next(iter(found), None)
+            chosen = ctx["indicator"] if ctx["indicator"] in found else next(iter(found), None)
             tools: Any = len(found) > 1 and segmented(
                 "indicator", {n: n for n in sorted(found)}, chosen
             )
@@ -183,8 +183,8 @@ class CollocationsView(StudyView):
         )
         super().__init__(tab, card(self._reach, self._table, gap="6px"), row(*self._charts.slots))
 
-    def show(self, scene: Scene, inquiry: Inquiry) -> None:
-        case, study = inquiry.case, _of_winds(inquiry, "Collocation")
+    def show(self, ctx: DrawContext, result: StudyResult) -> None:
+        case, study = result.case, _of_winds(result, "Collocation")
         self._reach.show(actions.reach_boxes(case))
         self._table.show(show_table(pairs.collocations(study, case)))
         self._charts.show(pairs.pair_speeds(study, case), pairs.pair_profile(study, case))
@@ -199,9 +199,9 @@ class VolumeView(StudyView):
         self._match, self._charts = Html(), Charts(2, "max(260px, 100vh - 390px)")
         super().__init__(tab, self._match, row(*self._charts.slots))
 
-    def show(self, scene: Scene, inquiry: Inquiry) -> None:
-        case, study = inquiry.case, _of_winds(inquiry, "Matching the volume")
-        self._match.show(summary.matching(inquiry, study))
+    def show(self, ctx: DrawContext, result: StudyResult) -> None:
+        case, study = result.case, _of_winds(result, "Matching the volume")
+        self._match.show(summary.matching(result, study))
         self._charts.show(admission.volume(study, case), admission.volume_departures(study, case))
 
 
@@ -216,10 +216,10 @@ class ActivationView(StudyView):
         side = card(self._side, width="clamp(520px, 41vw, 760px)", flex="none")
         super().__init__(tab, self._tiles, row(self._map.layout, side))
 
-    def show(self, scene: Scene, inquiry: Inquiry) -> None:
-        case, study = inquiry.case, inquiry.study
-        self._tiles.show(summary.effect(scene, inquiry))
-        show_cells(self._map, scene, common.changed_cells(study))
+    def show(self, ctx: DrawContext, result: StudyResult) -> None:
+        case, study = result.case, result.study
+        self._tiles.show(summary.effect(ctx, result))
+        show_cells(self._map, ctx, common.changed_cells(study))
         kept = isinstance(study, WindStudy) and show_table(admission.activation(study, case))
         choices = controls(actions.status_buttons(case), actions.retirement(case))
         self._side.show(
@@ -233,8 +233,8 @@ def _with_marks(*plots: common.Plot) -> list[common.Plot]:
     return [plot for plot in plots if plot.marks]
 
 
-def _of_winds(inquiry: Inquiry, what: str) -> WindStudy:
-    if not isinstance(inquiry.study, WindStudy):
+def _of_winds(result: StudyResult, what: str) -> WindStudy:
+    if not isinstance(result.study, WindStudy):
         remedy = link("Compare the channels", {"view": "departures"}, "button")
         raise Empty(f"{what} is for winds. Radiances are compared channel by channel.", remedy)
-    return inquiry.study
+    return result.study

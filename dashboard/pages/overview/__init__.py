@@ -1,7 +1,7 @@
 """Overview: is this cycle normal?"""
 
+from dashboard.frame.page import Page
 from dashboard.pages.overview import channels, coverage, series, sources, summary
-from dashboard.pages.page import Page
 
 PAGE = Page(
     views={

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import View
 from dashboard.pages.overview import sources
-from dashboard.pages.page import View
 from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Heat, Limit, Mark
 from dashboard.plots.scales import Scale
@@ -44,20 +44,20 @@ class ChannelsView(View):
         self._shown: tuple[Subject, str, list[np.ndarray]] | None = None
         self.layout = column(self._bar, self._chart.layout)
 
-    def draw(self, scene: Scene) -> None:
-        rows = [row for row in sources.board(scene).rows if row.subject.has_channels]
-        chosen = sources.source(scene, rows, "The history has no radiances at this time.")
-        subject, history = chosen.subject, sources.history(scene)
-        cycles, period = sources.period(scene, _LONGEST_DAYS)
-        trend = trends.trend(history, subject, cycles, scene.baseline)
+    def draw(self, ctx: DrawContext) -> None:
+        rows = [row for row in sources.board(ctx).rows if row.subject.has_channels]
+        chosen = sources.source(ctx, rows, "The history has no radiances at this time.")
+        subject, history = chosen.subject, sources.history(ctx)
+        cycles, period = sources.period(ctx, _LONGEST_DAYS)
+        trend = trends.trend(history, subject, cycles, ctx.baseline)
         offered = {name: measure_title(subject, name) for name in trend.values if name != "kept"}
         default = "bias:0" if "bias:0" in offered else "kept_percent"
-        measure = scene["measure"] if scene["measure"] in offered else default
+        measure = ctx["measure"] if ctx["measure"] in offered else default
         picker = controls.select("Measure", "measure", offered, measure)
-        self._bar.show(sources.source_bar(scene, rows, chosen, picker, period))
+        self._bar.show(sources.source_bar(ctx, rows, chosen, picker, period))
 
         title = f"{subject.name}: {offered[measure]}, less each channel's usual"
-        table = trends.channel_table(history, subject, cycles, measure, scene.baseline)
+        table = trends.channel_table(history, subject, cycles, measure, ctx.baseline)
         if (
             len(cycles) == len({cycle[8:] for cycle in cycles})
             or not np.isfinite(table.values).any()
@@ -84,7 +84,7 @@ class ChannelsView(View):
             subject=(subject, cycles[0], cycles[-1]),
         )
 
-    def _open(self, y: float, scene: Scene) -> None:
+    def _open(self, y: float, ctx: DrawContext) -> None:
         if self._shown and 0 <= y < len(self._shown[2]):
             subject, measure, groups = self._shown
             first, last = groups[int(y)][[0, -1]].tolist()

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import View
 from dashboard.pages.overview import sources
-from dashboard.pages.page import View
 from dashboard.plots import palette, projection
 from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Boxes, Heat, Line, Mark
@@ -41,13 +41,13 @@ class CoverageView(View):
         beside = row(*(chart.layout for chart in maps), flex_wrap="wrap")
         self.layout = column(self._bar, beside, self._slots.layout)
 
-    def draw(self, scene: Scene) -> None:
-        board, history = sources.board(scene), sources.history(scene)
-        chosen = sources.source(scene, board.rows, "The history has no satellite at this time.")
-        self._bar.show(sources.source_bar(scene, board.rows, chosen))
+    def draw(self, ctx: DrawContext) -> None:
+        board, history = sources.board(ctx), sources.history(ctx)
+        chosen = sources.source(ctx, board.rows, "The history has no satellite at this time.")
+        self._bar.show(sources.source_bar(ctx, board.rows, chosen))
         subject, items = chosen.subject, _ITEMS[chosen.subject.kind]
         now = history.places(subject, board.cycle)
-        usual = trends.usual_places(history, subject, board.cycle, scene.baseline)
+        usual = trends.usual_places(history, subject, board.cycle, ctx.baseline)
 
         counts, typical = now.get("coverage", np.zeros(GRID).ravel()), usual.get("coverage")
         most = max(counts.max(), 0 if typical is None else typical.max(), 2)

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import View
 from dashboard.pages.overview import sources
-from dashboard.pages.page import View
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Dots, Limit, Line, Mark
@@ -47,18 +47,18 @@ class SeriesView(View):
         breakdown = row(self._reasons.layout, self._bits.layout)
         self.layout = column(self._bar, self._main.layout, breakdown, self._fleet.layout)
 
-    def draw(self, scene: Scene) -> None:
-        rows = sources.board(scene).rows
-        chosen = sources.source(scene, rows, "The history has no satellite at this time.")
-        subject, given = chosen.subject, scene["parts"]
+    def draw(self, ctx: DrawContext) -> None:
+        rows = sources.board(ctx).rows
+        chosen = sources.source(ctx, rows, "The history has no satellite at this time.")
+        subject, given = chosen.subject, ctx["parts"]
         parts = (given[0], given[-1]) if given else None
-        cycles, period = sources.period(scene, _LONGEST_DAYS_OF_PARTS if parts else _LONGEST_DAYS)
-        trend = trends.trend(sources.history(scene), subject, cycles, scene.baseline, parts)
+        cycles, period = sources.period(ctx, _LONGEST_DAYS_OF_PARTS if parts else _LONGEST_DAYS)
+        trend = trends.trend(sources.history(ctx), subject, cycles, ctx.baseline, parts)
         offered = _measures(subject, trend, parts)
-        measure = scene["measure"] if scene["measure"] in offered else "received"
+        measure = ctx["measure"] if ctx["measure"] in offered else "received"
         picker = controls.select("Measure", "measure", offered, measure)
         self._bar.show(
-            sources.source_bar(scene, rows, chosen, _parts_control(scene, chosen), picker, period)
+            sources.source_bar(ctx, rows, chosen, _parts_control(ctx, chosen), picker, period)
         )
 
         name, x = subject.span_name(parts), trends.times(cycles)
@@ -68,7 +68,7 @@ class SeriesView(View):
         y_range = _from_zero(*plotted) if measure in COUNTS else None
         unit, hint = measure_unit(subject, measure), _bit_meaning(subject, measure)
         _show(self._main, title, marks, trend, unit, hint=hint, y_range=y_range)
-        alerts = sources.board(scene).alerts
+        alerts = sources.board(ctx).alerts
         causes = {f"reason:{a.finding.reason}" for a in alerts if a.subject == subject}
         for chart, kind, title in (
             (self._reasons, "reason", "Rejects by reason (click one to plot it above)"),
@@ -86,20 +86,20 @@ class SeriesView(View):
             _show(
                 chart, title, lines, trend, "% of received", legend_changes=clicks, y_range=y_range
             )
-        self._show_fleet(scene, chosen, cycles, measure, parts)
+        self._show_fleet(ctx, chosen, cycles, measure, parts)
 
     def _show_fleet(
         self,
-        scene: Scene,
+        ctx: DrawContext,
         chosen: Row,
         cycles: list[str],
         measure: str,
         parts: tuple[int, int] | None,
     ) -> None:
-        subject, history = chosen.subject, sources.history(scene)
+        subject, history = chosen.subject, sources.history(ctx)
         alike = [
             each
-            for each in sources.board(scene).rows
+            for each in sources.board(ctx).rows
             if (each.subject.kind, each.subject.instrument, each.subject.stream)
             == (subject.kind, subject.instrument, subject.stream)
         ]
@@ -107,7 +107,7 @@ class SeriesView(View):
         lines: list[Mark] = []
         clicks, x = {}, trends.times(cycles)
         for each in alike:
-            trend = trends.trend(history, each.subject, cycles, scene.baseline, parts)
+            trend = trends.trend(history, each.subject, cycles, ctx.baseline, parts)
             if measure in trend.values:
                 label, width = each.subject.satellite_name, 3 if each is chosen else 1.2
                 values, colour = trend.values[measure], colours[each.subject.satellite]
@@ -162,13 +162,13 @@ def _bit_meaning(subject: Subject, measure: str) -> str | None:
     return TABLES["cmc"].meaning(int(measure.partition(":")[2]), table_family)
 
 
-def _parts_control(scene: Scene, chosen: Row) -> Any:
-    subject, given = chosen.subject, scene["parts"]
+def _parts_control(ctx: DrawContext, chosen: Row) -> Any:
+    subject, given = chosen.subject, ctx["parts"]
     if subject.has_channels:
         text = "-".join(map(str, dict.fromkeys(given or ())))
         hint = "One channel, or a range such as 714-1578"
         return controls.text_box("Channels", "parts", text, 10, placeholder="all", title=hint)
-    history = sources.history(scene)
+    history = sources.history(ctx)
     tallies = [
         history.tally(subject, cell.cycle) for cell in [c for c in chosen.cells if c.received][-4:]
     ]

@@ -6,10 +6,10 @@ from typing import Any
 
 from markupsafe import Markup
 
+from dashboard.frame.context import DrawContext, once
 from dashboard.frame.header import is_simulated
-from dashboard.frame.scene import Scene, once
+from dashboard.frame.page import Empty, Parameter
 from dashboard.pages import DATA_PAGES
-from dashboard.pages.page import Empty, Parameter
 from dashboard.report import status
 from dashboard.ui import controls
 from dashboard.ui.displays import note
@@ -48,49 +48,49 @@ _BAND = 8
 
 
 @once
-def board(scene: Scene) -> Board:
+def board(ctx: DrawContext) -> Board:
     """The board of the cycle on show. Where there is none, the view is empty and says why."""
-    workspace, files = scene.workspace, controls.link("See the files", {"page": "files"}, "button")
-    if scene.cycle is None:
+    workspace, files = (ctx.workspace, controls.link("See the files", {"page": "files"}, "button"))
+    if ctx.cycle is None:
         why = "There is no history yet: it is made from the files that are served, not uploads."
         raise Empty(why, files)
-    cycle, duty = scene.cycle, workspace.duty
-    if history(scene).newest(cycle) != cycle:
-        if _unrecorded(scene):
+    cycle, duty = ctx.cycle, workspace.duty
+    if history(ctx).newest(cycle) != cycle:
+        if _unrecorded(ctx):
             raise Empty(f"{cycle_label(cycle)} is being checked and added to the history.")
-        if any(entry.key.cycle == cycle for entry in scene.entries):
+        if any(entry.key.cycle == cycle for entry in ctx.entries):
             raise Empty(
                 "This cycle's files were uploaded, and uploads are not added to the history."
             )
-    scene.progress(0, 0, "Comparing with the history")
-    if (found := duty.board(cycle, is_simulated(scene))) is None:
+    ctx.progress(0, 0, "Comparing with the history")
+    if (found := duty.board(cycle, is_simulated(ctx))) is None:
         raise Empty(f"The history does not reach back to {cycle_label(cycle)}.", files)
     return found
 
 
-def history(scene: Scene) -> History:
+def history(ctx: DrawContext) -> History:
     """The real or the simulated history, whichever the cycle on show belongs to."""
-    return scene.workspace.duty.history(is_simulated(scene))
+    return ctx.workspace.duty.history(is_simulated(ctx))
 
 
-def caveats(scene: Scene) -> list[Markup]:
+def caveats(ctx: DrawContext) -> list[Markup]:
     """Notes on what the history does not hold, or not yet."""
     notes = []
-    if waiting := scene.workspace.unrecorded:
+    if waiting := ctx.workspace.unrecorded:
         notes.append(
             f"{counted(waiting, 'dataset')} still to go into the history: alerts may change."
         )
-    if scene.is_what_if:
+    if ctx.is_what_if:
         notes.append("History and alerts follow the baseline profile, not this tab's what-if.")
     return [note(" ".join(notes))] if notes else []
 
 
-def source(scene: Scene, rows: Sequence[Row], nothing: str) -> Row:
+def source(ctx: DrawContext, rows: Sequence[Row], nothing: str) -> Row:
     """The row that the URL names, else the one with the worst alert, else the first."""
     if not rows:
         raise Empty(nothing)
-    alerted = [row for a in board(scene).alerts for row in rows if row.subject == a.subject]
-    return [*named(rows, scene["source"]), *alerted, *rows][0]
+    alerted = [row for a in board(ctx).alerts for row in rows if row.subject == a.subject]
+    return [*named(rows, ctx["source"]), *alerted, *rows][0]
 
 
 def named(rows: Sequence[Row], name: Any) -> list[Row]:
@@ -103,11 +103,11 @@ def source_name(subject: Subject) -> str:
     return f"{subject.series}:{subject.satellite}"
 
 
-def source_bar(scene: Scene, rows: Sequence[Row], row: Row, *more: Any) -> Markup:
+def source_bar(ctx: DrawContext, rows: Sequence[Row], row: Row, *more: Any) -> Markup:
     """The choice of source, other controls, and the source's alerts."""
     names = {source_name(each.subject): each.label for each in rows}
     picker = controls.select("Source", "source", names, source_name(row.subject))
-    alerts = [alert for alert in board(scene).alerts if alert.subject == row.subject]
+    alerts = [alert for alert in board(ctx).alerts if alert.subject == row.subject]
     lines = [
         tag(
             "div",
@@ -115,21 +115,21 @@ def source_bar(scene: Scene, rows: Sequence[Row], row: Row, *more: Any) -> Marku
             tag(
                 "span",
                 alert.finding.message,
-                tag("span", " · ", board(scene).duration(alert), cls="hint"),
+                tag("span", " · ", board(ctx).duration(alert), cls="hint"),
             ),
-            observations_link(scene, alert),
+            observations_link(ctx, alert),
             cls="controls source-alert",
         )
         for alert in alerts
     ]
-    return join(caveats(scene), controls.controls(picker, more), lines)
+    return join(caveats(ctx), controls.controls(picker, more), lines)
 
 
-def period(scene: Scene, longest: int) -> tuple[list[str], Markup]:
+def period(ctx: DrawContext, longest: int) -> tuple[list[str], Markup]:
     """The cycles to plot, and the control that sets how many, up to `longest` days."""
-    days = min(scene["days"], longest)
+    days = min(ctx["days"], longest)
     spans = {span: text for span, text in _SPANS.items() if span <= longest}
-    cycles = trends.timeline(history(scene), board(scene).cycle, days, scene.baseline)
+    cycles = trends.timeline(history(ctx), board(ctx).cycle, days, ctx.baseline)
     return cycles, controls.select("Period", "days", spans, days)
 
 
@@ -155,19 +155,21 @@ def evidence(alert: Alert) -> Changes:
     return changes
 
 
-def observations_of(scene: Scene, subject: Subject, cycle: str, **narrowed: Any) -> Changes | None:
+def observations_of(
+    ctx: DrawContext, subject: Subject, cycle: str, **narrowed: Any
+) -> Changes | None:
     """The changes that open a subject's observations; None if its files are not served."""
-    if not any((e.key.cycle, e.key.series) == (cycle, subject.series) for e in scene.entries):
+    if not any((e.key.cycle, e.key.series) == (cycle, subject.series) for e in ctx.entries):
         return None
     if not subject.has_channels and subject.satellite >= 0:
         narrowed["satellite"] = subject.satellite
     return {"page": DATA_PAGES[subject.kind], "cycle": cycle, "data": subject.series, **narrowed}
 
 
-def observations_link(scene: Scene, alert: Alert) -> Markup | None:
+def observations_link(ctx: DrawContext, alert: Alert) -> Markup | None:
     """A link to the observations behind an alert, if there are any to open."""
     subject, finding = alert.subject, alert.finding
-    row = next((row for row in board(scene).rows if row.subject == subject), None)
+    row = next((row for row in board(ctx).rows if row.subject == subject), None)
     if row is None or not any(cell.received for cell in row.cells if cell.cycle == alert.cycle):
         return None
     narrowed: Changes = {"reason": finding.reason}
@@ -179,10 +181,10 @@ def observations_link(scene: Scene, alert: Alert) -> Markup | None:
     elif len(alert.channels) > 1:
         counted_only = family(finding.measure) in (*COUNTS, *SHARES)
         narrowed |= {"view": "channels" if counted_only else "departures", "channels": alert.span}
-    changes = observations_of(scene, row.subject, alert.cycle, **narrowed)
+    changes = observations_of(ctx, row.subject, alert.cycle, **narrowed)
     return controls.link(f"See the {row.subject.nouns}", changes, "button") if changes else None
 
 
-def _unrecorded(scene: Scene) -> bool:
-    served = [entry for entry in scene.workspace.entries if entry.key.cycle == scene.cycle]
-    return bool(scene.workspace.duty.pending(served))
+def _unrecorded(ctx: DrawContext) -> bool:
+    served = [entry for entry in ctx.workspace.entries if entry.key.cycle == ctx.cycle]
+    return bool(ctx.workspace.duty.pending(served))

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import View
 from dashboard.pages.overview import sources
-from dashboard.pages.page import View
 from dashboard.report import status
 from dashboard.ui import controls
 from dashboard.ui.components import Html
@@ -37,8 +37,8 @@ class SummaryView(View):
         self._open: dict[str, Any] | None = None
         self.layout = column(card(self._alerts), card(self._grid), gap="8px")
 
-    def draw(self, scene: Scene) -> None:
-        board = sources.board(scene)
+    def draw(self, ctx: DrawContext) -> None:
+        board = sources.board(ctx)
         export = (
             controls.export_button("Alerts", partial(_alert_rows, board)) if board.alerts else None
         )
@@ -46,7 +46,7 @@ class SummaryView(View):
         alerts = [self._alert(board, alert) for alert in board.alerts]
         self._alerts.show(
             verdict,
-            sources.caveats(scene),
+            sources.caveats(ctx),
             tag("div", alerts, cls="alerts") if alerts else None,
             _accepted(board),
         )
@@ -60,59 +60,59 @@ class SummaryView(View):
             ),
             tag(
                 "div",
-                status.grid(board, partial(_grid_link, scene)),
+                status.grid(board, partial(_grid_link, ctx)),
                 cls="overview-grid",
                 style=";".join(f"--{name}:{len(items)}" for name, items in sizes.items()),
             ),
             tag("p", board.decisions, cls="hint", style="margin:6px 0"),
         )
 
-    def on_respond(self, scene: Scene, fields: dict[str, Any]) -> None:
+    def on_respond(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Open or close an alert's form."""
         self._open = None if self._open == fields else fields
 
-    def on_acknowledge(self, scene: Scene, fields: dict[str, Any]) -> None:
+    def on_acknowledge(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Mark an alert as seen."""
-        board, alert = self._answered(scene, fields)
-        scene.workspace.duty.acknowledge(board, alert, str(fields.get("note", "")))
-        self._done(scene)
+        board, alert = self._answered(ctx, fields)
+        ctx.workspace.duty.acknowledge(board, alert, str(fields.get("note", "")))
+        self._done(ctx)
 
-    def on_accept(self, scene: Scene, fields: dict[str, Any]) -> None:
+    def on_accept(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Take a change as the new usual."""
-        scene.workspace.duty.accept(*self._answered(scene, fields))
-        self._done(scene)
+        ctx.workspace.duty.accept(*self._answered(ctx, fields))
+        self._done(ctx)
 
-    def on_unaccept(self, scene: Scene, fields: dict[str, Any]) -> None:
+    def on_unaccept(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Compare a source again with the cycles before an accepted change."""
-        board = sources.board(scene)
+        board = sources.board(ctx)
         for row in sources.named(board.rows, fields.get("source")):
-            scene.workspace.duty.unaccept(board, row.subject, str(fields.get("since")))
-        self._done(scene)
+            ctx.workspace.duty.unaccept(board, row.subject, str(fields.get("since")))
+        self._done(ctx)
 
-    def on_retire(self, scene: Scene, fields: dict[str, Any]) -> None:
+    def on_retire(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Expect nothing more of a source."""
-        board, alert = self._answered(scene, fields)
+        board, alert = self._answered(ctx, fields)
         if alert.subject:
-            scene.workspace.duty.retire(board, alert.subject)
-        self._done(scene)
+            ctx.workspace.duty.retire(board, alert.subject)
+        self._done(ctx)
 
-    def on_reinstate(self, scene: Scene, fields: dict[str, Any]) -> None:
+    def on_reinstate(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Follow a retired source again."""
-        board = sources.board(scene)
+        board = sources.board(ctx)
         for row in sources.named(board.rows, fields.get("source")):
-            scene.workspace.duty.reinstate(board, row.subject)
-        self._done(scene)
+            ctx.workspace.duty.reinstate(board, row.subject)
+        self._done(ctx)
 
-    def _answered(self, scene: Scene, fields: dict[str, Any]) -> tuple[Board, Alert]:
-        board = sources.board(scene)
+    def _answered(self, ctx: DrawContext, fields: dict[str, Any]) -> tuple[Board, Alert]:
+        board = sources.board(ctx)
         for alert in board.alerts:
             if _identity(alert).items() <= fields.items():
                 return board, alert
         raise SatqcError("That alert has just ended or changed, so nothing was done.")
 
-    def _done(self, scene: Scene) -> None:
+    def _done(self, ctx: DrawContext) -> None:
         self._open = None
-        scene.workspace.announce()
+        ctx.workspace.announce()
 
     def _alert(self, board: Board, alert: Alert) -> Markup:
         identity, seen = _identity(alert), alert.acknowledgement
@@ -177,7 +177,7 @@ def _accepted(board: Board) -> Markup | None:
     return tag("details", title, lines, cls="accepted") if lines else None
 
 
-def _grid_link(scene: Scene, row: Row, what: str, text: str) -> Any:
+def _grid_link(ctx: DrawContext, row: Row, what: str, text: str) -> Any:
     cell, series = row.cells[-1], sources.series_of(row.subject, "received")
     if what == "label":
         name = sources.source_name(row.subject)
@@ -185,7 +185,7 @@ def _grid_link(scene: Scene, row: Row, what: str, text: str) -> Any:
         label = controls.link(text, series, title="Open its time series")
         return join(label, " ", undo) if cell.status == Status.RETIRED else label
     reason = "kept" if what == "kept" else None
-    changes = sources.observations_of(scene, row.subject, cell.cycle, reason=reason)
+    changes = sources.observations_of(ctx, row.subject, cell.cycle, reason=reason)
     return controls.link(
         text, changes if changes and getattr(cell, what) else series | {"measure": what}
     )

@@ -1,7 +1,7 @@
 """Radiances: which channels lose data, and to what?"""
 
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import Page
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Page
 from dashboard.pages.radiances import (
     bits,
     breakdown,
@@ -14,10 +14,10 @@ from dashboard.pages.radiances import (
 )
 
 
-def _setting_note(scene: Scene, key: str) -> str | None:
+def _setting_note(ctx: DrawContext, key: str) -> str | None:
     if ".channels." in key:
-        return f"For channel {scene['channel']} only."
-    return instrument.switch_note(scene, key)
+        return f"For channel {ctx['channel']} only."
+    return instrument.switch_note(ctx, key)
 
 
 PAGE = Page(

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dashboard.frame import filters
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import Empty, View
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Empty, View
 from dashboard.pages.radiances import measures, selection
 from dashboard.pages.radiances.charts import ChannelChart, Height
 from dashboard.plots.scales import Scale
@@ -14,7 +14,7 @@ from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.displays import Cell, number, percent, table
 from dashboard.ui.layout import card, column
-from dashboard.ui.paint import later
+from dashboard.ui.updates import later
 from qccore.counts import count_bits
 from qccore.flags.origin import has_cmc_words
 from qccore.flags.tables import CMC
@@ -35,11 +35,11 @@ class BitsView(View):
         self._heat, self._table = ChannelChart(Height(240, "36vh"), self._on_click), Html()
         self.layout = column(self._heat.layout, card(self._table))
 
-    def draw(self, scene: Scene) -> None:
-        axis, storing = selection.axis(scene, even=True), has_cmc_words(scene.observations)
-        name = scene["words"] if storing else "rerun"
-        key = name, name == "rerun" and scene.key(), filters.active(scene)
-        counts, words = scene.cached("channel bits", key, lambda: _count(scene), keep=4)
+    def draw(self, ctx: DrawContext) -> None:
+        axis, storing = selection.axis(ctx, even=True), has_cmc_words(ctx.observations)
+        name = ctx["words"] if storing else "rerun"
+        key = name, name == "rerun" and ctx.key(), filters.active(ctx)
+        counts, words = ctx.cached("channel bits", key, lambda: _count(ctx), keep=4)
         totals = counts[axis.columns].sum(axis=0)
         bits = np.flatnonzero(totals).tolist()
         choices = {"rerun": "Rerun", "stored": "Stored"}
@@ -53,13 +53,13 @@ class BitsView(View):
             axis,
             {f"bit {bit}": share[:, bit] for bit in bits},
             Scale(0, 100, "% of the channel's radiances; blank is none"),
-            marked=selection.chosen(scene),
+            marked=selection.chosen(ctx),
             tools=tools,
             hint=f"Click a cell for its map.{pooling}",
         )
         later(lambda: setattr(self, "_bits", bits))
 
-        family, whole, rows = family_of(scene.observations), int(words[axis.columns].sum()), []
+        family, whole, rows = family_of(ctx.observations), int(words[axis.columns].sum()), []
         for bit in bits:
             own, total = counts[axis.columns, bit], int(totals[bit])
             worst = int(axis.spectrum.numbers[axis.columns[own.argmax()]])
@@ -84,10 +84,10 @@ class BitsView(View):
         self.tab.change(selection.open_channel(channel, reason=None, bit=bit))
 
 
-def _count(scene: Scene) -> tuple[np.ndarray, np.ndarray]:
+def _count(ctx: DrawContext) -> tuple[np.ndarray, np.ndarray]:
     """The filtered words by column and bit, and by column."""
-    words, present = measures.words(scene)
-    if (views := filters.selected(scene)) is not None:
+    words, present = measures.words(ctx)
+    if (views := filters.selected(ctx)) is not None:
         words, present = words[views], present[views]
     if present.all():
         return count_bits(words), np.full(words.shape[1], len(words))

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import View
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import View
 from dashboard.pages.radiances import measures, selection
 from dashboard.pages.radiances.charts import FEW, ChannelChart, Height, curve, stacked
 from dashboard.pages.radiances.headline import headline, reason_bars
@@ -42,34 +42,34 @@ class BreakdownView(View):
         charts = column(self._reasons.layout, self._spectrum.layout)
         self.layout = column(self._headline, row(charts, card(self._side, **_SIDE)))
 
-    def draw(self, scene: Scene) -> None:
-        columns = selection.columns(scene)
-        self._headline.show(headline(scene, columns, _barren(scene)))
-        raw = selection.spectrum(scene).numbers.size > FEW and not measures.has_departures(scene)
+    def draw(self, ctx: DrawContext) -> None:
+        columns = selection.columns(ctx)
+        self._headline.show(headline(ctx, columns, _barren(ctx)))
+        raw = selection.spectrum(ctx).numbers.size > FEW and not measures.has_departures(ctx)
         upper, lower = _RAW_HEIGHTS if raw else _HEIGHTS
         self._reasons.resize(upper)
         self._spectrum.resize(lower)
-        self._show_reasons(scene)
-        self._show_spectrum(scene)
-        self._side.show(reason_bars(scene, columns), _worst(scene))
+        self._show_reasons(ctx)
+        self._show_spectrum(ctx)
+        self._side.show(reason_bars(ctx, columns), _worst(ctx))
 
-    def _show_reasons(self, scene: Scene) -> None:
-        axis, counts, names = selection.axis(scene), measures.counts(scene), scene.chain.reasons
+    def _show_reasons(self, ctx: DrawContext) -> None:
+        axis, counts, names = (selection.axis(ctx), measures.counts(ctx), ctx.chain.reasons)
         received = counts.sum(axis=1)
         layers = {
             names[code]: (counts[:, code], palette.reason_colour(names[code]))
-            for code in selection.isolated(scene)
+            for code in selection.isolated(ctx)
         }
         title, marks = "Each channel by reason", stacked(axis, layers, received)
         if not marks:
-            self._reasons.show_nothing(title, f"No radiance here is “{scene['reason']}”.")
+            self._reasons.show_nothing(title, f"No radiance here is “{ctx['reason']}”.")
             return
         hint = "Click a channel for its map."
         if axis.step > 1:
             hint += f" A bar pools {axis.step} channels: choose a band or a range for detail."
-        if scene.is_what_if and scene["reason"] != "rejected":
-            code = selection.isolated(scene)[0]
-            before = axis.pooled(measures.counts(scene, baseline=True)[:, code])
+        if ctx.is_what_if and ctx["reason"] != "rejected":
+            code = selection.isolated(ctx)[0]
+            before = axis.pooled(measures.counts(ctx, baseline=True)[:, code])
             share = 100 * before / np.maximum(axis.pooled(received), 1)
             # A level dash for each bar, so that nothing joins bars which lie apart.
             edges = axis.left[axis.starts], axis.right[axis.ends], np.full(share.size, np.nan)
@@ -83,15 +83,15 @@ class BreakdownView(View):
             "Share (%)",
             {"received": received}
             | {n: c for n, c in zip(names, counts.T, strict=True) if c.any()},
-            selection.chosen(scene),
-            tools=selection.axis_choice(scene),
+            selection.chosen(ctx),
+            tools=selection.axis_choice(ctx),
             hint=hint,
-            legend_changes={name: selection.isolate(scene, name) for name in layers},
-            **({} if scene["reason"] else self._reasons.percent_axis(axis)),
+            legend_changes={name: selection.isolate(ctx, name) for name in layers},
+            **({} if ctx["reason"] else self._reasons.percent_axis(axis)),
         )
 
-    def _show_spectrum(self, scene: Scene) -> None:
-        axis, sums = selection.axis(scene), measures.temperature_moments(scene)
+    def _show_spectrum(self, ctx: DrawContext) -> None:
+        axis, sums = selection.axis(ctx), measures.temperature_moments(ctx)
         title, mean, spread = "Brightness temperature", sums.mean, sums.spread
         if not sums.number[axis.columns].any():
             self._spectrum.show_nothing(title, "Every brightness temperature is missing.")
@@ -106,27 +106,27 @@ class BreakdownView(View):
             [*marks, *curve(axis, mean, palette.GAINED, "mean of all received")],
             "Temperature (K)",
             {"mean (K)": mean, "standard deviation (K)": spread},
-            selection.chosen(scene),
+            selection.chosen(ctx),
         )
 
 
-def _barren(scene: Scene) -> Markup:
-    columns = selection.columns(scene)
+def _barren(ctx: DrawContext) -> Markup:
+    columns = selection.columns(ctx)
     now, before = (
-        int((measures.counts(scene, base)[columns, KEPT] == 0).sum()) for base in (False, True)
+        int((measures.counts(ctx, base)[columns, KEPT] == 0).sum()) for base in (False, True)
     )
     return tile("Channels that keep nothing", number(now), difference(now, before), name="barren")
 
 
-def _worst(scene: Scene) -> Markup | None:
+def _worst(ctx: DrawContext) -> Markup | None:
     """The channels that lose most: to the isolated reason, or else to any check."""
-    columns, names, whole = selection.columns(scene), scene.chain.reasons, selection.spectrum(scene)
-    reason, codes = scene["reason"], selection.isolated(scene)
+    columns, names, whole = (selection.columns(ctx), ctx.chain.reasons, selection.spectrum(ctx))
+    reason, codes = ctx["reason"], selection.isolated(ctx)
     if reason in (None, "rejected"):
-        columns = columns[measures.inputs(scene).channels.active[columns]]
+        columns = columns[measures.inputs(ctx).channels.active[columns]]
         codes = [code for code in codes if names[code] not in ("kept", "unselected")]
-    counts = measures.counts(scene)[columns][:, codes]
-    lost, before = counts.sum(axis=1), measures.counts(scene, True)[columns][:, codes].sum(axis=1)
+    counts = measures.counts(ctx)[columns][:, codes]
+    lost, before = counts.sum(axis=1), measures.counts(ctx, True)[columns][:, codes].sum(axis=1)
     rows = []
     for n in np.argsort(-lost, kind="stable")[: min(_WORST, np.count_nonzero(lost))]:
         main, channel = names[codes[counts[n].argmax()]], int(whole.numbers[columns[n]])

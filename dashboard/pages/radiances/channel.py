@@ -7,8 +7,8 @@ import numpy as np
 from markupsafe import Markup
 
 from dashboard.frame import filters
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import Parameter, View
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Parameter, View
 from dashboard.pages.radiances import measures, selection
 from dashboard.pages.radiances.headline import headline, reason_bars
 from dashboard.plots import colouring, palette
@@ -41,20 +41,20 @@ _LABELS = {
 PARAMETERS = {"colour": Parameter(Choice(tuple(_COLOURS)))}
 
 
-def view_opener(tab: "Tab") -> Callable[[Scene, int | None], None]:
+def view_opener(tab: "Tab") -> Callable[[DrawContext, int | None], None]:
     """What a click on a map does: explain the view, for the channel that the map shows."""
 
-    def pick(scene: Scene, index: int | None) -> None:
+    def pick(ctx: DrawContext, index: int | None) -> None:
         if index is not None:
             tab.change({"view": "view", "picked": index})
 
     return pick
 
 
-def marked(scene: Scene) -> list[int]:
+def marked(ctx: DrawContext) -> list[int]:
     """The view to ring on a map."""
-    picked = scene["picked"]
-    return [picked] if picked is not None and picked < scene.observations.sizes["fov"] else []
+    picked = ctx["picked"]
+    return [picked] if picked is not None and picked < ctx.observations.sizes["fov"] else []
 
 
 class ChannelView(View):
@@ -76,50 +76,48 @@ class ChannelView(View):
         )
         self.layout = column(self._headline, row(self._map.layout, side))
 
-    def draw(self, scene: Scene) -> None:
-        at, whole = measures.focus(scene), selection.spectrum(scene)
-        reason = np.ascontiguousarray(scene.verdict["reason"].values[:, at])
-        values, shown = _values(scene, at), _shown(scene, at, reason)
+    def draw(self, ctx: DrawContext) -> None:
+        at, whole = measures.focus(ctx), selection.spectrum(ctx)
+        reason = np.ascontiguousarray(ctx.verdict["reason"].values[:, at])
+        values, shown = _values(ctx, at), _shown(ctx, at, reason)
         quantity = "departure" if "departure" in values else "temperature"
         # With no O-P most checks cannot run, and the temperatures say more than the verdicts.
-        narrowed = scene["reason"] or scene["bit"] is not None
+        narrowed = ctx["reason"] or ctx["bit"] is not None
         usual = "verdict" if narrowed or quantity == "departure" else "temperature"
         offered = {name: text for name, text in _COLOURS.items() if name in (*values, "verdict")}
-        colour = scene["colour"] if scene["colour"] in offered else usual
+        colour = ctx["colour"] if ctx["colour"] in offered else usual
 
-        self._headline.show(
-            headline(scene, np.array([at]), _kept_figure(values, quantity, scene, at))
-        )
-        self._bars.show(reason_bars(scene, np.array([at])))
-        channels = np.sort(whole.numbers[selection.columns(scene)])
+        self._headline.show(headline(ctx, np.array([at]), _kept_figure(values, quantity, ctx, at)))
+        self._bars.show(reason_bars(ctx, np.array([at])))
+        channels = np.sort(whole.numbers[selection.columns(ctx)])
         self._map.show(
-            scene,
+            ctx,
             f"Channel {whole.name(at)}",
-            measures.positions(scene),
-            _colouring(scene, colour, values, reason, shown),
+            measures.positions(ctx),
+            _colouring(ctx, colour, values, reason, shown),
             tools=[
                 selection.stepper("channel", "channel", channels, int(whole.numbers[at])),
                 controls.select("", "colour", offered, colour),
             ],
             hint="Click a view to have it explained.",
-            tips=lambda views: _tips(scene, views, reason, values),
-            marked=marked(scene),
+            tips=lambda views: _tips(ctx, views, reason, values),
+            marked=marked(ctx),
         )
         quantity = colour if colour in values else quantity
-        self._show_histogram(scene, quantity, values[quantity][shown], reason[shown], at)
+        self._show_histogram(ctx, quantity, values[quantity][shown], reason[shown], at)
 
     def _show_histogram(
-        self, scene: Scene, quantity: str, values: np.ndarray, reason: np.ndarray, at: int
+        self, ctx: DrawContext, quantity: str, values: np.ndarray, reason: np.ndarray, at: int
     ) -> None:
         if not np.isfinite(values).any():
             self._histogram.show_nothing("Histogram", "None of these radiances has a value.")
             return
         values = np.where(np.isfinite(values), values, np.nan)
         edges = bin_edges(values, bins=int(np.clip(2 * np.sqrt(values.size), 12, 60)))
-        counts = histogram(values, edges, reason, len(scene.chain.reasons))
+        counts = histogram(values, edges, reason, len(ctx.chain.reasons))
         marks = [
             Boxes(edges[:-1], edges[1:], top - own, top, palette.reason_colour(name), name)
-            for name, own, top in zip(scene.chain.reasons, counts, counts.cumsum(0), strict=True)
+            for name, own, top in zip(ctx.chain.reasons, counts, counts.cumsum(0), strict=True)
             if own.any()
         ]
         self._histogram.show(
@@ -127,37 +125,41 @@ class ChannelView(View):
             marks,
             _LABELS[quantity],
             "Radiances",
-            legend_changes={mark.label: selection.isolate(scene, mark.label) for mark in marks},
-            subject=(at, scene["reason"]),
+            legend_changes={mark.label: selection.isolate(ctx, mark.label) for mark in marks},
+            subject=(at, ctx["reason"]),
         )
 
 
-def _values(scene: Scene, at: int) -> dict[str, np.ndarray]:
+def _values(ctx: DrawContext, at: int) -> dict[str, np.ndarray]:
     """What there is to colour a column's views by."""
-    values = {"temperature": measures.temperature(scene)[:, at]}
-    if measures.has_departures(scene):
-        values["departure"] = measures.inputs(scene).table("departure")[:, at]
-    if "cloud_pressure" in scene.verdict and (cloudy := scene.verdict["cloud_level"] >= 0).any():
-        values["cloud"] = np.where(cloudy, scene.verdict["cloud_pressure"].values, np.nan)
+    values = {"temperature": measures.temperature(ctx)[:, at]}
+    if measures.has_departures(ctx):
+        values["departure"] = measures.inputs(ctx).table("departure")[:, at]
+    if "cloud_pressure" in ctx.verdict and (cloudy := ctx.verdict["cloud_level"] >= 0).any():
+        values["cloud"] = np.where(cloudy, ctx.verdict["cloud_pressure"].values, np.nan)
     return values
 
 
-def _shown(scene: Scene, at: int, reason: np.ndarray) -> np.ndarray:
-    shown = np.isin(reason, selection.isolated(scene))
-    if (views := filters.selected(scene)) is not None:
+def _shown(ctx: DrawContext, at: int, reason: np.ndarray) -> np.ndarray:
+    shown = np.isin(reason, selection.isolated(ctx))
+    if (views := filters.selected(ctx)) is not None:
         shown &= views
-    if scene["bit"] is not None:
-        words, present = measures.words(scene)
-        shown &= present[:, at] & (words[:, at] >> scene["bit"] & 1 == 1)
+    if ctx["bit"] is not None:
+        words, present = measures.words(ctx)
+        shown &= present[:, at] & (words[:, at] >> ctx["bit"] & 1 == 1)
     return shown
 
 
 def _colouring(
-    scene: Scene, colour: str, values: dict[str, np.ndarray], reason: np.ndarray, shown: np.ndarray
+    ctx: DrawContext,
+    colour: str,
+    values: dict[str, np.ndarray],
+    reason: np.ndarray,
+    shown: np.ndarray,
 ) -> colouring.Colouring:
     if colour == "verdict":
-        counts = np.bincount(reason[shown], minlength=ABSENT)[: len(scene.chain.reasons)]
-        return colouring.by_reason(scene.chain, reason, shown, counts)
+        counts = np.bincount(reason[shown], minlength=ABSENT)[: len(ctx.chain.reasons)]
+        return colouring.by_reason(ctx.chain, reason, shown, counts)
     own = np.where(shown, values[colour], np.float32(np.nan))
     known = own[np.isfinite(own)]
     low, high = np.quantile(known, (0.01, 0.99)) if known.size else (0, 1)
@@ -167,9 +169,9 @@ def _colouring(
     return colouring.Mean(own, Scale(float(low), float(high), _LABELS[colour]))
 
 
-def _kept_figure(values: dict[str, np.ndarray], quantity: str, scene: Scene, at: int) -> Markup:
-    views = filters.selected(scene)
-    kept = (scene.verdict["reason"].values[:, at] == KEPT) & (True if views is None else views)
+def _kept_figure(values: dict[str, np.ndarray], quantity: str, ctx: DrawContext, at: int) -> Markup:
+    views = filters.selected(ctx)
+    kept = (ctx.verdict["reason"].values[:, at] == KEPT) & (True if views is None else views)
     own = values[quantity][kept & np.isfinite(values[quantity])].astype(float)
     label = f"{_COLOURS[quantity]} of the kept: mean ± spread"
     figure = f"{number(own.mean())} ± {number(own.std())}" if own.size else "–"
@@ -177,9 +179,9 @@ def _kept_figure(values: dict[str, np.ndarray], quantity: str, scene: Scene, at:
 
 
 def _tips(
-    scene: Scene, views: np.ndarray, reason: np.ndarray, values: dict[str, np.ndarray]
+    ctx: DrawContext, views: np.ndarray, reason: np.ndarray, values: dict[str, np.ndarray]
 ) -> list[str]:
-    names = scene.chain.reasons
+    names = ctx.chain.reasons
     tips = [
         f"View {view + 1}, {names[code]}: {kelvin:.1f} K"
         for view, code, kelvin in zip(

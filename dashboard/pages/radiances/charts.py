@@ -10,7 +10,7 @@ from dashboard.pages.radiances.spectrum import Axis
 from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Boxes, Dots, Heat, Mark, y_limits
 from dashboard.plots.scales import Scale
-from dashboard.ui.paint import later, offer_export
+from dashboard.ui.updates import later, offer_export
 
 FEW = 60
 """Up to this many channels each get a dot of their own, and bars with gaps between them."""

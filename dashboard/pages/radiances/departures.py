@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from dashboard.frame import filters
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import Empty, Parameter, View
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Empty, Parameter, View
 from dashboard.pages.radiances import measures, selection
 from dashboard.pages.radiances.charts import ChannelChart, Height, curve
 from dashboard.plots import palette
@@ -63,26 +63,26 @@ class DeparturesView(View):
         rows = [row(self._channels[name].layout, self._scans[name].layout) for name in _MEASURES]
         self.layout = column(self._bar, *rows)
 
-    def draw(self, scene: Scene) -> None:
-        axis, chosen = selection.axis(scene), selection.chosen(scene)
-        if not measures.has_departures(scene):
+    def draw(self, ctx: DrawContext) -> None:
+        axis, chosen = selection.axis(ctx), selection.chosen(ctx)
+        if not measures.has_departures(ctx):
             raise Empty(
                 "These data have no departures from a background, as raw BUFR never has. "
                 "CMC's BURP and SQLite files, GSI's diagnostic files and JEDI's do.",
                 controls.link("See the brightness temperatures", {"view": "channels"}, "button"),
             )
-        positions, series = _series(scene, axis.columns if chosen is None else np.array([chosen]))
+        positions, series = _series(ctx, axis.columns if chosen is None else np.array([chosen]))
         said = "“After QC” counts what passes every check, whether or not its channel is in use."
-        if measures.uncorrected(scene) is None:
+        if measures.uncorrected(ctx) is None:
             said += " The data do not give the bias correction."
         self._bar.show(
             controls.controls(
-                controls.segmented("qc", _STAGES, scene["qc"]),
-                selection.axis_choice(scene),
+                controls.segmented("qc", _STAGES, ctx["qc"]),
+                selection.axis_choice(ctx),
                 tag("span", said, cls="hint"),
             )
         )
-        pooled = "channels pooled" if chosen is None else f"channel {scene['channel']}"
+        pooled = "channels pooled" if chosen is None else f"channel {ctx['channel']}"
         for name, word in _MEASURES.items():
             table = {one.label: getattr(one.by_column, name) for one in series}
             marks: list[Mark] = [Limit(y=0)] if name == "mean" else []
@@ -106,14 +106,14 @@ class DeparturesView(View):
                 self._scans[name].show_nothing(title, "The data have no scan positions.")
 
 
-def _series(scene: Scene, columns: np.ndarray) -> tuple[np.ndarray, list[Series]]:
+def _series(ctx: DrawContext, columns: np.ndarray) -> tuple[np.ndarray, list[Series]]:
     """The scan positions, and the lines that were asked for. Each position pools `columns`."""
-    block, raw = measures.inputs(scene), measures.uncorrected(scene)
+    block, raw = measures.inputs(ctx), measures.uncorrected(ctx)
     position = block.views("scan_position")
     known = (position >= 0) & (position <= _LAST_POSITION)
     positions = np.unique(position[known].round())
     groups = np.where(known, np.searchsorted(positions, position.round()), positions.size)
-    if (views := filters.selected(scene)) is not None:
+    if (views := filters.selected(ctx)) is not None:
         groups = np.where(views, groups, -1)
 
     def both_ways(values: np.ndarray, taken: np.ndarray) -> tuple[Moments, Moments]:
@@ -122,16 +122,16 @@ def _series(scene: Scene, columns: np.ndarray) -> tuple[np.ndarray, list[Series]
         return sums.pooled(0), Moments(*(one[:-1, columns] for one in sums)).pooled(1)
 
     def add_up(stage: str) -> list[tuple[Moments, Moments]]:
-        reason = scene.verdict["reason"].values
-        unused = scene.chain.reasons.index("unselected")
+        reason = ctx.verdict["reason"].values
+        unused = ctx.chain.reasons.index("unselected")
         taken = reason != ABSENT if stage == "before" else (reason == KEPT) | (reason == unused)
         tables = [block.table("departure")] if raw is None else [raw, block.table("departure")]
         return [both_ways(values, taken) for values in tables]
 
     series = []
-    for stage in ("before", "after") if scene["qc"] == "both" else (scene["qc"],):
-        key = stage == "after" and scene.key(), filters.active(scene), columns.tobytes()
-        found = scene.cached(f"departures {stage} QC", key, partial(add_up, stage))
+    for stage in ("before", "after") if ctx["qc"] == "both" else (ctx["qc"],):
+        key = stage == "after" and ctx.key(), filters.active(ctx), columns.tobytes()
+        found = ctx.cached(f"departures {stage} QC", key, partial(add_up, stage))
         for sums, corrected in zip(found, (False, True)[-len(found) :], strict=True):
             label = f"{stage} QC" + ("" if corrected else ", uncorrected")
             series.append(Series(label, _COLOURS[stage, corrected], *sums))

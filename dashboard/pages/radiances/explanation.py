@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
 from dashboard.pages.radiances import measures, selection
 from dashboard.plots.map import place
 from dashboard.ui.displays import Cell, number, table, tile, tiles
@@ -20,14 +20,14 @@ from qccore.radiances.instrument_flags import words_of
 _SIGNS = {PASSED: ("✓", "good"), FAILED: ("✕", "error"), NOT_EVALUATED: ("?", "warning")}
 
 
-def summary(scene: Scene, view: ViewExplanation, index: int) -> Markup:
+def summary(ctx: DrawContext, view: ViewExplanation, index: int) -> Markup:
     """Where and how the view was seen, how much of it is kept, and its cloud."""
-    block = measures.inputs(scene)
+    block = measures.inputs(ctx)
     lat, lon, zenith, sun, position, detector = (
         float(block.views(name)[index])
         for name in ("lat", "lon", "zenith", "solar_zenith", "scan_position", "detector")
     )
-    time = scene.observations["time"].values[index] if "time" in scene.observations else None
+    time = ctx.observations["time"].values[index] if "time" in ctx.observations else None
     setting = [
         None if time is None or np.isnat(time) else f"{str(time)[11:19]} UTC",
         SURFACE_NAMES.get(int(block.surface[index])),
@@ -61,7 +61,7 @@ def _cloud(facts: dict[str, float]) -> Markup:
     return tile("Cloud top", number(facts["cloud_pressure"], 0), amount, name="cloud")
 
 
-def steps(scene: Scene, view: ViewExplanation, at: int) -> Markup:
+def steps(ctx: DrawContext, view: ViewExplanation, at: int) -> Markup:
     """Each step for the channel in column `at`, with its value, limit and outcome."""
     unweighted = view.steps and np.isnan(view.steps[0].weight[at])
     lay_out = _outcomes if unweighted else _weights if view.steps else _comparisons
@@ -70,8 +70,8 @@ def steps(scene: Scene, view: ViewExplanation, at: int) -> Markup:
     if reason in ("", "kept"):
         verdict = "Kept." if reason else "Not observed in this view."
     else:
-        verdict = f"Rejected, “{reason}”: {scene.chain.check(reason).meaning}."
-    name = tag("b", f"Channel {selection.spectrum(scene).name(at)}.")
+        verdict = f"Rejected, “{reason}”: {ctx.chain.check(reason).meaning}."
+    name = tag("b", f"Channel {selection.spectrum(ctx).name(at)}.")
     caveat = " The channel has no σ, and so no weight." if unweighted else None
     key = tag("p", "✓ passed or does not apply, ✕ failed, ? not evaluated.", caveat, cls="hint")
     shown = table("Step by step", header, rows, hint=join(name, " ", verdict))
@@ -113,10 +113,10 @@ def _cells(at: int, *arrays: np.ndarray) -> list[Cell]:
     return [Cell(float(values[at]), _short(values[at])) for values in arrays]
 
 
-def flags(scene: Scene, index: int) -> Markup | None:
+def flags(ctx: DrawContext, index: int) -> Markup | None:
     """The instrument flags that the view has."""
     found = []
-    for name, words in words_of(scene.observations, slice(index, index + 1)).tables.items():
+    for name, words in words_of(ctx.observations, slice(index, index + 1)).tables.items():
         flag_table = TABLES[name]
         for bit in flag_table.bits:
             bands = np.flatnonzero(flag_table.is_set(words[0], bit)) + 1

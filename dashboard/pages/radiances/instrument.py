@@ -6,8 +6,8 @@ import numpy as np
 from markupsafe import Markup
 
 from dashboard.frame import filters
-from dashboard.frame.scene import Scene, once
-from dashboard.pages.page import Empty, View
+from dashboard.frame.context import DrawContext, once
+from dashboard.frame.page import Empty, View
 from dashboard.pages.radiances import selection
 from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Heat
@@ -38,22 +38,22 @@ _GROUPINGS = (None, "band", "detector", "scan_position")
 _MOST_POSITIONS = 1000
 
 
-def switch_note(scene: Scene, key: str) -> str | None:
+def switch_note(ctx: DrawContext, key: str) -> str | None:
     """What a flag's switch alone does, by a key that may be one satellite's."""
     if ".flags." not in key:
         return None
     table_name, bit = key.split(".")[-2:]
-    note = _effects(scene)[Fault(table_name, int(bit))].note
+    note = _effects(ctx)[Fault(table_name, int(bit))].note
     return f"{note[0].upper()}{note[1:]}."
 
 
 @once
-def _effects(scene: Scene) -> dict[Fault, SwitchEffect]:
+def _effects(ctx: DrawContext) -> dict[Fault, SwitchEffect]:
     def find() -> dict[Fault, SwitchEffect]:
-        return {one.fault: one for one in switch_effects(scene.observations, scene.profile)}
+        return {one.fault: one for one in switch_effects(ctx.observations, ctx.profile)}
 
-    switches = scene.profile.given("infrared.flags.", "infrared.satellites.")
-    return scene.cached("switch effects", switches, find, keep=4)
+    switches = ctx.profile.given("infrared.flags.", "infrared.satellites.")
+    return ctx.cached("switch effects", switches, find, keep=4)
 
 
 class InstrumentView(View):
@@ -66,12 +66,12 @@ class InstrumentView(View):
         self._table, self._scan = Html(), Chart()
         self.layout = column(card(self._table), self._scan.layout)
 
-    def draw(self, scene: Scene) -> None:
-        selection.columns(scene)
-        if not any(f"flags_{name}" in scene.observations for name in FLAG_TABLES):
+    def draw(self, ctx: DrawContext) -> None:
+        selection.columns(ctx)
+        if not any(f"flags_{name}" in ctx.observations for name in FLAG_TABLES):
             raise Empty("These data have no instrument flags. CrIS's BUFR files have them.")
-        key = filters.active(scene), scene["channels"]
-        counts = scene.cached("instrument flags", key, lambda: _count(scene), keep=4)
+        key = filters.active(ctx), ctx["channels"]
+        counts = ctx.cached("instrument flags", key, lambda: _count(ctx), keep=4)
         raised = [
             Fault(name, bit)
             for name, found in counts[None].items()
@@ -79,7 +79,7 @@ class InstrumentView(View):
             if count and not (TABLES[name].is_code and bit == 0)
         ]
         raised.sort(key=lambda f: (f not in SWITCHES, -_of(counts[None], f)[0].sum()))
-        self._table.show(_table(scene, counts, raised))
+        self._table.show(_table(ctx, counts, raised))
         self._show_scan(counts["scan_position"], [fault for fault in raised if fault in SWITCHES])
 
     def _show_scan(self, counts: Counts, faults: list[Fault]) -> None:
@@ -108,21 +108,21 @@ class InstrumentView(View):
         )
 
 
-def _count(scene: Scene) -> dict[str | None, Counts]:
+def _count(ctx: DrawContext) -> dict[str | None, Counts]:
     """The filtered views' flags in each grouping, for the bands that have a channel on show."""
-    observations, views = scene.observations, filters.selected(scene)
+    observations, views = ctx.observations, filters.selected(ctx)
     names = [*(f"flags_{name}" for name in FLAG_TABLES), "detector", "scan_position"]
     part = observations[[name for name in names if name in observations]]
     part = part if views is None else part.isel(fov=views)
-    if "band" in part.dims and (bands := _bands(scene)).size:
+    if "band" in part.dims and (bands := _bands(ctx)).size:
         part = part.isel(band=bands)
     return {by: count_flags(part, by) for by in _GROUPINGS}
 
 
-def _bands(scene: Scene) -> np.ndarray:
-    if scene["channels"] is None:
-        return np.arange(scene.observations.sizes.get("band", 0))
-    bands = np.unique(channel_bands(scene.observations)[selection.columns(scene)])
+def _bands(ctx: DrawContext) -> np.ndarray:
+    if ctx["channels"] is None:
+        return np.arange(ctx.observations.sizes.get("band", 0))
+    bands = np.unique(channel_bands(ctx.observations)[selection.columns(ctx)])
     return bands[bands >= 0]
 
 
@@ -143,9 +143,9 @@ def _meaning(fault: Fault) -> str:
     return TABLES[fault.table].meaning(fault.bit)
 
 
-def _table(scene: Scene, counts: dict[str | None, Counts], raised: list[Fault]) -> Markup:
+def _table(ctx: DrawContext, counts: dict[str | None, Counts], raised: list[Fault]) -> Markup:
     bands, detectors = (_groups(counts[by]) for by in ("band", "detector"))
-    numbers = _bands(scene) + 1
+    numbers = _bands(ctx) + 1
     header = ["flag", "rejects", "words"]
     header += [f"band {numbers[n] if numbers.size else n + 1}" for n in bands]
     header += [f"det. {detector}" for detector in detectors]
@@ -160,7 +160,7 @@ def _table(scene: Scene, counts: dict[str | None, Counts], raised: list[Fault]) 
         rows.append(
             [
                 Cell(f"{where}: {_meaning(fault)}", name),
-                _switch(scene, fault),
+                _switch(ctx, fault),
                 Cell(total, controls.link(number(total), behind)),
                 *_shaded(*_of(counts["band"], fault), highest * (fault in SWITCHES)),
                 *_shaded(*_of(counts["detector"], fault), highest * (fault in SWITCHES)),
@@ -180,12 +180,12 @@ def _table(scene: Scene, counts: dict[str | None, Counts], raised: list[Fault]) 
     return tag("div", table(title, header, rows, hint=hint), cls="flag-grid")
 
 
-def _switch(scene: Scene, fault: Fault) -> Cell:
+def _switch(ctx: DrawContext, fault: Fault) -> Cell:
     if fault not in SWITCHES:
         return Cell("never", tag("span", "never", cls="hint"))
-    effect, key = _effects(scene)[fault], SWITCHES[fault].key
-    own = satellite_key(key, scene.entry.key.satellite)
-    if scene["scope"] is not None or scene.profile.given(own):
+    effect, key = _effects(ctx)[fault], SWITCHES[fault].key
+    own = satellite_key(key, ctx.entry.key.satellite)
+    if ctx["scope"] is not None or ctx.profile.given(own):
         key = own
     box = controls.checkbox("", key, effect.on, aria_label=f"Reject on {_meaning(fault)}")
     return Cell("yes" if effect.on else "no", tag("span", box, title=effect.note))

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dashboard.frame import filters
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import Empty, View
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Empty, View
 from dashboard.pages.radiances import explanation, measures, selection
 from dashboard.pages.radiances.charts import FEW, ChannelChart, Height
 from dashboard.pages.radiances.spectrum import MOST_BARS, Axis
@@ -17,7 +17,7 @@ from dashboard.plots.scales import Scale
 from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.layout import card, column, row
-from dashboard.ui.paint import later
+from dashboard.ui.updates import later
 from qccore.radiances.explain import ViewExplanation, explain_view
 
 if TYPE_CHECKING:
@@ -43,17 +43,17 @@ class OneView(View):
         side = card(self._side, width="clamp(380px, 28vw, 520px)", flex="none")
         self.layout = column(self._headline, row(charts, side))
 
-    def draw(self, scene: Scene) -> None:
-        axis, at, passing = selection.axis(scene), measures.focus(scene), filters.selected(scene)
-        size = scene.observations.sizes["fov"]
+    def draw(self, ctx: DrawContext) -> None:
+        axis, at, passing = (selection.axis(ctx), measures.focus(ctx), filters.selected(ctx))
+        size = ctx.observations.sizes["fov"]
         views = np.arange(size) if passing is None else np.flatnonzero(passing)
-        index = int(views[0]) if scene["picked"] is None else scene["picked"]
+        index = int(views[0]) if ctx["picked"] is None else ctx["picked"]
         if index >= size:
             remedy = controls.link("Go to the first", {"picked": None}, "button")
             raise Empty(f"These data have no view {index + 1:,}.", remedy)
-        view = explain_view(scene.observations, scene.verdict, scene.profile, index)
-        self._headline.show(explanation.summary(scene, view, index))
-        self._side.show(explanation.steps(scene, view, at), explanation.flags(scene, index))
+        view = explain_view(ctx.observations, ctx.verdict, ctx.profile, index)
+        self._headline.show(explanation.summary(ctx, view, index))
+        self._side.show(explanation.steps(ctx, view, at), explanation.flags(ctx, index))
 
         weighted = bool(view.steps and (view.steps[0].weight > 0).any())
         departed = bool(np.isfinite(view.departure).any())
@@ -62,7 +62,7 @@ class OneView(View):
         self._spectrum.show(
             f"Spectrum of view {index + 1:,}",
             axis,
-            [axis.line(kelvin, palette.BASELINE, width=0.7), *_dots(scene, axis, kelvin, reasons)],
+            [axis.line(kelvin, palette.BASELINE, width=0.7), *_dots(ctx, axis, kelvin, reasons)],
             "Temperature (K)",
             {"brightness temperature (K)": kelvin, "reason": reasons},
             at,
@@ -73,9 +73,9 @@ class OneView(View):
             hint="Click a channel for its steps.",
         )
         if weighted:
-            self._show_weights(scene, view, at)
+            self._show_weights(ctx, view, at)
         if departed:
-            marks = [Limit(y=0), *_dots(scene, axis, view.departure, reasons)]
+            marks = [Limit(y=0), *_dots(ctx, axis, view.departure, reasons)]
             table = {"O-P (K)": view.departure, "reason": reasons}
             self._departures.show("O-P", axis, marks, "O-P (K)", table, at)
 
@@ -84,7 +84,7 @@ class OneView(View):
             chart.resize(_HEIGHTS[sum(wanted.values())])
             later(partial(setattr, chart.layout, "visible", visible))
 
-    def _show_weights(self, scene: Scene, view: ViewExplanation, at: int) -> None:
+    def _show_weights(self, ctx: DrawContext, view: ViewExplanation, at: int) -> None:
         start = np.where(view.steps[0].weight > 0, view.steps[0].weight, np.nan)
         rows = {
             step.name: np.where(step.weight > 0, 100 * step.weight / start, np.nan)
@@ -93,19 +93,19 @@ class OneView(View):
         }
         self._weights.show_heat(
             "Weight after each step that changes it",
-            selection.axis(scene, even=True),
+            selection.axis(ctx, even=True),
             rows,
             Scale(0, 100, "% of the starting weight; blank is rejected"),
             marked=at,
         )
 
 
-def _dots(scene: Scene, axis: Axis, values: np.ndarray, reasons: np.ndarray) -> list[Mark]:
+def _dots(ctx: DrawContext, axis: Axis, values: np.ndarray, reasons: np.ndarray) -> list[Mark]:
     """The channels in their reasons' colours. Of a reason that has very many, an even sample."""
     marks: list[Mark] = []
     known = np.isfinite(values[axis.columns])
     size = 8 if axis.columns.size <= FEW else 4 if axis.step == 1 else 2.5
-    for name in (scene.chain.reasons[code] for code in selection.isolated(scene)):
+    for name in (ctx.chain.reasons[code] for code in selection.isolated(ctx)):
         if (own := np.flatnonzero((reasons == name)[axis.columns] & known)).size:
             own = own[:: 1 + own.size // (3 * MOST_BARS)]
             columns = axis.columns[own]

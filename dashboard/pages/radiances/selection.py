@@ -6,8 +6,8 @@ import numpy as np
 from markupsafe import Markup
 
 from dashboard.frame import filters
-from dashboard.frame.scene import Scene, once
-from dashboard.pages.page import Empty, Parameter
+from dashboard.frame.context import DrawContext, once
+from dashboard.frame.page import Empty, Parameter
 from dashboard.pages.radiances.spectrum import MOST_BARS, Axis, Spectrum
 from dashboard.ui import controls
 from dashboard.ui.markup import join, tag
@@ -27,45 +27,45 @@ PARAMETERS = {
 }
 
 
-def filter_bar(scene: Scene) -> Markup:
+def filter_bar(ctx: DrawContext) -> Markup:
     """The filters, and a chip for what is isolated."""
-    whole = spectrum(scene)
+    whole = spectrum(ctx)
     bands: dict[Any, str] = {
         (band.first, band.last): band.name
         for n, band in enumerate(whole.bands)
         if (whole.band == n).any()
     }
-    reason, span = scene["reason"], scene["channels"]
+    reason, span = ctx["reason"], ctx["channels"]
     if span and span not in bands:
         bands[span] = f"channels {span[0]}–{span[1]}"
     chips = {
         "reason": reason if reason in ("kept", "rejected") else f"first failed {reason}",
-        "bit": f"flag bit {scene['bit']}",
+        "bit": f"flag bit {ctx['bit']}",
     }
     return join(
         controls.select("Band", "channels", {None: "all", **bands}, span) if bands else None,
         controls.text_box("Range", "channels", span, 9, placeholder="from, to")
         if whole.numbers.size > MOST_BARS
         else None,
-        controls.text_box("Channel", "channel", scene["channel"], 4, placeholder="auto"),
-        filters.filter_controls(scene),
-        [filters.chip(text, key) for key, text in chips.items() if scene[key] is not None],
+        controls.text_box("Channel", "channel", ctx["channel"], 4, placeholder="auto"),
+        filters.filter_controls(ctx),
+        [filters.chip(text, key) for key, text in chips.items() if ctx[key] is not None],
     )
 
 
 @once
-def spectrum(scene: Scene) -> Spectrum:
+def spectrum(ctx: DrawContext) -> Spectrum:
     """The dataset's channels."""
-    return scene.cached("spectrum", None, lambda: Spectrum.of(scene.observations))
+    return ctx.cached("spectrum", None, lambda: Spectrum.of(ctx.observations))
 
 
 @once
-def columns(scene: Scene) -> np.ndarray:
+def columns(ctx: DrawContext) -> np.ndarray:
     """The columns of the channels that pass the filter."""
-    numbers = spectrum(scene).numbers
-    if not (scene.observations.sizes["fov"] and numbers.any()):
+    numbers = spectrum(ctx).numbers
+    if not (ctx.observations.sizes["fov"] and numbers.any()):
         raise Empty("The file is valid, but holds no radiances.")
-    first, last = scene["channels"] or (1, numbers.max())
+    first, last = ctx["channels"] or (1, numbers.max())
     found = np.flatnonzero((numbers >= first) & (numbers <= last))
     if not found.size:
         remedy = controls.link("Show all channels", {"channels": None}, "button")
@@ -73,13 +73,13 @@ def columns(scene: Scene) -> np.ndarray:
     return found
 
 
-def chosen(scene: Scene) -> int | None:
+def chosen(ctx: DrawContext) -> int | None:
     """The column of the channel that was clicked or typed."""
-    if (channel := scene["channel"]) is None:
+    if (channel := ctx["channel"]) is None:
         return None
-    numbers = spectrum(scene).numbers
+    numbers = spectrum(ctx).numbers
     if channel not in numbers:
-        real = numbers[columns(scene)]
+        real = numbers[columns(ctx)]
         near = int(real[np.abs(real - channel).argmin()])
         remedy = controls.link(f"Go to the nearest, {near}", {"channel": near}, "button")
         raise Empty(f"These data have no channel {channel}.", remedy)
@@ -106,30 +106,30 @@ def stepper(key: str, noun: str, values: np.ndarray, value: int) -> Markup:
     return tag("div", buttons, cls="segmented")
 
 
-def axis(scene: Scene, even: bool = False) -> Axis:
+def axis(ctx: DrawContext, even: bool = False) -> Axis:
     """The filtered channels along x; with `even`, one unit apart whatever was asked for."""
-    whole, shown = spectrum(scene), columns(scene)
-    by_wavenumber = whole.has_wavenumbers and scene["axis"] == "wavenumber" and not even
-    key = scene["channels"], by_wavenumber
-    return scene.cached("spectrum axis", key, lambda: Axis(whole, shown, by_wavenumber), keep=8)
+    whole, shown = spectrum(ctx), columns(ctx)
+    by_wavenumber = whole.has_wavenumbers and ctx["axis"] == "wavenumber" and not even
+    key = ctx["channels"], by_wavenumber
+    return ctx.cached("spectrum axis", key, lambda: Axis(whole, shown, by_wavenumber), keep=8)
 
 
-def axis_choice(scene: Scene) -> Markup | None:
+def axis_choice(ctx: DrawContext) -> Markup | None:
     """The control of the x axis, where there is a choice."""
     choices = {"wavenumber": "Wavenumber", "channel": "Channel"}
-    offered = spectrum(scene).has_wavenumbers
-    return controls.segmented("axis", choices, scene["axis"]) if offered else None
+    offered = spectrum(ctx).has_wavenumbers
+    return controls.segmented("axis", choices, ctx["axis"]) if offered else None
 
 
-def groups(scene: Scene) -> np.ndarray | None:
+def groups(ctx: DrawContext) -> np.ndarray | None:
     """The filtered views as group 0, for `qccore.counts`."""
-    views = filters.selected(scene)
+    views = filters.selected(ctx)
     return None if views is None else views.astype(np.int16) - np.int16(1)
 
 
-def isolated(scene: Scene) -> list[int]:
+def isolated(ctx: DrawContext) -> list[int]:
     """The codes of the reasons on show."""
-    reason, names = scene["reason"], scene.chain.reasons
+    reason, names = ctx["reason"], ctx.chain.reasons
     if reason in (None, "rejected"):
         return [code for code in range(len(names)) if code != KEPT or reason is None]
     if reason not in names:
@@ -138,9 +138,9 @@ def isolated(scene: Scene) -> list[int]:
     return [names.index(reason)]
 
 
-def isolate(scene: Scene, reason: str | None) -> dict[str, Any]:
+def isolate(ctx: DrawContext, reason: str | None) -> dict[str, Any]:
     """The changes that show only one reason, or all again if it already is the only one."""
-    return {"reason": None if scene["reason"] == reason else reason, "bit": None}
+    return {"reason": None if ctx["reason"] == reason else reason, "bit": None}
 
 
 def open_channel(number: int, **more: Any) -> dict[str, Any]:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dashboard.frame import filters
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Empty, View
 from dashboard.frame.stored import OUTCOME_COLOURS, outcome_bars, outcome_colouring
-from dashboard.pages.page import Empty, View
 from dashboard.pages.radiances import measures, selection
 from dashboard.pages.radiances.channel import marked, view_opener
 from dashboard.pages.radiances.charts import ChannelChart, Height, stacked
@@ -43,14 +43,14 @@ class StoredView(View):
         plots = column(self._channels.layout, self._map.layout)
         self.layout = row(plots, card(self._side, width="clamp(320px, 30vw, 420px)", flex="none"))
 
-    def draw(self, scene: Scene) -> None:
-        axis, at, views = selection.axis(scene), measures.focus(scene), filters.selected(scene)
+    def draw(self, ctx: DrawContext) -> None:
+        axis, at, views = (selection.axis(ctx), measures.focus(ctx), filters.selected(ctx))
         selected = np.isin(np.arange(axis.spectrum.numbers.size), axis.columns)[None, :]
         if views is not None:
             selected = selected & views[:, None]
-        if scene["reason"]:
-            selected = selected & np.isin(scene.verdict["reason"].values, selection.isolated(scene))
-        comparison = compare(scene.observations, scene.verdict, selected)
+        if ctx["reason"]:
+            selected = selected & np.isin(ctx.verdict["reason"].values, selection.isolated(ctx))
+        comparison = compare(ctx.observations, ctx.verdict, selected)
         if comparison is None:
             raise Empty(
                 "These files store no decisions to compare the rerun with. "
@@ -63,18 +63,18 @@ class StoredView(View):
         self._channels.show(
             f"{comparison.stored_by}'s decisions and the rerun's",
             axis,
-            stacked(axis, layers, measures.counts(scene).sum(axis=1)),
+            stacked(axis, layers, measures.counts(ctx).sum(axis=1)),
             "Share (%)",
             {name: counts for name, (counts, _) in layers.items()},
             at,
             **self._channels.percent_axis(axis),
         )
         self._map.show(
-            scene,
+            ctx,
             f"Channel {axis.spectrum.name(at)}",
-            measures.positions(scene),
+            measures.positions(ctx),
             outcome_colouring(replace(comparison, codes=comparison.codes[:, at])),
             hint="Click a bar to map its channel.",
-            marked=marked(scene),
+            marked=marked(ctx),
         )
         self._side.show(outcome_bars(comparison))

@@ -1,7 +1,7 @@
 """Soundings: which profiles fail?"""
 
+from dashboard.frame.page import Page
 from dashboard.pages.flags.stored import PARAMETERS, StoredView
-from dashboard.pages.page import Page
 from dashboard.pages.soundings import descriptors, lists, map_view, profiles, selection
 
 PAGE = Page(

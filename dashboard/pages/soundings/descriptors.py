@@ -8,8 +8,8 @@ import xarray as xr
 from markupsafe import Markup
 
 from dashboard.frame import filters
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import View
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import View
 from dashboard.pages.soundings import selection
 from dashboard.pages.soundings.profile import descriptor_colour
 from dashboard.plots.chart import Chart
@@ -43,13 +43,13 @@ class DescriptorsView(View):
         charts = row(*(chart.layout for chart in self._charts))
         self.layout = column(charts, card(self._satellites), card(self._levels))
 
-    def draw(self, scene: Scene) -> None:
-        selection.profiles(scene)
-        observations, mask = scene.observations, filters.selected(scene)
-        level = scene.cached(
+    def draw(self, ctx: DrawContext) -> None:
+        selection.profiles(ctx)
+        observations, mask = ctx.observations, filters.selected(ctx)
+        level = ctx.cached(
             "levels", None, lambda: nearest_level(values_of(observations, "pressure"))
         )
-        ids, satellite = scene.cached(
+        ids, satellite = ctx.cached(
             "by satellite",
             None,
             lambda: np.unique(satellite_ids(observations), return_inverse=True),
@@ -60,11 +60,11 @@ class DescriptorsView(View):
                 source, prefix, groups if mask is None else np.where(mask, groups, -1), size
             )
 
-        by_level = count(scene.verdict, "", level, len(_LEVEL_NAMES))
+        by_level = count(ctx.verdict, "", level, len(_LEVEL_NAMES))
         for n, chart in enumerate(self._charts):
             _draw_levels(chart, VARIABLES[n], by_level[:, n])
         self._levels.show(_table("level", "nearest level (hPa)", _LEVEL_NAMES, {"": by_level}))
-        sources = {"": count(scene.verdict, "", satellite, len(ids))}
+        sources = {"": count(ctx.verdict, "", satellite, len(ids))}
         if (stored := count(observations, "stored_", satellite, len(ids))).any():
             sources[", stored"] = stored
         names = [satellites.name(id_) for id_ in ids]

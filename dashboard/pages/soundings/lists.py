@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import View
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import View
 from dashboard.ui.components import Html
 from dashboard.ui.controls import link
 from dashboard.ui.displays import Cell, heading, number, table
@@ -37,10 +37,10 @@ class ListsView(View):
         self._accept, self._reject, self._help = Html(), Html(), Html()
         self.layout = column(row(card(self._accept), card(self._reject)), card(self._help))
 
-    def draw(self, scene: Scene) -> None:
-        lists = read_lists(scene.profile)
-        self._accept.show(_entries(scene, ACCEPT_LIST, lists.accept))
-        self._reject.show(_entries(scene, REJECT_LIST, lists.reject))
+    def draw(self, ctx: DrawContext) -> None:
+        lists = read_lists(ctx.profile)
+        self._accept.show(_entries(ctx, ACCEPT_LIST, lists.accept))
+        self._reject.show(_entries(ctx, REJECT_LIST, lists.reject))
         self._help.show(
             heading("Changing a list"),
             tag(
@@ -52,13 +52,13 @@ class ListsView(View):
         )
 
 
-def _entries(scene: Scene, setting: Setting, entries: tuple[ListEntry, ...]) -> Markup:
-    name, verdict = Path(scene.profile[setting]).name, scene.verdict
+def _entries(ctx: DrawContext, setting: Setting, entries: tuple[ListEntry, ...]) -> Markup:
+    name, verdict = Path(ctx.profile[setting]).name, ctx.verdict
     if not entries:
         option = tag("code", f"--set {setting.key}=FILE")
         why = f"{name} has no entry." if name else ["None is in use. Serve with ", option, "."]
         return join(heading(setting.label, hint=setting.meaning), tag("p", why))
-    satellite, present = satellite_ids(scene.observations), verdict["reason"].values != ABSENT
+    satellite, present = satellite_ids(ctx.observations), verdict["reason"].values != ABSENT
     rows = []
     for entry in entries:
         named = listed((entry,), satellite) & present

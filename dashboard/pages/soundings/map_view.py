@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import View
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import View
 from dashboard.pages.soundings import profile, selection
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
@@ -40,22 +40,22 @@ class MapView(View):
         plots = row(self._map.layout, self._chart.layout)
         self.layout = column(self._headline, plots, card(self._levels))
 
-    def _pick(self, scene: Scene, number: int | None) -> None:
-        first = selection.profiles(scene).first
+    def _pick(self, ctx: DrawContext, number: int | None) -> None:
+        first = selection.profiles(ctx).first
         self.tab.change({"picked": None if number is None else int(first[number])})
 
-    def draw(self, scene: Scene) -> None:
-        picked, lost = selection.picked(scene), selection.rejects(scene)
-        self._headline.show(_headline(scene))
+    def draw(self, ctx: DrawContext) -> None:
+        picked, lost = selection.picked(ctx), selection.rejects(ctx)
+        self._headline.show(_headline(ctx))
         self._map.show(
-            scene,
+            ctx,
             "Soundings",
-            selection.profiles(scene).positions,
-            _colouring(scene),
+            selection.profiles(ctx).positions,
+            _colouring(ctx),
             hint="Click one for its profile.",
             tips=lambda numbers: [
                 f"{said}: {count} rejected"
-                for said, count in zip(profile.describe(scene, numbers), lost[numbers], strict=True)
+                for said, count in zip(profile.describe(ctx, numbers), lost[numbers], strict=True)
             ],
             marked=() if picked is None else (picked,),
         )
@@ -63,18 +63,18 @@ class MapView(View):
             self._chart.show_nothing("Profile", "No profile is on show.")
             self._levels.show(tag("p", "No levels to list.", cls="hint"))
         else:
-            profile.draw_profile(scene, self._chart, picked)
-            self._levels.show(profile.level_table(scene, picked))
+            profile.draw_profile(ctx, self._chart, picked)
+            self._levels.show(profile.level_table(ctx, picked))
 
 
-def _colouring(scene: Scene) -> Categories:
+def _colouring(ctx: DrawContext) -> Categories:
     """Profiles that lose values take the colour of the isolated reason, else of their commonest."""
-    counts, shown, checks = selection.counts(scene), selection.shown(scene), scene.chain.reasons[1:]
+    counts, shown, checks = (selection.counts(ctx), selection.shown(ctx), ctx.chain.reasons[1:])
     main = counts[shown, 1:].argmax(axis=1)
-    if scene["reason"] in checks:
-        main[:] = checks.index(scene["reason"])
+    if ctx["reason"] in checks:
+        main[:] = checks.index(ctx["reason"])
     codes = np.zeros(len(counts), np.uint8)
-    codes[shown] = np.where(selection.rejects(scene)[shown] > 0, main + 1, len(checks) + 1)
+    codes[shown] = np.where(selection.rejects(ctx)[shown] > 0, main + 1, len(checks) + 1)
     reasons = {f"rejects: {name}": name for name in checks} | {"wholly kept": "kept"}
     listed = [label for code, label in enumerate(reasons, 1) if (codes == code).any()]
     return Categories(
@@ -85,14 +85,14 @@ def _colouring(scene: Scene) -> Categories:
     )
 
 
-def _headline(scene: Scene) -> Markup:
-    now, before = selection.counts(scene), selection.counts(scene, baseline=True)
+def _headline(ctx: DrawContext) -> Markup:
+    now, before = selection.counts(ctx), selection.counts(ctx, baseline=True)
     received, kept = int(now.sum()), int(now[:, KEPT].sum())
     total = int(now.any(axis=1).sum())
-    failing, failed = (int((selection.rejects(scene, b) > 0).sum()) for b in (False, True))
+    failing, failed = (int((selection.rejects(ctx, b) > 0).sum()) for b in (False, True))
 
     def isolate(reason: str | None) -> dict[str, str | None]:
-        return {"reason": None if scene["reason"] == reason else reason, "picked": None}
+        return {"reason": None if ctx["reason"] == reason else reason, "picked": None}
 
     figures = tiles(
         tile("Profiles", number(total), changes=isolate(None), name="profiles"),
@@ -119,7 +119,7 @@ def _headline(scene: Scene) -> Markup:
     )
     if kept:
         return figures
-    main = scene.chain.checks[int(now[:, 1:].sum(axis=0).argmax())]
+    main = ctx.chain.checks[int(now[:, 1:].sum(axis=0).argmax())]
     why = f"The main reason is “{main.name}”: {main.meaning}."
     why = why if received else "These levels have no temperature or dewpoint."
     return join(note(tag("b", "No value is kept. "), why, level="warning"), figures)

@@ -3,7 +3,7 @@
 import numpy as np
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
 from dashboard.pages.soundings import selection
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
@@ -11,7 +11,7 @@ from dashboard.plots.map import place
 from dashboard.plots.marks import Dots, Line, Mark
 from dashboard.ui.displays import Cell, swatch, table
 from dashboard.ui.markup import join, tag
-from dashboard.ui.paint import offer_export
+from dashboard.ui.updates import offer_export
 from qccore import satellites
 from qccore.soundings.chain import limits_for
 from qccore.soundings.columns import column, primary_values, satellite_ids
@@ -25,9 +25,9 @@ _PLOTTED = (-130, 80)
 """°C. A wilder value is drawn at the edge."""
 
 
-def describe(scene: Scene, numbers: np.ndarray) -> list[str]:
+def describe(ctx: DrawContext, numbers: np.ndarray) -> list[str]:
     """The satellite and place of some profiles."""
-    positions = selection.profiles(scene).positions
+    positions = selection.profiles(ctx).positions
     columns = (positions[name].values[numbers] for name in ("satellite", "lat", "lon"))
     return [
         f"{satellites.name(id_)}, {place(lat, lon) if np.isfinite(lat + lon) else 'no position'}"
@@ -35,22 +35,22 @@ def describe(scene: Scene, numbers: np.ndarray) -> list[str]:
     ]
 
 
-def draw_profile(scene: Scene, chart: Chart, number: int) -> None:
+def draw_profile(ctx: DrawContext, chart: Chart, number: int) -> None:
     """Temperature and dewpoint between their limits, with the rejected values marked."""
-    rows = _rows(scene, number)
-    rows = rows[column(scene.observations.isel(obs=rows), "pressure") > 0]
-    title = "Profile" if scene["picked"] is not None else "Worst profile"
+    rows = _rows(ctx, number)
+    rows = rows[column(ctx.observations.isel(obs=rows), "pressure") > 0]
+    title = "Profile" if ctx["picked"] is not None else "Worst profile"
     if not rows.size:
         chart.show_nothing(title, "None of its levels has a possible pressure.")
         return
-    levels = scene.observations.isel(obs=rows)
+    levels = ctx.observations.isel(obs=rows)
     pressure, celsius = column(levels, "pressure"), primary_values(levels) - ZERO_CELSIUS
     height, drawn = np.log10(pressure), celsius.clip(*_PLOTTED)
     top, bottom = min(pressure.min(), 500) / 1.1, max(pressure.max(), 1000) * 1.05
-    marks = _limits(scene, int(satellite_ids(levels)[0]), top, bottom)
+    marks = _limits(ctx, int(satellite_ids(levels)[0]), top, bottom)
     marks += [Line(drawn[:, n], height, _LINES[name], name) for n, name in enumerate(VARIABLES)]
-    reason = scene.verdict["reason"].values[rows]
-    for code, name in enumerate(scene.chain.reasons):
+    reason = ctx.verdict["reason"].values[rows]
+    for code, name in enumerate(ctx.chain.reasons):
         level, variable = np.nonzero(reason == code)
         tips = [
             f"{VARIABLES[v]} {celsius[n, v]:.1f} °C at {pressure[n]:g} hPa: {name}"
@@ -65,7 +65,7 @@ def draw_profile(scene: Scene, chart: Chart, number: int) -> None:
         marks,
         "temperature (°C)",
         "pressure (hPa)",
-        hint=describe(scene, np.array([number]))[0],
+        hint=describe(ctx, np.array([number]))[0],
         y_range=(np.log10(top), np.log10(bottom)),
         y_ticks={float(np.log10(tick)): f"{tick:,g}" for tick in _TICKS},
         subject=number,
@@ -74,12 +74,12 @@ def draw_profile(scene: Scene, chart: Chart, number: int) -> None:
     offer_export(title, lambda: [header, *np.column_stack([pressure, celsius]).tolist()])
 
 
-def level_table(scene: Scene, number: int) -> Markup:
+def level_table(ctx: DrawContext, number: int) -> Markup:
     """Each level's values, limits, descriptors and words, with what derives from them."""
-    rows = _rows(scene, number)
-    levels, verdict = scene.observations.isel(obs=rows), scene.verdict.isel(obs=rows)
+    rows = _rows(ctx, number)
+    levels, verdict = ctx.observations.isel(obs=rows), ctx.verdict.isel(obs=rows)
     pressure, celsius = column(levels, "pressure"), primary_values(levels) - ZERO_CELSIUS
-    lowest, highest = limits_for(pressure, satellite_ids(levels), scene.profile)
+    lowest, highest = limits_for(pressure, satellite_ids(levels), ctx.profile)
     columns = {"hPa": pressure, "lowest °C": lowest - ZERO_CELSIUS}
     columns["highest °C"] = highest - ZERO_CELSIUS
     stored = letters(levels, "stored_")
@@ -110,17 +110,17 @@ def _qc(letter: str, applied: int, failed: int) -> Cell:
     return Cell(text, join(swatch(descriptor_colour(letter)), " ", shown))
 
 
-def _rows(scene: Scene, number: int) -> np.ndarray:
+def _rows(ctx: DrawContext, number: int) -> np.ndarray:
     """A profile's levels, from the ground up."""
-    rows = np.flatnonzero(selection.profiles(scene).numbers == number)
-    return rows[np.argsort(-column(scene.observations.isel(obs=rows), "pressure"), kind="stable")]
+    rows = np.flatnonzero(selection.profiles(ctx).numbers == number)
+    return rows[np.argsort(-column(ctx.observations.isel(obs=rows), "pressure"), kind="stable")]
 
 
-def _limits(scene: Scene, satellite: int, top: float, bottom: float) -> list[Mark]:
+def _limits(ctx: DrawContext, satellite: int, top: float, bottom: float) -> list[Mark]:
     """The limits as steps: on a level of the table they can be narrower than just beside it."""
     beside = np.add.outer(LEVELS, [0.01, 0, -0.01]).ravel()
     pressure = np.concatenate([[bottom], beside[(beside > top) & (beside < bottom)], [top]])
-    limits = limits_for(pressure, np.full(pressure.size, satellite), scene.profile)
+    limits = limits_for(pressure, np.full(pressure.size, satellite), ctx.profile)
     return [
         Line(limit - ZERO_CELSIUS, np.log10(pressure), palette.INK, "validity limits", 1.5, True)
         for limit in limits

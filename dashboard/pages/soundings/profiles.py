@@ -4,15 +4,15 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import View
 from dashboard.pages.flags.listing import listing
-from dashboard.pages.page import View
 from dashboard.pages.soundings import selection
 from dashboard.ui.components import Html
 from dashboard.ui.controls import link
 from dashboard.ui.displays import Cell
 from dashboard.ui.layout import card
-from qccore.flags.words import locate
+from qccore.flags.word_sets import locate
 
 if TYPE_CHECKING:
     from dashboard.frame.tab import Tab
@@ -28,16 +28,16 @@ class ProfilesView(View):
         self._body = Html()
         self.layout = card(self._body)
 
-    def draw(self, scene: Scene) -> None:
-        shown, observations = selection.shown(scene), scene.observations
+    def draw(self, ctx: DrawContext) -> None:
+        shown, observations = selection.shown(ctx), ctx.observations
 
         def first(most: int) -> pd.DataFrame:
-            rows = selection.profiles(scene).first[shown[:most]]
+            rows = selection.profiles(ctx).first[shown[:most]]
             frame = locate(observations, rows, "", 1).drop(columns="pressure", errors="ignore")
             if "sounding" in observations:
                 frame.insert(1, "sounding", observations["sounding"].values[rows].astype(str))
-            counts = selection.counts(scene)[shown[:most]].T
-            return frame.assign(**dict(zip(scene.chain.reasons, counts, strict=True)))
+            counts = selection.counts(ctx)[shown[:most]].T
+            return frame.assign(**dict(zip(ctx.chain.reasons, counts, strict=True)))
 
         self._body.show(listing("Profiles, the worst first", len(shown), first, _with_links))
 

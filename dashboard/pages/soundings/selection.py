@@ -7,8 +7,8 @@ import xarray as xr
 from markupsafe import Markup
 
 from dashboard.frame import filters
-from dashboard.frame.scene import Scene, once
-from dashboard.pages.page import Empty, Parameter
+from dashboard.frame.context import DrawContext, once
+from dashboard.frame.page import Empty, Parameter
 from dashboard.ui.markup import join
 from qccore.checks import KEPT
 from qccore.counts import count_reasons
@@ -34,21 +34,21 @@ class Profiles(NamedTuple):
     """Each profile's `lat`, `lon` and `satellite`."""
 
 
-def filter_bar(scene: Scene) -> Markup | None:
+def filter_bar(ctx: DrawContext) -> Markup | None:
     """The filters, and a chip for the reason that is isolated."""
-    if scene["view"] == "lists":
+    if ctx["view"] == "lists":
         return None
-    reason = str(scene["reason"] or "") if scene["view"] in ("map", "profiles") else ""
+    reason = str(ctx["reason"] or "") if ctx["view"] in ("map", "profiles") else ""
     said = {"kept": "wholly kept", "rejected": "with a reject"}.get(
         reason, f"with a {reason} reject"
     )
     chip = filters.chip(f"profiles {said}", "reason") if reason else None
-    return join(filters.filter_controls(scene), chip)
+    return join(filters.filter_controls(ctx), chip)
 
 
-def profiles(scene: Scene) -> Profiles:
+def profiles(ctx: DrawContext) -> Profiles:
     """The profiles of the dataset on show."""
-    observations = scene.observations
+    observations = ctx.observations
     if not observations.sizes["obs"]:
         raise Empty("The file is valid, but holds no soundings.")
 
@@ -60,31 +60,31 @@ def profiles(scene: Scene) -> Profiles:
         positions = xr.Dataset({name: ("obs", values[first]) for name, values in columns.items()})
         return Profiles(numbers, first, positions)
 
-    return scene.cached("sounding profiles", None, group)
+    return ctx.cached("sounding profiles", None, group)
 
 
-def counts(scene: Scene, baseline: bool = False) -> np.ndarray:
+def counts(ctx: DrawContext, baseline: bool = False) -> np.ndarray:
     """The values that pass the filters, by profile and reason."""
-    found, mask = profiles(scene), filters.selected(scene)
-    verdict = scene.baseline_verdict if baseline else scene.verdict
+    found, mask = profiles(ctx), filters.selected(ctx)
+    verdict = ctx.baseline_verdict if baseline else ctx.verdict
 
     def count() -> np.ndarray:
         groups = found.numbers if mask is None else np.where(mask, found.numbers, -1)
         return count_reasons(verdict, groups, len(found.first)).sum(axis=1)
 
-    key = (scene.key(baseline), filters.active(scene))
-    return scene.cached("sounding counts", key, count, keep=4)
+    key = (ctx.key(baseline), filters.active(ctx))
+    return ctx.cached("sounding counts", key, count, keep=4)
 
 
-def rejects(scene: Scene, baseline: bool = False) -> np.ndarray:
+def rejects(ctx: DrawContext, baseline: bool = False) -> np.ndarray:
     """How many values each profile loses."""
-    return counts(scene, baseline)[:, KEPT + 1 :].sum(axis=1)
+    return counts(ctx, baseline)[:, KEPT + 1 :].sum(axis=1)
 
 
 @once
-def shown(scene: Scene) -> np.ndarray:
+def shown(ctx: DrawContext) -> np.ndarray:
     """The profiles on show, those that lose the most values first."""
-    table, lost, reason = counts(scene), rejects(scene), scene["reason"]
+    table, lost, reason = counts(ctx), rejects(ctx), ctx["reason"]
     if reason in ("kept", "rejected"):
         wanted = table.any(axis=1) & ((lost > 0) == (reason == "rejected"))
     else:
@@ -93,9 +93,9 @@ def shown(scene: Scene) -> np.ndarray:
     return numbers[np.argsort(-lost[numbers], kind="stable")]
 
 
-def picked(scene: Scene) -> int | None:
+def picked(ctx: DrawContext) -> int | None:
     """The profile that was clicked, else the worst on show."""
-    numbers, row = profiles(scene).numbers, scene["picked"]
+    numbers, row = profiles(ctx).numbers, ctx["picked"]
     if row is not None and row < len(numbers):
         return int(numbers[row])
-    return int(shown(scene)[0]) if shown(scene).size else None
+    return int(shown(ctx)[0]) if shown(ctx).size else None

@@ -3,17 +3,17 @@
 from markupsafe import Markup
 
 from dashboard.frame import filters
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import Page
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Page
 from dashboard.pages.tuning import compare, focus, question, rules, scenarios, solve, sweep
 from dashboard.ui.markup import join
 
 
-def _filter_bar(scene: Scene) -> Markup | None:
-    if scene["view"] == "compare":
-        return join(filters.filter_controls(scene), focus.channel_control(scene))
-    if scene["view"] in ("sweep", "solve"):
-        return join(question.setting_control(scene), focus.count_control(scene))
+def _filter_bar(ctx: DrawContext) -> Markup | None:
+    if ctx["view"] == "compare":
+        return join(filters.filter_controls(ctx), focus.channel_control(ctx))
+    if ctx["view"] in ("sweep", "solve"):
+        return join(question.setting_control(ctx), focus.count_control(ctx))
     return None
 
 

@@ -7,9 +7,9 @@ import xarray as xr
 from markupsafe import Markup
 
 from dashboard.frame import filters
+from dashboard.frame.context import DrawContext
 from dashboard.frame.names import satellite_names
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import Empty, Parameter, View
+from dashboard.frame.page import Empty, Parameter, View
 from dashboard.pages.tuning import focus, profiles
 from dashboard.plots import palette
 from dashboard.plots.colouring import Categories
@@ -36,7 +36,7 @@ from qccore.profile import Choice, Profile, Text
 from qccore.tuning.compare import Comparison, compare, selections
 from qccore.tuning.export import describe_changes
 from qccore.tuning.figures import Figures, background_of, departures_of
-from qccore.tuning.plan import BY_CONSTRUCTION, limits_departures
+from qccore.tuning.sweep_plan import BY_CONSTRUCTION, limits_departures
 from qccore.winds.columns import derived
 
 if TYPE_CHECKING:
@@ -76,96 +76,92 @@ class CompareView(View):
         )  # fmt: skip
         self.layout = column(self._headline, row(self._map.layout, side), card(self._parts))
 
-    def draw(self, scene: Scene) -> None:
-        if not scene.verdict["kept"].size:
-            raise Empty(f"The file is valid, but holds no {focus.noun(scene)}.")
-        before, after = _side(scene, "before"), _side(scene, "after")
-        result, codes = _compared(scene, before, after)
-        departures = departures_of(scene.observations)
-        names = focus.statistic_names(scene, departures.unit) if departures else ()
-        self._headline.show(
-            _pickers(scene), _nothing_kept(scene, after), _tiles(scene, result, names)
-        )
-        winds = focus.is_winds(scene)
-        columns = derived(scene.observations) if winds else None
-        named = f": {before.name} → {after.name}" if scene["before"] or scene["after"] else ""
+    def draw(self, ctx: DrawContext) -> None:
+        if not ctx.verdict["kept"].size:
+            raise Empty(f"The file is valid, but holds no {focus.noun(ctx)}.")
+        before, after = _side(ctx, "before"), _side(ctx, "after")
+        result, codes = _compared(ctx, before, after)
+        departures = departures_of(ctx.observations)
+        names = focus.statistic_names(ctx, departures.unit) if departures else ()
+        self._headline.show(_pickers(ctx), _nothing_kept(ctx, after), _tiles(ctx, result, names))
+        winds = focus.is_winds(ctx)
+        columns = derived(ctx.observations) if winds else None
+        named = f": {before.name} → {after.name}" if ctx["before"] or ctx["after"] else ""
         self._map.show(
-            scene,
+            ctx,
             f"{'Winds' if winds else 'Views'} gained and lost{named}",
-            scene.observations,
-            _colouring(scene, codes),
-            hint=None if scene["after"] else "Click one to have it explained.",
-            tips=lambda indices: _tips(scene, before, after, indices),
+            ctx.observations,
+            _colouring(ctx, codes),
+            hint=None if ctx["after"] else "Click one to have it explained.",
+            tips=lambda indices: _tips(ctx, before, after, indices),
             vectors=(lambda at: (columns.u[at], columns.v[at])) if columns else None,
         )
         self._side.show(
-            _statistics(scene, result, before, after, names),
+            _statistics(ctx, result, before, after, names),
             _reasons("Gained, and rejected before by", result.gained_from),
             _reasons("Lost, and now rejected by", result.lost_to),
-            _changes(scene, before, after),
+            _changes(ctx, before, after),
         )
-        self._parts.show(_parts(scene, result, names))
+        self._parts.show(_parts(ctx, result, names))
 
-    def _explain(self, scene: Scene, index: int | None) -> None:
-        if index is not None and not scene["after"]:
+    def _explain(self, ctx: DrawContext, index: int | None) -> None:
+        if index is not None and not ctx["after"]:
             page = (
-                {"page": "winds"}
-                if focus.is_winds(scene)
-                else {"page": "radiances", "view": "view"}
+                {"page": "winds"} if focus.is_winds(ctx) else {"page": "radiances", "view": "view"}
             )
             self.tab.change({**page, "picked": index})
 
 
-def _side(scene: Scene, which: str) -> _Side:
-    if scene[which] is None:
+def _side(ctx: DrawContext, which: str) -> _Side:
+    if ctx[which] is None:
         if which == "before":
-            return _Side("Baseline", scene.baseline, scene.baseline_verdict)
-        return _Side("What-if", scene.profile, scene.verdict)
+            return _Side("Baseline", ctx.baseline, ctx.baseline_verdict)
+        return _Side("What-if", ctx.profile, ctx.verdict)
     try:
-        profile = profiles.scenario(scene, scene[which])
+        profile = profiles.scenario(ctx, ctx[which])
     except SatqcError as error:
         raise Empty(str(error), controls.link("Leave it out", {which: None}, "button")) from None
-    return _Side(profile.name, profile, scene.run(scene.observations, profile))
+    return _Side(profile.name, profile, ctx.run(ctx.observations, profile))
 
 
-def _compared(scene: Scene, before: _Side, after: _Side) -> tuple[Comparison, np.ndarray]:
+def _compared(ctx: DrawContext, before: _Side, after: _Side) -> tuple[Comparison, np.ndarray]:
     """The figures, and for each wind or view its place in `_COLOURS` from 1."""
-    observations = scene.observations
+    observations = ctx.observations
 
     def work() -> tuple[Comparison, np.ndarray]:
-        shown = focus.shown(scene)
+        shown = focus.shown(ctx)
         _, kept, gained, lost = (
             (mask.any(axis=1) if mask.ndim > 1 else mask).view(np.uint8)
             for mask in selections(before.verdict, after.verdict, shown)
         )
         changed = lost + 2 * gained
         groups: tuple[np.ndarray | None, int] = (None, 1)
-        if focus.is_winds(scene):
+        if focus.is_winds(ctx):
             groups = derived(observations).satellite_index, len(derived(observations).satellites)
         result = compare(observations, before.verdict, after.verdict, shown, *groups)
         return result, np.add(changed, kept | lost)
 
-    key = (before.profile, after.profile, scene.key(True), filters.active(scene), scene["channel"])
-    return scene.cached("comparison", key, work, keep=4)
+    key = (before.profile, after.profile, ctx.key(True), filters.active(ctx), ctx["channel"])
+    return ctx.cached("comparison", key, work, keep=4)
 
 
-def _colouring(scene: Scene, codes: np.ndarray) -> Categories:
+def _colouring(ctx: DrawContext, codes: np.ndarray) -> Categories:
     labels = list(_COLOURS)
-    if scene["show"]:
-        codes = codes * ((codes == labels.index(scene["show"]) + 1) | (codes == len(labels)))
-    mixed = not focus.is_winds(scene) and (codes == len(labels)).any()
-    listed = [*([scene["show"]] if scene["show"] else labels[2::-1]), *labels[3 : 3 + int(mixed)]]
-    return Categories(codes, _COLOURS, {n: _isolating(scene, n) for n in labels[1:3]}, listed)
+    if ctx["show"]:
+        codes = codes * ((codes == labels.index(ctx["show"]) + 1) | (codes == len(labels)))
+    mixed = not focus.is_winds(ctx) and (codes == len(labels)).any()
+    listed = [*([ctx["show"]] if ctx["show"] else labels[2::-1]), *labels[3 : 3 + int(mixed)]]
+    return Categories(codes, _COLOURS, {n: _isolating(ctx, n) for n in labels[1:3]}, listed)
 
 
-def _isolating(scene: Scene, side: str) -> dict[str, str | None]:
-    return {"show": None if scene["show"] == side else side}
+def _isolating(ctx: DrawContext, side: str) -> dict[str, str | None]:
+    return {"show": None if ctx["show"] == side else side}
 
 
-def _tips(scene: Scene, before: _Side, after: _Side, indices: np.ndarray) -> list[str]:
-    lat, lon = (scene.observations[name].values[indices] for name in ("lat", "lon"))
-    if focus.is_winds(scene):
-        reasons = np.array(scene.chain.reasons)
+def _tips(ctx: DrawContext, before: _Side, after: _Side, indices: np.ndarray) -> list[str]:
+    lat, lon = (ctx.observations[name].values[indices] for name in ("lat", "lon"))
+    if focus.is_winds(ctx):
+        reasons = np.array(ctx.chain.reasons)
         was, now = (reasons[side.verdict["reason"].values[indices]] for side in (before, after))
         unit = ""
     else:
@@ -174,37 +170,37 @@ def _tips(scene: Scene, before: _Side, after: _Side, indices: np.ndarray) -> lis
     return [f"{place(*at)}: {a} → {b}{unit}" for *at, a, b in zip(lat, lon, was, now, strict=True)]
 
 
-def _pickers(scene: Scene) -> Markup:
-    names = {scenario.name: scenario.name for scenario in profiles.listed(scene)[0]}
-    baseline = f"the baseline ({scene.baseline.name})"
+def _pickers(ctx: DrawContext) -> Markup:
+    names = {scenario.name: scenario.name for scenario in profiles.listed(ctx)[0]}
+    baseline = f"the baseline ({ctx.baseline.name})"
     return tag(
         "div",
-        controls.select("Compare", "before", {None: baseline, **names}, scene["before"]),
-        controls.select("with", "after", {None: "this tab's what-if", **names}, scene["after"]),
-        filters.chip(f"only the {scene['show']}", "show") if scene["show"] else None,
+        controls.select("Compare", "before", {None: baseline, **names}, ctx["before"]),
+        controls.select("with", "after", {None: "this tab's what-if", **names}, ctx["after"]),
+        filters.chip(f"only the {ctx['show']}", "show") if ctx["show"] else None,
         tag("span", "The thresholds move the what-if, not a scenario.", cls="hint")
-        if scene["after"]
+        if ctx["after"]
         else None,
         cls="controls tuning-pickers",
     )
 
 
-def _nothing_kept(scene: Scene, after: _Side) -> Markup | None:
+def _nothing_kept(ctx: DrawContext, after: _Side) -> Markup | None:
     if after.verdict["kept"].values.any():
         return None
-    check = scene.chain.checks[count_reasons(after.verdict).sum(axis=(0, 1))[1:].argmax()]
+    check = ctx.chain.checks[count_reasons(after.verdict).sum(axis=(0, 1))[1:].argmax()]
     why = f"The main reason is “{check.name}”: {check.meaning}."
-    return note(f"{after.name} keeps no {focus.noun(scene)}. {why}", level="warning")
+    return note(f"{after.name} keeps no {focus.noun(ctx)}. {why}", level="warning")
 
 
-def _tiles(scene: Scene, result: Comparison, names: tuple[str, ...]) -> Markup:
+def _tiles(ctx: DrawContext, result: Comparison, names: tuple[str, ...]) -> Markup:
     was, now, gained, lost = result.whole
     statistics = zip(names, (now.bias, now.rms), (was.bias, was.rms), strict=False)
     return tiles(
         tile("Kept before", number(was.number), name="before"),
         tile("Kept after", number(now.number), difference(now.number, was.number), name="after"),
-        tile("Gained", number(gained.number), changes=_isolating(scene, "gained"), name="gained"),
-        tile("Lost", number(lost.number), changes=_isolating(scene, "lost"), name="lost"),
+        tile("Gained", number(gained.number), changes=_isolating(ctx, "gained"), name="gained"),
+        tile("Lost", number(lost.number), changes=_isolating(ctx, "lost"), name="lost"),
         [tile(name, number(a, 3), difference(a, b, 3)) for name, a, b in statistics],
     )
 
@@ -214,17 +210,17 @@ def _cells(figures: Figures, names: tuple[str, ...]) -> list[float]:
 
 
 def _statistics(
-    scene: Scene, result: Comparison, before: _Side, after: _Side, names: tuple[str, ...]
+    ctx: DrawContext, result: Comparison, before: _Side, after: _Side, names: tuple[str, ...]
 ) -> Markup:
     labels = (before.name, after.name, "Gained", "Lost")
     rows = [[n, *_cells(figures, names)] for n, figures in zip(labels, result.whole, strict=True)]
     hint = "These data have no background, so there are no O-P statistics."
     if names:
-        hint = f"Against {background_of(scene.observations)}."
+        hint = f"Against {background_of(ctx.observations)}."
         if lacking := result.whole.after.number - result.whole.after.compared:
             hint += f" {lacking:,} of those kept after lack it, and are only counted."
     changed = (change.key for change in after.profile.changes(before.profile))
-    judged = names and any(limits_departures(key, scene.chain) for key in changed)
+    judged = names and any(limits_departures(key, ctx.chain) for key in changed)
     return join(
         table("Statistics", ["", "Count", *names], rows, hint=hint, decimals=3),
         tag("p", BY_CONSTRUCTION, cls="hint warning") if judged else None,
@@ -236,20 +232,20 @@ def _reasons(title: str, counts: dict[str, int]) -> Markup | None:
     return bars(title, sorted(rows, key=lambda bar: -bar.number)) if rows else None
 
 
-def _changes(scene: Scene, before: _Side, after: _Side) -> Markup:
+def _changes(ctx: DrawContext, before: _Side, after: _Side) -> Markup:
     lines = describe_changes(after.profile, before.profile)
     hint = None if lines else "None yet: move a threshold, or choose a scenario to compare with."
-    save = controls.link("Save or export…", {"view": "scenarios"}) if scene.is_what_if else None
+    save = controls.link("Save or export…", {"view": "scenarios"}) if ctx.is_what_if else None
     items = tag("ul", [tag("li", line) for line in lines], cls="tuning-changes")
     return join(heading("Changes", save, hint=hint), items)
 
 
-def _parts(scene: Scene, result: Comparison, names: tuple[str, ...]) -> Markup:
-    if focus.is_winds(scene):
-        key, ids = "satellite", derived(scene.observations).satellites.tolist()
-        labels = satellite_names(scene)
+def _parts(ctx: DrawContext, result: Comparison, names: tuple[str, ...]) -> Markup:
+    if focus.is_winds(ctx):
+        key, ids = "satellite", derived(ctx.observations).satellites.tolist()
+        labels = satellite_names(ctx)
     else:
-        key, ids = "channel", scene.observations["channel"].values.tolist()
+        key, ids = "channel", ctx.observations["channel"].values.tolist()
         labels = {id_: str(id_) for id_ in ids}
     parts = [pair for pair in zip(ids, result.parts, strict=True) if any(s.number for s in pair[1])]
     parts.sort(key=lambda pair: -(pair[1].gained.number + pair[1].lost.number))
@@ -257,7 +253,7 @@ def _parts(scene: Scene, result: Comparison, names: tuple[str, ...]) -> Markup:
     rows: list[list[object]] = []
     for id_, sides in parts:
         label = labels.get(id_, "no satellite")
-        choice = {key: None if scene[key] == id_ else id_}
+        choice = {key: None if ctx[key] == id_ else id_}
         name = Cell(label, controls.link(label, choice)) if id_ in labels else label
         rms = [side.rms for side in sides] if names else []
         rows.append([name, *(side.number for side in sides), *rms])

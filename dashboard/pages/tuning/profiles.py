@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from dashboard.frame.scene import Scene, once
+from dashboard.frame.context import DrawContext, once
 from qccore.checks import KEPT
 from qccore.counts import count_reasons
 from qccore.cycles import cycle_label
@@ -15,15 +15,15 @@ if TYPE_CHECKING:
     from dashboard.frame.tab import Tab
 
 
-def store(scene: Scene) -> Scenarios:
+def store(ctx: DrawContext) -> Scenarios:
     """The server's scenarios, which all tabs share."""
-    return Scenarios(scene.workspace.state_folder)
+    return Scenarios(ctx.workspace.state_folder)
 
 
 @once
-def listed(scene: Scene) -> tuple[list[Scenario], list[str]]:
+def listed(ctx: DrawContext) -> tuple[list[Scenario], list[str]]:
     """The scenarios, and what is wrong with any others."""
-    return store(scene).listed()
+    return store(ctx).listed()
 
 
 def is_servers(key: str) -> bool:
@@ -31,26 +31,26 @@ def is_servers(key: str) -> bool:
     return isinstance(resolve(key).setting.type, FilePath) or key.startswith("bufr.")
 
 
-def as_served(scene: Scene, profile: Profile) -> Profile:
+def as_served(ctx: DrawContext, profile: Profile) -> Profile:
     """A profile with the server's own values for the settings that a browser cannot change."""
-    own = dict(scene.baseline.given())
-    changed = (change.key for change in profile.changes(scene.baseline))
+    own = dict(ctx.baseline.given())
+    changed = (change.key for change in profile.changes(ctx.baseline))
     return profile.set({key: own.get(key) for key in changed if is_servers(key)})
 
 
-def scenario(scene: Scene, name: str) -> Profile:
+def scenario(ctx: DrawContext, name: str) -> Profile:
     """A scenario's profile."""
-    return as_served(scene, store(scene).get(name).profile)
+    return as_served(ctx, store(ctx).get(name).profile)
 
 
-def download(tab: "Tab", scene: Scene, profile: Profile) -> None:
+def download(tab: "Tab", ctx: DrawContext, profile: Profile) -> None:
     """Hand over a profile's file, which also records what it does to the dataset on show."""
-    profile, key = as_served(scene, profile), scene.entry.key
-    kept = count_reasons(scene.run(scene.observations, profile))[..., KEPT].sum()
+    profile, key = as_served(ctx, profile), ctx.entry.key
+    kept = count_reasons(ctx.run(ctx.observations, profile))[..., KEPT].sum()
     source = f"{key.stream}, simulated data" if key.simulated else key.stream
     effect = (
         f"{key.title}, {cycle_label(key.cycle)} ({source}): {kept:,} kept, "
-        f"against {scene.reason_counts(baseline=True)[KEPT]:,} under {scene.baseline.name}."
+        f"against {ctx.reason_counts(baseline=True)[KEPT]:,} under {ctx.baseline.name}."
     )
     stem = profile.name if any(map(str.isalnum, profile.name)) else "profile"
-    tab.download(f"{stem[:50]}.toml", export(profile, scene.baseline, [effect]))
+    tab.download(f"{stem[:50]}.toml", export(profile, ctx.baseline, [effect]))

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene, once
+from dashboard.frame.context import DrawContext, once
+from dashboard.frame.page import Parameter, View
 from dashboard.frame.thresholds import setting_keys
-from dashboard.pages.page import Parameter, View
 from dashboard.pages.tuning import focus, profiles
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
@@ -19,14 +19,14 @@ from dashboard.ui.components import Html
 from dashboard.ui.displays import empty, note, number
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import join, tag
-from dashboard.ui.paint import later
+from dashboard.ui.updates import later
 from qccore.profile import Number
 from qccore.profile.registry import resolve
 from qccore.profile.types import to_text
 from qccore.progress import Progress
 from qccore.tuning.curve import Curve
 from qccore.tuning.export import setting_title
-from qccore.tuning.plan import BY_CONSTRUCTION, Plan, plan
+from qccore.tuning.sweep_plan import BY_CONSTRUCTION, SweepPlan, plan
 
 if TYPE_CHECKING:
     from dashboard.frame.tab import Tab
@@ -52,32 +52,32 @@ PARAMETERS = {"setting": Parameter(SettingKey(), cleared_by=("data", "scope"))}
 
 
 @once
-def _offered(scene: Scene) -> dict[str, list[str]]:
+def _offered(ctx: DrawContext) -> dict[str, list[str]]:
     """The keys of each check's settings, as the thresholds have them."""
-    return {check.name: setting_keys(scene, check) for check in scene.chain.checks}
+    return {check.name: setting_keys(ctx, check) for check in ctx.chain.checks}
 
 
 @once
-def chosen_key(scene: Scene) -> str:
+def chosen_key(ctx: DrawContext) -> str:
     """The setting asked for; else one that has been moved; else a usual one that the data allow."""
-    unavailable = scene.chain.unavailable(scene.observations, scene.profile)
+    unavailable = ctx.chain.unavailable(ctx.observations, ctx.profile)
     ranks = {
         key: (
-            scene.profile[key] == scene.baseline[key],
+            ctx.profile[key] == ctx.baseline[key],
             check in unavailable,
             resolve(key).setting.key not in _USUAL,
             check == "missing",
         )
-        for check, keys in _offered(scene).items()
+        for check, keys in _offered(ctx).items()
         for key in keys
         if isinstance(resolve(key).setting.type, Number)
     }
-    return scene["setting"] or min(ranks, key=ranks.__getitem__)
+    return ctx["setting"] or min(ranks, key=ranks.__getitem__)
 
 
-def setting_control(scene: Scene) -> Markup:
+def setting_control(ctx: DrawContext) -> Markup:
     """The choice of a setting, by check."""
-    key, groups = chosen_key(scene), dict(_offered(scene))
+    key, groups = chosen_key(ctx), dict(_offered(ctx))
     if not any(key in keys for keys in groups.values()):
         groups["other"] = [key]
     options = [
@@ -89,12 +89,12 @@ def setting_control(scene: Scene) -> Markup:
     return controls.labelled("Setting", select)
 
 
-def chosen_plan(scene: Scene, values: str | Iterable[Any]) -> Plan:
+def chosen_plan(ctx: DrawContext, values: str | Iterable[Any]) -> SweepPlan:
     """The setting's values on top of the what-if, each set against the setting's baseline."""
-    key = chosen_key(scene)
-    reference = scene.profile.set({key: dict(scene.baseline.given()).get(key)})
-    satellite = scene["satellite"] if focus.is_winds(scene) else None
-    return plan(key, values, reference, satellite=satellite, channel=focus.channel(scene))
+    key = chosen_key(ctx)
+    reference = ctx.profile.set({key: dict(ctx.baseline.given()).get(key)})
+    satellite = ctx["satellite"] if focus.is_winds(ctx) else None
+    return plan(key, values, reference, satellite=satellite, channel=focus.channel(ctx))
 
 
 class QuestionView(View):
@@ -128,7 +128,7 @@ class QuestionView(View):
         later(lambda: setattr(self._results, "visible", False))
 
     def _show_charts(
-        self, scene: Scene, wanted: Plan, curve: Curve, marks: dict[str, list[Mark]]
+        self, ctx: DrawContext, wanted: SweepPlan, curve: Curve, marks: dict[str, list[Mark]]
     ) -> None:
         """Draw count and RMS against the value, with more marks for either, "count" and "rms"."""
         cycles, setting = len(curve.cycles), wanted.setting
@@ -137,7 +137,7 @@ class QuestionView(View):
         texts = [to_text(row.value)[:24] for row in rows]
         x = np.array([row.value for row in rows] if numeric else range(len(rows)), float)
         ticks = None if numeric else dict(zip(x, texts, strict=True))
-        own = {"baseline": wanted.reference[wanted.key], "what-if": scene.profile[wanted.key]}
+        own = {"baseline": wanted.reference[wanted.key], "what-if": ctx.profile[wanted.key]}
         limits = [
             Limit(name, x=value, colour=palette.INK if name == "baseline" else palette.WHAT_IF)
             for name, value in own.items()
@@ -170,9 +170,9 @@ class QuestionView(View):
             )
 
         kept = [row.kept.number / cycles for row in rows]
-        show(self._kept, "count", "Kept", focus.noun(scene) + " a cycle" * (cycles > 1), kept)
+        show(self._kept, "count", "Kept", focus.noun(ctx) + " a cycle" * (cycles > 1), kept)
         if curve.background:
-            name = focus.statistic_names(scene, curve.unit)[1]
+            name = focus.statistic_names(ctx, curve.unit)[1]
             show(self._rms, "rms", "RMS departure", name, [row.kept.rms for row in rows])
         else:
             self._rms.show_nothing("RMS departure", "These data have no background.")

@@ -6,8 +6,8 @@ from typing import Any
 
 from markupsafe import Markup
 
+from dashboard.frame.context import DrawContext
 from dashboard.frame.names import satellite_names
-from dashboard.frame.scene import Scene
 from dashboard.ui import controls
 from dashboard.ui.markup import tag
 from qccore import satellites
@@ -28,7 +28,7 @@ _RANGES = {
 }
 
 
-def inputs(scene: Scene, rule: Mapping[str, Any]) -> Markup:
+def inputs(ctx: DrawContext, rule: Mapping[str, Any]) -> Markup:
     """The form's fields, filled in from a rule."""
 
     def select(name: str, choices: dict[Any, str], value: Any) -> Markup:
@@ -51,7 +51,7 @@ def inputs(scene: Scene, rule: Mapping[str, Any]) -> Markup:
     action = select("action", actions, "quality" if "quality" in rule else "block")
     lines["Action"] = action, box("quality", rule.get("quality", ""), 4, placeholder="%")
     lines["Note"] = box("note", rule.get("note", ""), 24, maxlength=200)
-    names = [tag("option", value=satellites.name(id_)) for id_ in satellite_names(scene)]
+    names = [tag("option", value=satellites.name(id_)) for id_ in satellite_names(ctx)]
     return tag(
         "div",
         [tag("div", tag("span", label), line) for label, line in lines.items()],

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import View
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import View
 from dashboard.pages.tuning import profiles
 from dashboard.ui import controls
 from dashboard.ui.components import Html
@@ -35,70 +35,68 @@ class ScenariosView(View):
         """An action that cannot be undone, and the scenario's name, while the user is asked."""
         self.layout = column(card(self._what_if), card(self._list))
 
-    def draw(self, scene: Scene) -> None:
-        changes = describe_changes(profiles.as_served(scene, scene.profile), scene.baseline)
+    def draw(self, ctx: DrawContext) -> None:
+        changes = describe_changes(profiles.as_served(ctx, ctx.profile), ctx.baseline)
         name = controls.field("Name", "name", size=32, maxlength=80, required=True)
-        scenarios, problems = profiles.listed(scene)
-        saved = [s.name for s in scenarios if s.path and _in_tab(scene, s)]
+        scenarios, problems = profiles.listed(ctx)
+        saved = [s.name for s in scenarios if s.path and _in_tab(ctx, s)]
         self._what_if.show(
             heading(
                 "This tab's what-if",
                 controls.button("Export as a profile", "export", name=saved[0] if saved else ""),
-                hint=None if changes else f"No change from {scene.baseline.name} yet.",
+                hint=None if changes else f"No change from {ctx.baseline.name} yet.",
             ),
             _listed(changes),
             controls.form("save", name, submit="Save as a scenario"),
         )
-        header = ["Name", f"Changes from {scene.baseline.name}", "Saved (UTC)", ""]
+        header = ["Name", f"Changes from {ctx.baseline.name}", "Saved (UTC)", ""]
         hint = "Everyone who uses this server sees them."
         self._list.show(
             [note(problem, level="warning") for problem in problems],
-            table(
-                "Scenarios", header, [self._row(scene, s) for s in scenarios], hint=hint, most=500
-            ),
+            table("Scenarios", header, [self._row(ctx, s) for s in scenarios], hint=hint, most=500),
         )
 
-    def on_save(self, scene: Scene, fields: dict[str, Any]) -> None:
-        self._save(scene, _name(fields), replace=False)
+    def on_save(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
+        self._save(ctx, _name(fields), replace=False)
 
-    def on_replace(self, scene: Scene, fields: dict[str, Any]) -> None:
+    def on_replace(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         if self._confirmed("replace", fields):
-            self._save(scene, _name(fields), replace=True)
+            self._save(ctx, _name(fields), replace=True)
 
-    def on_delete(self, scene: Scene, fields: dict[str, Any]) -> None:
+    def on_delete(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         if self._confirmed("delete", fields):
-            profiles.store(scene).delete(_name(fields))
-            scene.workspace.announce()
+            profiles.store(ctx).delete(_name(fields))
+            ctx.workspace.announce()
 
-    def on_keep(self, scene: Scene, fields: dict[str, Any]) -> None:
+    def on_keep(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         self._confirming = None
 
-    def on_load(self, scene: Scene, fields: dict[str, Any]) -> None:
-        saved = profiles.store(scene).get(_name(fields)).profile
-        served = profiles.as_served(scene, saved)
+    def on_load(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
+        saved = profiles.store(ctx).get(_name(fields)).profile
+        served = profiles.as_served(ctx, saved)
         if keys := [change.key for change in served.changes(saved)]:
             self.tab.toast(f"The server's own profile still sets {', '.join(keys)}.")
         self.tab.use_profile(served)
 
-    def on_export(self, scene: Scene, fields: dict[str, Any]) -> None:
+    def on_export(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         name = _name(fields)
-        profile = profiles.scenario(scene, name) if name else scene.profile.named("what-if")
-        profiles.download(self.tab, scene, profile)
+        profile = profiles.scenario(ctx, name) if name else ctx.profile.named("what-if")
+        profiles.download(self.tab, ctx, profile)
 
-    def _save(self, scene: Scene, name: str, replace: bool) -> None:
-        profile = profiles.as_served(scene, scene.profile)
-        saved = profiles.store(scene).save(name, profile, scene.baseline, replace=replace)
+    def _save(self, ctx: DrawContext, name: str, replace: bool) -> None:
+        profile = profiles.as_served(ctx, ctx.profile)
+        saved = profiles.store(ctx).save(name, profile, ctx.baseline, replace=replace)
         self.tab.toast(f"Saved as “{saved.name}”.")
-        scene.workspace.announce()
+        ctx.workspace.announce()
 
     def _confirmed(self, action: str, fields: dict[str, Any]) -> bool:
         sure = fields.get("sure") is True
         self._confirming = None if sure else (action, _name(fields))
         return sure
 
-    def _row(self, scene: Scene, scenario: Scenario) -> list[Any]:
-        name, profile = scenario.name, profiles.as_served(scene, scenario.profile)
-        changes = describe_changes(profile, scene.baseline)
+    def _row(self, ctx: DrawContext, scenario: Scenario) -> list[Any]:
+        name, profile = scenario.name, profiles.as_served(ctx, scenario.profile)
+        changes = describe_changes(profile, ctx.baseline)
         shown = _listed(changes) if changes else "none"
         if len(changes) > _UNFOLDED:
             shown = tag("details", tag("summary", counted(len(changes), "change")), shown)
@@ -119,7 +117,7 @@ class ScenariosView(View):
                 controls.button(sure, action, "tool error", name=name, sure=True),
                 controls.button("Keep it", "keep", "tool"),
             ]
-        loaded = tag("span", "in this tab", cls="change") if _in_tab(scene, scenario) else None
+        loaded = tag("span", "in this tab", cls="change") if _in_tab(ctx, scenario) else None
         return [
             Cell(name, join(name, " ", loaded)),
             Cell("; ".join(changes), shown),
@@ -128,8 +126,8 @@ class ScenariosView(View):
         ]
 
 
-def _in_tab(scene: Scene, scenario: Scenario) -> bool:
-    return profiles.as_served(scene, scenario.profile) == scene.profile
+def _in_tab(ctx: DrawContext, scenario: Scenario) -> bool:
+    return profiles.as_served(ctx, scenario.profile) == ctx.profile
 
 
 def _name(fields: dict[str, Any]) -> str:

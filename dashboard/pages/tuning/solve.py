@@ -7,8 +7,8 @@ from typing import Any
 
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import Parameter
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Parameter
 from dashboard.pages.tuning import focus, question
 from dashboard.plots import palette
 from dashboard.plots.marks import Dots, Line, Mark
@@ -21,8 +21,8 @@ from qccore.profile.types import to_text
 from qccore.tuning.curve import curve
 from qccore.tuning.export import setting_title, with_unit
 from qccore.tuning.figures import departures_of, figures
-from qccore.tuning.plan import Plan
 from qccore.tuning.solve import GOALS, Solution, solve
+from qccore.tuning.sweep_plan import SweepPlan
 
 
 class _Target(Number):
@@ -45,22 +45,22 @@ class SolveView(question.QuestionView):
 
     title = "Solve"
 
-    def draw(self, scene: Scene) -> None:
-        wanted = question.chosen_plan(scene, [None])
-        found, status = self._answer(_identity(scene, wanted), _prompt(scene, wanted))
+    def draw(self, ctx: DrawContext) -> None:
+        wanted = question.chosen_plan(ctx, [None])
+        found, status = self._answer(_identity(ctx, wanted), _prompt(ctx, wanted))
         if found is None:
-            self._show_no_results(_form(scene), status)
+            self._show_no_results(_form(ctx), status)
             return
         tried = replace(wanted, values=found.values)
         points = curve([found.sample], tried)
-        self._top.show(_form(scene), _verdict(scene, wanted, found), question.warning(points))
+        self._top.show(_form(ctx), _verdict(ctx, wanted, found), question.warning(points))
         ends = found.values[0], found.values[-1]
         marks: list[Mark] = [
-            Line(ends, [scene["target"]] * 2, palette.GAINED, "target", 1.5, dashed=True),
+            Line(ends, [ctx["target"]] * 2, palette.GAINED, "target", 1.5, dashed=True),
             Dots(found.value, found.reached, palette.WHAT_IF, "closest", 11),
         ]
-        self._show_charts(scene, tried, points, {scene["goal"]: marks})
-        names = focus.statistic_names(scene, points.unit) if points.background else ()
+        self._show_charts(ctx, tried, points, {ctx["goal"]: marks})
+        names = focus.statistic_names(ctx, points.unit) if points.background else ()
         header = ["Value", "Kept", *names]
         rows = [
             (Cell(r.value, to_text(r.value)), r.kept.number, r.kept.bias, r.kept.rms)
@@ -69,25 +69,25 @@ class SolveView(question.QuestionView):
         listing = table("Values tried", header, [row[: len(header)] for row in rows], decimals=3)
         self._table.show(listing, question.remarks(points))
 
-    def on_solve(self, scene: Scene, fields: dict[str, Any]) -> None:
-        wanted = question.chosen_plan(scene, [None])
-        if scene["target"] is None:
+    def on_solve(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
+        wanted = question.chosen_plan(ctx, [None])
+        if ctx["target"] is None:
             raise SatqcError("Type a target first.")
-        if not wanted.concerns(scene.entry.key):
-            raise SatqcError(f"{wanted.key} does not apply to {scene.entry.key.title}.")
-        work = partial(solve, scene.observations, wanted, scene["goal"], scene["target"])
+        if not wanted.concerns(ctx.entry.key):
+            raise SatqcError(f"{wanted.key} does not apply to {ctx.entry.key.title}.")
+        work = partial(solve, ctx.observations, wanted, ctx["goal"], ctx["target"])
         self.tab.change({"setting": wanted.key})
-        self._ask(_identity(scene, wanted), work)
+        self._ask(_identity(ctx, wanted), work)
 
 
-def _identity(scene: Scene, wanted: Plan) -> tuple[Any, ...]:
-    return wanted, scene["goal"], scene["target"], scene.entry.key, scene.entry.revision
+def _identity(ctx: DrawContext, wanted: SweepPlan) -> tuple[Any, ...]:
+    return wanted, ctx["goal"], ctx["target"], ctx.entry.key, ctx.entry.revision
 
 
-def _prompt(scene: Scene, wanted: Plan) -> str:
+def _prompt(ctx: DrawContext, wanted: SweepPlan) -> str:
     """What to do, and the figures from which a target would start."""
-    kept, counted = scene.verdict["kept"].values, wanted.counted(scene.observations)
-    departures = departures_of(scene.observations)
+    kept, counted = ctx.verdict["kept"].values, wanted.counted(ctx.observations)
+    departures = departures_of(ctx.observations)
     now = figures(departures, kept if counted is None else kept & counted)
     rms = (
         f", with an RMS of {number(now.rms, 3)} {departures.unit}"
@@ -96,25 +96,25 @@ def _prompt(scene: Scene, wanted: Plan) -> str:
     )
     return (
         f"Give a target, to find the value of “{setting_title(wanted.key)}” that meets it. "
-        f"{focus.noun(scene).title()} kept now: {now.number:,}{rms}."
+        f"{focus.noun(ctx).title()} kept now: {now.number:,}{rms}."
     )
 
 
-def _form(scene: Scene) -> Markup:
-    goals = {"count": f"{focus.noun(scene).title()} kept", "rms": "RMS departure"}
+def _form(ctx: DrawContext) -> Markup:
+    goals = {"count": f"{focus.noun(ctx).title()} kept", "rms": "RMS departure"}
     return tag(
         "div",
-        controls.segmented("goal", goals, scene["goal"]),
-        controls.text_box("Target", "target", scene["target"], 10),
+        controls.segmented("goal", goals, ctx["goal"]),
+        controls.text_box("Target", "target", ctx["target"], 10),
         controls.button("Find the value", "solve", "button primary"),
         cls="controls tuning-pickers",
     )
 
 
-def _verdict(scene: Scene, wanted: Plan, found: Solution) -> Markup:
-    value, target = with_unit(wanted.key, found.value), scene["target"]
-    if scene["goal"] == "count":
-        outcome = f"keeps {number(found.reached)} {focus.noun(scene)}"
+def _verdict(ctx: DrawContext, wanted: SweepPlan, found: Solution) -> Markup:
+    value, target = with_unit(wanted.key, found.value), ctx["target"]
+    if ctx["goal"] == "count":
+        outcome = f"keeps {number(found.reached)} {focus.noun(ctx)}"
         aim = number(target, 0)
     else:
         outcome = f"gives an RMS of {number(found.reached, 3)} {found.sample.unit}"
@@ -126,6 +126,6 @@ def _verdict(scene: Scene, wanted: Plan, found: Solution) -> Markup:
         None if found.in_reach else "No value that was tried reaches the target. ",
         tag("b", value, data_figure="solution"),
         f" {outcome}. ",
-        use if scene.profile[wanted.key] != found.value else "It is in the what-if.",
+        use if ctx.profile[wanted.key] != found.value else "It is in the what-if.",
         level="info" if found.in_reach else "warning",
     )

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import Empty, Parameter
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Empty, Parameter
 from dashboard.pages.tuning import focus, question
 from dashboard.ui import controls
 from dashboard.ui.displays import Cell, note, number, table
@@ -24,8 +24,8 @@ from qccore.text import counted
 from qccore.tuning.cluster import connect
 from qccore.tuning.curve import Curve, Paired, curve
 from qccore.tuning.local import default_workers, local_cluster
-from qccore.tuning.plan import Plan, suggested_values
 from qccore.tuning.sweep import Sweep, sweep, sweep_loaded
+from qccore.tuning.sweep_plan import SweepPlan, suggested_values
 
 PARAMETERS = {
     "values": Parameter(Text(2000), cleared_by=("setting", "data", "scope")),
@@ -39,7 +39,7 @@ _LOCAL_CLUSTER = threading.Lock()
 
 
 class _Asked(NamedTuple):
-    plan: Plan
+    plan: SweepPlan
     entries: list[Entry]
 
     @property
@@ -52,71 +52,71 @@ class SweepView(question.QuestionView):
 
     title = "Sweep"
 
-    def draw(self, scene: Scene) -> None:
+    def draw(self, ctx: DrawContext) -> None:
         try:
-            asked = _asked(scene)
+            asked = _asked(ctx)
         except SatqcError as error:
-            self._show_no_results(_form(scene), note(str(error), level="error"))
+            self._show_no_results(_form(ctx), note(str(error), level="error"))
             return
         wanted, cycles = asked.plan, len(asked.entries)
-        if _is_quick(scene, asked):
-            work = partial(sweep_loaded, scene.observations, wanted, scene.progress)
-            result = Sweep([scene.cached("sweep", (wanted, scene.key(True)), work, keep=8)], [])
+        if _is_quick(ctx, asked):
+            work = partial(sweep_loaded, ctx.observations, wanted, ctx.progress)
+            result = Sweep([ctx.cached("sweep", (wanted, ctx.key(True)), work, keep=8)], [])
             status = None
         else:
             prompt = f"Run the sweep to try {counted(len(wanted.values), 'value')} on "
             result, status = self._answer(asked.identity, f"{prompt}{counted(cycles, 'cycle')}.")
         problems = _problems(result) if result else None
         if not result or not result.samples:
-            self._show_no_results(_form(scene), status, problems)
+            self._show_no_results(_form(ctx), status, problems)
             return
         found = curve(result.samples, wanted)
-        self._top.show(_form(scene), problems, question.warning(found))
-        self._show_charts(scene, wanted, found, {})
-        self._table.show(_table(scene, wanted, found), question.remarks(found))
+        self._top.show(_form(ctx), problems, question.warning(found))
+        self._show_charts(ctx, wanted, found, {})
+        self._table.show(_table(ctx, wanted, found), question.remarks(found))
 
-    def on_sweep(self, scene: Scene, fields: dict[str, Any]) -> None:
-        asked = _asked(scene)
-        self.tab.change(_pinned(scene))
+    def on_sweep(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
+        asked = _asked(ctx)
+        self.tab.change(_pinned(ctx))
         if len(asked.entries) > 1:
-            self._ask(asked.identity, partial(_on_cluster, asked, scene.workspace.scheduler))
-        elif not _is_quick(scene, asked):
-            work = partial(sweep_loaded, scene.observations, asked.plan)
+            self._ask(asked.identity, partial(_on_cluster, asked, ctx.workspace.scheduler))
+        elif not _is_quick(ctx, asked):
+            work = partial(sweep_loaded, ctx.observations, asked.plan)
             self._ask(asked.identity, lambda progress: Sweep([work(progress)], []))
 
 
-def _available(scene: Scene) -> list[Entry]:
+def _available(ctx: DrawContext) -> list[Entry]:
     """The dataset on show and its like in other cycles: the earlier ones first, nearest first."""
-    shown = scene.entry.key
-    own = {entry.key.cycle: entry for entry in scene.entries if entry.key.series == shown.series}
-    own[shown.cycle] = scene.entry
+    shown = ctx.entry.key
+    own = {entry.key.cycle: entry for entry in ctx.entries if entry.key.series == shown.series}
+    own[shown.cycle] = ctx.entry
     earlier = sorted((cycle for cycle in own if cycle <= shown.cycle), reverse=True)
     return [own[cycle] for cycle in (*earlier, *sorted(own.keys() - earlier))]
 
 
-def _values(scene: Scene) -> str:
-    key = question.chosen_key(scene)
-    suggested = suggested_values(resolve(key).setting, scene.baseline[key], scene.profile[key])
-    return scene["values"] or suggested
+def _values(ctx: DrawContext) -> str:
+    key = question.chosen_key(ctx)
+    suggested = suggested_values(resolve(key).setting, ctx.baseline[key], ctx.profile[key])
+    return ctx["values"] or suggested
 
 
-def _pinned(scene: Scene) -> dict[str, str]:
+def _pinned(ctx: DrawContext) -> dict[str, str]:
     """The changes that stop the setting and its values from following the what-if."""
-    return {"setting": question.chosen_key(scene), "values": _values(scene)}
+    return {"setting": question.chosen_key(ctx), "values": _values(ctx)}
 
 
-def _asked(scene: Scene) -> _Asked:
-    if not scene.verdict["kept"].size:
-        raise Empty(f"The file is valid, but holds no {focus.noun(scene)}.")
-    wanted = question.chosen_plan(scene, _values(scene))
-    if not wanted.concerns(scene.entry.key):
-        raise ProfileError(f"{wanted.key} does not apply to {scene.entry.key.title}.")
-    return _Asked(wanted, _available(scene)[: scene["cycles"]])
+def _asked(ctx: DrawContext) -> _Asked:
+    if not ctx.verdict["kept"].size:
+        raise Empty(f"The file is valid, but holds no {focus.noun(ctx)}.")
+    wanted = question.chosen_plan(ctx, _values(ctx))
+    if not wanted.concerns(ctx.entry.key):
+        raise ProfileError(f"{wanted.key} does not apply to {ctx.entry.key.title}.")
+    return _Asked(wanted, _available(ctx)[: ctx["cycles"]])
 
 
-def _is_quick(scene: Scene, asked: _Asked) -> bool:
+def _is_quick(ctx: DrawContext, asked: _Asked) -> bool:
     """Infrared profiles may have to be read again for each value, so their levels count too."""
-    size = scene.verdict["kept"].size * scene.observations.sizes.get("level", 1)
+    size = ctx.verdict["kept"].size * ctx.observations.sizes.get("level", 1)
     return len(asked.entries) == 1 and size * len(asked.plan.values) <= _AT_ONCE
 
 
@@ -136,15 +136,15 @@ def _on_cluster(asked: _Asked, scheduler: str | None, progress: Progress) -> Swe
         _LOCAL_CLUSTER.release()
 
 
-def _form(scene: Scene) -> Markup:
-    most = len(_available(scene))
+def _form(ctx: DrawContext) -> Markup:
+    most = len(_available(ctx))
     counts = sorted({min(count, most) for count in (1, 2, 4, 8, 12, 20, 28, 40, 120, most)})
     choices = {count: "this one" if count == 1 else f"{count:,}" for count in counts}
     how = "Separate values with commas, or give FROM:TO:STEP"
     return tag(
         "div",
-        controls.text_box("Values", "values", _values(scene), 44, title=how),
-        controls.select("Cycles", "cycles", choices, min(scene["cycles"], most)),
+        controls.text_box("Values", "values", _values(ctx), 44, title=how),
+        controls.select("Cycles", "cycles", choices, min(ctx["cycles"], most)),
         controls.button("Run the sweep", "sweep", "button primary"),
         cls="controls tuning-pickers",
     )
@@ -156,9 +156,9 @@ def _problems(result: Sweep) -> Markup | None:
     return note(left_out, tag("ul", lines), level="error") if lines else None
 
 
-def _table(scene: Scene, wanted: Plan, found: Curve) -> Markup:
+def _table(ctx: DrawContext, wanted: SweepPlan, found: Curve) -> Markup:
     cycles = found.cycles
-    several, pinned = len(cycles) > 1, _pinned(scene)
+    several, pinned = len(cycles) > 1, _pinned(ctx)
 
     def change(paired: Paired, decimals: int) -> list[Any]:
         sign = "+" if round(paired.mean, decimals) > 0 else ""
@@ -180,7 +180,7 @@ def _table(scene: Scene, wanted: Plan, found: Curve) -> Markup:
             rows[-1] += [row.kept.bias, row.kept.rms, *change(row.rms_change, 3)]
             rows[-1] += [row.gained.rms, row.lost.rms]
     if found.background:
-        header += [*focus.statistic_names(scene, found.unit), "Change in RMS"]
+        header += [*focus.statistic_names(ctx, found.unit), "Change in RMS"]
         header += [*["Its spread"] * several, "RMS of gained", "RMS of lost"]
     span = " to ".join(dict.fromkeys(map(cycle_label, (cycles[0], cycles[-1]))))
     hint = join(

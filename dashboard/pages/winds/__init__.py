@@ -1,13 +1,13 @@
 """Winds: what was kept, and why not the rest?"""
 
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import Page
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Page
 from dashboard.pages.winds import checks, departures, listing, map_view, selection, stored
 from qccore.winds.thinning import idle_settings
 
 
-def _idle_note(scene: Scene, key: str) -> str | None:
-    idle = any(setting.key == key for setting in idle_settings(scene.profile))
+def _idle_note(ctx: DrawContext, key: str) -> str | None:
+    idle = any(setting.key == key for setting in idle_settings(ctx.profile))
     return "No effect with this way of thinning." if idle else None
 
 

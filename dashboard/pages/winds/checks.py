@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import Parameter, View
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Parameter, View
 from dashboard.pages.winds import selection
 from dashboard.pages.winds.headline import headline, not_evaluated
 from dashboard.plots import palette
@@ -58,27 +58,26 @@ class ChecksView(View):
             row(card(self._funnel), card(self._overlaps), card(self._bits, flex="1.4 1 0")),
         )
 
-    def draw(self, scene: Scene) -> None:
-        self._headline.show(headline(scene))
-        mask = selection.filtered(scene)
+    def draw(self, ctx: DrawContext) -> None:
+        self._headline.show(headline(ctx))
+        mask = selection.filtered(ctx)
         failed, flags = (
-            scene.verdict[name].values[... if mask is None else mask]
-            for name in ("failed", "flags")
+            ctx.verdict[name].values[... if mask is None else mask] for name in ("failed", "flags")
         )
         patterns = np.bincount(failed)
         words = np.flatnonzero(patterns)
-        self._tally.show(_tally(scene, words, patterns[words]))
-        self._funnel.show(_funnel(scene))
-        self._overlaps.show(_overlaps(scene, words, patterns[words]))
-        self._bits.show(_bits(scene, flags))
-        self._draw_histogram(scene)
+        self._tally.show(_tally(ctx, words, patterns[words]))
+        self._funnel.show(_funnel(ctx))
+        self._overlaps.show(_overlaps(ctx, words, patterns[words]))
+        self._bits.show(_bits(ctx, flags))
+        self._draw_histogram(ctx)
 
-    def _draw_histogram(self, scene: Scene) -> None:
-        name, checks = scene["check"], scene.chain.reasons[1:]
+    def _draw_histogram(self, ctx: DrawContext) -> None:
+        name, checks = ctx["check"], ctx.chain.reasons[1:]
         picker = controls.select("", "check", dict(zip(checks, checks, strict=True)), name)
         title = "Values and limit"
-        measured = check_values(scene.observations, scene.verdict, scene.profile, name)
-        mask = selection.filtered(scene)
+        measured = check_values(ctx.observations, ctx.verdict, ctx.profile, name)
+        mask = selection.filtered(ctx)
         values = (
             None
             if measured is None
@@ -87,14 +86,14 @@ class ChecksView(View):
             else np.where(mask, measured.values, np.nan)
         )
         if measured is None or values is None or not np.isfinite(values).any():
-            why = scene.chain.unavailable(scene.observations, scene.profile).get(name)
+            why = ctx.chain.unavailable(ctx.observations, ctx.profile).get(name)
             self._histogram.show_nothing(
                 title, why or "This check measures no number on these winds.", picker
             )
             return
-        limits = measured.limits(scene["satellite"])
+        limits = measured.limits(ctx["satellite"])
         edges = bin_edges(values, list(limits.values()))
-        fails = (scene.verdict["failed"].values & selection.check_mask(name) != 0).view(np.uint8)
+        fails = (ctx.verdict["failed"].values & selection.check_mask(name) != 0).view(np.uint8)
         passing, failing = histogram(values, edges, fails, 2)
         marks: list[Mark] = [
             Boxes(edges[:-1], edges[1:], 0, passing, palette.KEPT, "pass this check"),
@@ -112,16 +111,16 @@ def _limit_marks(limits: dict[str, float]) -> list[Limit]:
     return [Limit(f"{value:g}", x=value) for value in sorted(set(limits.values()))]
 
 
-def _tally(scene: Scene, words: np.ndarray, counts: np.ndarray) -> Markup:
-    how, first = scene["tally"], selection.counts(scene).sum(axis=0)
-    unavailable = scene.chain.unavailable(scene.observations, scene.profile)
+def _tally(ctx: DrawContext, words: np.ndarray, counts: np.ndarray) -> Markup:
+    how, first = ctx["tally"], selection.counts(ctx).sum(axis=0)
+    unavailable = ctx.chain.unavailable(ctx.observations, ctx.profile)
     rows = []
-    for code, check in enumerate(scene.chain.checks, 1):
+    for code, check in enumerate(ctx.chain.checks, 1):
         bit = selection.check_mask(check.name)
         matching = {"failed": words & bit != 0, "only": words == bit}
         count = first[code] if how == "reason" else counts[matching[how]].sum()
         changes = selection.isolate(
-            scene, how, [check.name] if how == "failed" else check.name, view="map"
+            ctx, how, [check.name] if how == "failed" else check.name, view="map"
         )
         label = (
             f"{check.name} (not evaluated)"
@@ -135,19 +134,19 @@ def _tally(scene: Scene, words: np.ndarray, counts: np.ndarray) -> Markup:
         "By check",
         rows,
         controls.segmented("tally", _TALLIES, how),
-        hint=f"{_MEANINGS[how]} {not_evaluated(scene)}",
+        hint=f"{_MEANINGS[how]} {not_evaluated(ctx)}",
     )
 
 
-def _funnel(scene: Scene) -> Markup:
-    chain = scene.chain
-    now, before = (selection.counts(scene, baseline).sum(axis=0) for baseline in (False, True))
+def _funnel(ctx: DrawContext) -> Markup:
+    chain = ctx.chain
+    now, before = (selection.counts(ctx, baseline).sum(axis=0) for baseline in (False, True))
     rows = [
         Bar(
             "Received",
             int(now.sum()),
             palette.BASELINE,
-            selection.isolate(scene, "reason", None, view="map"),
+            selection.isolate(ctx, "reason", None, view="map"),
         )
     ]
     left = np.ones(len(now), bool)
@@ -155,7 +154,7 @@ def _funnel(scene: Scene) -> Markup:
         left[1:] &= [check.stage != stage for check in chain.checks]
         kept = left.sum() == 1
         changes = (
-            selection.isolate(scene, "reason", chain.reasons[KEPT], view="map") if kept else None
+            selection.isolate(ctx, "reason", chain.reasons[KEPT], view="map") if kept else None
         )
         colour = palette.KEPT if kept else palette.stage_colour(chain, stage)
         rows.append(
@@ -164,12 +163,12 @@ def _funnel(scene: Scene) -> Markup:
     return bars("The funnel", rows, hint="The winds left after each stage.")
 
 
-def _overlaps(scene: Scene, words: np.ndarray, counts: np.ndarray) -> Markup:
+def _overlaps(ctx: DrawContext, words: np.ndarray, counts: np.ndarray) -> Markup:
     rows = []
-    for pair in combinations(scene.chain.reasons[1:], 2):
+    for pair in combinations(ctx.chain.reasons[1:], 2):
         bits = selection.check_mask(*pair)
         if count := int(counts[words & bits == bits].sum()):
-            changes = selection.isolate(scene, "failed", pair, view="map")
+            changes = selection.isolate(ctx, "failed", pair, view="map")
             rows.append(Bar(" + ".join(pair), count, palette.REJECTED, changes))
     rows.sort(key=lambda bar: -bar.number)
     return bars(
@@ -179,14 +178,14 @@ def _overlaps(scene: Scene, words: np.ndarray, counts: np.ndarray) -> Markup:
     )
 
 
-def _bits(scene: Scene, flags: np.ndarray) -> Markup:
+def _bits(ctx: DrawContext, flags: np.ndarray) -> Markup:
     table = TABLES["cmc"]
     rows = [
         Bar(
             f"{bit}: {table.meaning(bit, 'AMV')}",
             int(count),
             palette.REJECTED,
-            selection.isolate(scene, "bit", bit, view="map"),
+            selection.isolate(ctx, "bit", bit, view="map"),
         )
         for bit, count in enumerate(count_bits(flags)[0])
         if count

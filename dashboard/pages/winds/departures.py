@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from markupsafe import Markup
 
+from dashboard.frame.context import DrawContext
 from dashboard.frame.names import satellite_names
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import Parameter, View
+from dashboard.frame.page import Parameter, View
 from dashboard.pages.winds import selection
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
@@ -58,26 +58,26 @@ class DeparturesView(View):
             self._options, row(self._section.layout, self._profile.layout), card(self._table)
         )
 
-    def draw(self, scene: Scene) -> None:
+    def draw(self, ctx: DrawContext) -> None:
         observations, shown, kept = (
-            scene.observations,
-            selection.shown(scene),
-            scene.verdict["kept"].values,
+            ctx.observations,
+            selection.shown(ctx),
+            ctx.verdict["kept"].values,
         )
-        cells = scene.cached("section cells", None, lambda: _cells(scene))
+        cells = ctx.cached("section cells", None, lambda: _cells(ctx))
         kept = selection.both(shown, kept)
         masks = {"all": shown, "kept": kept}
-        population = scene["population"] or ("kept" if kept.any() else "all")
+        population = ctx["population"] or ("kept" if kept.any() else "all")
         sections = {
             name: wind_statistics(observations, mask, cells, _CELLS) for name, mask in masks.items()
         }
         kinds = {kind: selection.background_name(kind) for kind in sections["all"]}
         kind = (
-            scene["background"]
-            if scene["background"] in kinds
+            ctx["background"]
+            if ctx["background"] in kinds
             else selection.commonest(sections["all"])
         )
-        statistic = "count" if kind is None else scene["statistic"]
+        statistic = "count" if kind is None else ctx["statistic"]
         against = controls.select("Against", "background", kinds, kind) if kinds else None
         self._options.show(
             controls.controls(
@@ -104,7 +104,7 @@ class DeparturesView(View):
             profiles = {name: getattr(_by_layer(s), statistic) for name, s in own.items()}
         self._draw_section(grids[population], statistic, population)
         self._draw_profile(profiles, statistic)
-        self._table.show(_by_satellite(scene, masks[population], kind, population))
+        self._table.show(_by_satellite(ctx, masks[population], kind, population))
 
     def _draw_section(self, grid: np.ndarray, statistic: str, population: str) -> None:
         title, label = (
@@ -140,9 +140,9 @@ class DeparturesView(View):
         self._profile.show("Profile", marks, x_label, "pressure (hPa)", y_range=_PRESSURES)
 
 
-def _cells(scene: Scene) -> np.ndarray:
+def _cells(ctx: DrawContext) -> np.ndarray:
     """Each wind's cell of the section, or -1."""
-    columns = derived(scene.observations)
+    columns = derived(ctx.observations)
     lat, pressure = columns.column("lat"), columns.column("pressure")
     valid = (np.abs(lat) <= 90) & (pressure > 0) & (pressure <= _LAYERS * _LAYER_HPA)
     band = np.minimum(np.floor((lat + 90) / _BAND_DEGREES), _BANDS - 1)
@@ -165,15 +165,15 @@ def _by_layer(section: WindStatistics) -> WindStatistics:
 
 
 def _by_satellite(
-    scene: Scene, mask: np.ndarray | None, kind: int | None, population: str
+    ctx: DrawContext, mask: np.ndarray | None, kind: int | None, population: str
 ) -> Markup:
     columns, names, counts = (
-        derived(scene.observations),
-        satellite_names(scene),
-        selection.counts(scene),
+        derived(ctx.observations),
+        satellite_names(ctx),
+        selection.counts(ctx),
     )
     size = len(columns.satellites)
-    found = wind_statistics(scene.observations, mask, columns.satellite_index, size)
+    found = wind_statistics(ctx.observations, mask, columns.satellite_index, size)
     each = _of_kind(found, kind, size)
     both = WindStatistics(np.vstack([each.sums, each.pooled().sums]))
     counts = np.vstack([counts, counts.sum(axis=0)])

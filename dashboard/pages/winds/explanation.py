@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from markupsafe import Markup
 
+from dashboard.frame.context import DrawContext
 from dashboard.frame.names import satellite_names
-from dashboard.frame.scene import Scene
 from dashboard.plots import palette
 from dashboard.plots.map import place
 from dashboard.ui.controls import export_button, link
@@ -25,13 +25,13 @@ class Picked(NamedTuple):
     marked: list[int]
 
 
-def tips(scene: Scene, indices: np.ndarray) -> list[str]:
+def tips(ctx: DrawContext, indices: np.ndarray) -> list[str]:
     """A line on each of a few winds."""
-    columns, names = derived(scene.observations), satellite_names(scene)
+    columns, names = derived(ctx.observations), satellite_names(ctx)
     values = [columns.column(name)[indices].tolist() for name in ("pressure", "speed", "direction")]
-    reasons = scene.verdict["reason"].values[indices]
+    reasons = ctx.verdict["reason"].values[indices]
     return [
-        f"{scene.chain.reasons[reason]}: {names.get(satellite, 'no satellite')}, "
+        f"{ctx.chain.reasons[reason]}: {names.get(satellite, 'no satellite')}, "
         f"{pressure:.0f} hPa, {speed:.1f} m/s from {direction:.0f}°".replace("nan", "?")
         for reason, satellite, pressure, speed, direction in zip(
             reasons, columns.codes("satellite")[indices].tolist(), *values, strict=True
@@ -39,13 +39,13 @@ def tips(scene: Scene, indices: np.ndarray) -> list[str]:
     ]
 
 
-def picked(scene: Scene) -> Picked | None:
+def picked(ctx: DrawContext) -> Picked | None:
     """Each check of the clicked wind with its value, limit and outcome."""
-    index, observations = scene["picked"], scene.observations
+    index, observations = ctx["picked"], ctx.observations
     if index is None or index >= observations.sizes["obs"]:
         return None
-    explanation = explain(observations, scene.verdict, scene.profile, index)
-    reason = scene.chain.reasons[scene.verdict["reason"].values[index]]
+    explanation = explain(observations, ctx.verdict, ctx.profile, index)
+    reason = ctx.chain.reasons[ctx.verdict["reason"].values[index]]
     verdict = "Kept" if reason == "kept" else f"Rejected: {reason}"
     rows = [(step.name, step.value, step.limit, str(step.outcome)) for step in explanation.steps]
     rows.sort(key=lambda row: row[3] != "failed")
@@ -59,30 +59,30 @@ def picked(scene: Scene) -> Picked | None:
             export,
             link("Close", {"picked": None}, "tool"),
         ),
-        tag("p", _described(scene, index)),
+        tag("p", _described(ctx, index)),
         None
         if rival is None
         else tag(
             "p",
             link("This wind", {"picked": rival}),
-            f" (blue ring) took its box: {_described(scene, rival)}",
+            f" (blue ring) took its box: {_described(ctx, rival)}",
             cls="note",
         ),
         tag("div", [_step(*row) for row in rows], cls="steps", data_steps=True),
         tag(
             "p",
-            f"Flag word {scene.verdict['flags'].values[index]}; row {index + 1:,} of the input.",
+            f"Flag word {ctx.verdict['flags'].values[index]}; row {index + 1:,} of the input.",
             cls="hint",
         ),
     )
     return Picked(markup, [index] if rival is None else [index, rival])
 
 
-def _described(scene: Scene, index: int) -> str:
-    columns = derived(scene.observations)
+def _described(ctx: DrawContext, index: int) -> str:
+    columns = derived(ctx.observations)
     method, time = columns.codes("method")[index], columns.time()[index]
     parts = [
-        tips(scene, np.array([index]))[0].partition(": ")[2],
+        tips(ctx, np.array([index]))[0].partition(": ")[2],
         METHODS.get(method),
         place(columns.column("lat")[index], columns.column("lon")[index]),
         None if np.isnat(time) else f"{str(time)[11:19]} UTC",

@@ -3,8 +3,8 @@
 import numpy as np
 from markupsafe import Markup
 
+from dashboard.frame.context import DrawContext
 from dashboard.frame.names import satellite_names
-from dashboard.frame.scene import Scene
 from dashboard.pages.winds import selection
 from dashboard.ui.controls import link
 from dashboard.ui.displays import difference, note, number, percent, tile, tiles
@@ -15,42 +15,39 @@ from qccore.winds.columns import METHODS, derived
 from qccore.winds.statistics import wind_statistics
 
 
-def headline(scene: Scene) -> Markup:
+def headline(ctx: DrawContext) -> Markup:
     """Received, kept and rejected, how good the kept are, and why if there are none."""
     now, before = (
-        selection.counts(scene, baseline).sum(axis=0).tolist() for baseline in (False, True)
+        selection.counts(ctx, baseline).sum(axis=0).tolist() for baseline in (False, True)
     )
     received, kept = sum(now), now[KEPT]
-    label = "Received" if selection.filtered(scene) is None else "Received, in the filters"
+    label = "Received" if selection.filtered(ctx) is None else "Received, in the filters"
     counts = [
         tile(
-            label,
-            number(received),
-            changes=selection.isolate(scene, "reason", None),
-            name="received",
+            label, number(received), changes=selection.isolate(ctx, "reason", None), name="received"
         ),
         tile(
             f"Kept: {percent(kept, received)}",
             number(kept),
             difference(kept, before[KEPT]),
-            changes=selection.isolate(scene, "reason", "kept"),
+            changes=selection.isolate(ctx, "reason", "kept"),
             name="kept",
         ),
         tile(
             f"Rejected: {percent(received - kept, received)}",
             number(received - kept),
-            changes=selection.isolate(scene, "reason", "rejected"),
+            changes=selection.isolate(ctx, "reason", "rejected"),
             name="rejected",
         ),
     ]
-    return join(None if kept else _why_none(scene, now), tiles(counts, _quality(scene, kept)))
+    return join(None if kept else _why_none(ctx, now), tiles(counts, _quality(ctx, kept)))
 
 
-def _quality(scene: Scene, kept: int) -> list[Markup]:
-    mask = selection.filtered(scene)
+def _quality(ctx: DrawContext, kept: int) -> list[Markup]:
+    mask = selection.filtered(ctx)
     now, before = (
-        wind_statistics(scene.observations, selection.both(mask, verdict["kept"].values))
-        for verdict in (scene.verdict, scene.baseline_verdict)
+        wind_statistics(ctx.observations, selection.both(mask, verdict["kept"].values))
+        for verdict in (ctx.verdict, ctx.baseline_verdict)
     )
     kind = selection.commonest(now)
     if kind is None:
@@ -70,13 +67,13 @@ def _quality(scene: Scene, kept: int) -> list[Markup]:
     return figures
 
 
-def _why_none(scene: Scene, counts: list[int]) -> Markup:
+def _why_none(ctx: DrawContext, counts: list[int]) -> Markup:
     """The main reason, and a way forward where the satellite is only monitored."""
-    reasons, total = scene.chain.reasons, sum(counts)
+    reasons, total = ctx.chain.reasons, sum(counts)
     main = max(range(1, len(counts)), key=counts.__getitem__)
-    check = scene.chain.checks[main - 1]
-    by_satellite = selection.counts(scene)[:, reasons.index("monitored")]
-    names, ids = satellite_names(scene), derived(scene.observations).satellites.tolist()
+    check = ctx.chain.checks[main - 1]
+    by_satellite = selection.counts(ctx)[:, reasons.index("monitored")]
+    names, ids = satellite_names(ctx), derived(ctx.observations).satellites.tolist()
     monitored = [
         join(
             f" {names[id_]} is a monitored satellite, whose winds are never kept; "
@@ -86,27 +83,27 @@ def _why_none(scene: Scene, counts: list[int]) -> Markup:
         for id_, count in zip(ids, by_satellite.tolist(), strict=True)
         if count and id_ in names
     ]
-    detail = _commonest_method(scene, main) if check.name == "method" else ""
+    detail = _commonest_method(ctx, main) if check.name == "method" else ""
     share = f"{counts[main]:,} of {total:,}"
     reason = f"The main reason is “{check.name}” ({share}): {check.meaning}{detail}."
     return note(tag("b", "No wind is kept."), monitored, " ", reason, level="warning")
 
 
-def _commonest_method(scene: Scene, code: int) -> str:
-    rejected = selection.both(selection.filtered(scene), scene.verdict["reason"].values == code)
-    method = np.bincount(derived(scene.observations).codes("method")[rejected].clip(0)).argmax()
+def _commonest_method(ctx: DrawContext, code: int) -> str:
+    rejected = selection.both(selection.filtered(ctx), ctx.verdict["reason"].values == code)
+    method = np.bincount(derived(ctx.observations).codes("method")[rejected].clip(0)).argmax()
     return f" (mostly {METHODS.get(int(method), f'method {method}')})"
 
 
-def not_evaluated(scene: Scene) -> str:
+def not_evaluated(ctx: DrawContext) -> str:
     """How many winds reached each check without its input, as a sentence."""
-    counts = scene.cached(
-        "not evaluated", scene.key(), lambda: count_not_evaluated(scene.verdict)[0], keep=4
+    counts = ctx.cached(
+        "not evaluated", ctx.key(), lambda: count_not_evaluated(ctx.verdict)[0], keep=4
     )
     parts = [
         f"{name} {count:,}"
-        for name, count in zip(scene.chain.reasons[1:], counts, strict=True)
+        for name, count in zip(ctx.chain.reasons[1:], counts, strict=True)
         if count
     ]
-    whole = "" if selection.filtered(scene) is None else ", whatever the filters"
+    whole = "" if selection.filtered(ctx) is None else ", whatever the filters"
     return f"Not evaluated{whole}: {', '.join(parts)}." if parts else ""

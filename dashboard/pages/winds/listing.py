@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from dashboard.frame.context import DrawContext
 from dashboard.frame.names import satellite_names
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import View
+from dashboard.frame.page import View
 from dashboard.pages.winds import selection
 from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.displays import Cell, heading, table
 from dashboard.ui.layout import card
 from dashboard.ui.markup import tag
-from dashboard.ui.paint import offer_export
+from dashboard.ui.updates import offer_export
 from qccore.summary import summarize
 from qccore.winds.columns import COLUMNS, derived
 
@@ -50,21 +50,21 @@ class ReportView(_TextView):
 
     title = "Report"
 
-    def draw(self, scene: Scene) -> None:
+    def draw(self, ctx: DrawContext) -> None:
         hint = "As satqc check prints them, in CMC's layout: for all winds, whatever the filters."
         save = controls.button("Text", "save", "tool")
-        blocks = [tag("pre", block) for block in _report(scene).split("\n\n")]
+        blocks = [tag("pre", block) for block in _report(ctx).split("\n\n")]
         body = blocks[0], tag("div", blocks[1:], cls="blocks")
         self._body.show(heading("Statistics", save, hint=hint), body)
 
-    def on_save(self, scene: Scene, fields: dict[str, Any]) -> None:
+    def on_save(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Download the text."""
-        self.tab.download(f"satqc-{scene.cycle}-winds.txt", _report(scene))
+        self.tab.download(f"satqc-{ctx.cycle}-winds.txt", _report(ctx))
 
 
-def _report(scene: Scene) -> str:
-    changes = [f"What-if: {change}" for change in scene.profile.changes(scene.baseline)]
-    return "\n".join([*changes, str(summarize(scene.observations, scene.verdict))]) + "\n"
+def _report(ctx: DrawContext) -> str:
+    changes = [f"What-if: {change}" for change in ctx.profile.changes(ctx.baseline)]
+    return "\n".join([*changes, str(summarize(ctx.observations, ctx.verdict))]) + "\n"
 
 
 class ListView(_TextView):
@@ -72,12 +72,12 @@ class ListView(_TextView):
 
     title = "List"
 
-    def draw(self, scene: Scene) -> None:
-        shown = selection.shown(scene)
+    def draw(self, ctx: DrawContext) -> None:
+        shown = selection.shown(ctx)
         indices = (
-            np.arange(scene.observations.sizes["obs"]) if shown is None else np.flatnonzero(shown)
+            np.arange(ctx.observations.sizes["obs"]) if shown is None else np.flatnonzero(shown)
         )
-        header, *rows = _rows(scene, indices[:_SHOWN])
+        header, *rows = _rows(ctx, indices[:_SHOWN])
         linked = [
             [
                 Cell(first, controls.link(f"{first:,}", {"view": "map", "picked": first - 1})),
@@ -89,7 +89,7 @@ class ListView(_TextView):
         if indices.size > _EXPORTED:
             hint += f" The CSV has the first {_EXPORTED:,}; satqc check --out writes them all."
         self._body.show(tag("div", table("Winds", header, linked, hint=hint), cls="nowrap"))
-        offer_export("Winds", lambda: _rows(scene, indices[:_EXPORTED]))
+        offer_export("Winds", lambda: _rows(ctx, indices[:_EXPORTED]))
 
 
 def _brief(value: Any) -> Any:
@@ -99,8 +99,8 @@ def _brief(value: Any) -> Any:
     return Cell(value, f"{round(float(value), 2):g}")
 
 
-def _rows(scene: Scene, indices: np.ndarray) -> Iterator[Sequence[Any]]:
-    columns, names = derived(scene.observations), satellite_names(scene)
+def _rows(ctx: DrawContext, indices: np.ndarray) -> Iterator[Sequence[Any]]:
+    columns, names = derived(ctx.observations), satellite_names(ctx)
     listed = [name for name in _LISTED if columns.has(name)]
     units = [f"{name} ({COLUMNS[name].unit})" if COLUMNS[name].unit else name for name in listed]
     yield ["row", "reason", "flags", "satellite", "time", *units, "vector O-P (m/s)"]
@@ -108,8 +108,8 @@ def _rows(scene: Scene, indices: np.ndarray) -> Iterator[Sequence[Any]]:
     numbers.append(columns.vector_difference[indices])
     yield from zip(
         (indices + 1).tolist(),
-        np.array(scene.chain.reasons)[scene.verdict["reason"].values[indices]].tolist(),
-        scene.verdict["flags"].values[indices].astype(str).tolist(),
+        np.array(ctx.chain.reasons)[ctx.verdict["reason"].values[indices]].tolist(),
+        ctx.verdict["flags"].values[indices].astype(str).tolist(),
         [names.get(id_) for id_ in columns.codes("satellite")[indices].tolist()],
         np.char.replace(
             columns.time()[indices].astype("datetime64[s]").astype(str), "NaT", ""

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from markupsafe import Markup
 
+from dashboard.frame.context import DrawContext
 from dashboard.frame.names import satellite_names
-from dashboard.frame.scene import Scene
-from dashboard.pages.page import Parameter, View
+from dashboard.frame.page import Parameter, View
 from dashboard.pages.winds import explanation, selection
 from dashboard.pages.winds.headline import headline, not_evaluated
 from dashboard.plots import colouring, palette
@@ -50,7 +50,7 @@ class MapView(View):
         super().__init__(tab)
         self._headline, self._side, self._below = Html(), Html(), Html()
         self._map = Map(
-            tab, _height(_FRAME_PIXELS), on_pick=lambda scene, index: tab.change({"picked": index})
+            tab, _height(_FRAME_PIXELS), on_pick=lambda ctx, index: tab.change({"picked": index})
         )
         side = card(
             self._side,
@@ -62,25 +62,25 @@ class MapView(View):
         self._map.layout.append(self._below)
         self.layout = column(self._headline, row(self._map.layout, side))
 
-    def draw(self, scene: Scene) -> None:
-        self._headline.show(headline(scene))
-        picked = explanation.picked(scene)
-        columns = derived(scene.observations)
-        colours, hint = _colouring(scene)
+    def draw(self, ctx: DrawContext) -> None:
+        self._headline.show(headline(ctx))
+        picked = explanation.picked(ctx)
+        columns = derived(ctx.observations)
+        colours, hint = _colouring(ctx)
         self._map.show(
-            scene,
+            ctx,
             "Winds",
-            scene.observations,
+            ctx.observations,
             colours,
-            tools=controls.segmented("colour", _COLOURS, scene["colour"]),
+            tools=controls.segmented("colour", _COLOURS, ctx["colour"]),
             hint=hint or "Click a wind to have it explained.",
-            tips=lambda indices: explanation.tips(scene, indices),
+            tips=lambda indices: explanation.tips(ctx, indices),
             vectors=lambda indices: (columns.u[indices], columns.v[indices]),
             marked=picked.marked if picked else (),
         )
-        reasons, satellites = _counts(scene)
-        beside = len(columns.satellites) <= _MOST_BESIDE or is_polar(scene["projection"])
-        noted = not selection.counts(scene)[:, KEPT].any()
+        reasons, satellites = _counts(ctx)
+        beside = len(columns.satellites) <= _MOST_BESIDE or is_polar(ctx["projection"])
+        noted = not selection.counts(ctx)[:, KEPT].any()
         self._map.resize(
             _height(_FRAME_PIXELS + _LIST_PIXELS * (not beside) + _NOTE_PIXELS * noted)
         )
@@ -93,15 +93,15 @@ def _height(taken: int) -> str:
     return f"max(300px, calc(100vh - {taken}px))"
 
 
-def _colouring(scene: Scene) -> tuple[colouring.Colouring, str]:
+def _colouring(ctx: DrawContext) -> tuple[colouring.Colouring, str]:
     """The colours that were asked for, and anything that must be said of them."""
-    shown, reason = selection.shown(scene), scene.verdict["reason"].values
-    counts, columns = selection.counts(scene), derived(scene.observations)
+    shown, reason = selection.shown(ctx), ctx.verdict["reason"].values
+    counts, columns = selection.counts(ctx), derived(ctx.observations)
     everything = np.ones(reason.size, bool) if shown is None else shown
-    if scene["colour"] == "density":
+    if ctx["colour"] == "density":
         return colouring.Density(everything, "wind"), ""
-    if scene["colour"] == "bias":
-        kind = selection.commonest(wind_statistics(scene.observations, shown))
+    if ctx["colour"] == "bias":
+        kind = selection.commonest(wind_statistics(ctx.observations, shown))
         values = np.where(
             everything & (columns.background_kind == kind), columns.speed_bias, np.nan
         )
@@ -112,27 +112,27 @@ def _colouring(scene: Scene) -> tuple[colouring.Colouring, str]:
             else f"Against {selection.background_name(kind)}."
         )
         return colouring.Mean(values, scale), hint
-    if scene["colour"] == "satellite":
-        return _by_satellite(scene, counts.sum(axis=1)), ""
+    if ctx["colour"] == "satellite":
+        return _by_satellite(ctx, counts.sum(axis=1)), ""
     totals = (
         counts.sum(axis=0)
         if shown is None
         else np.bincount(reason[shown], minlength=counts.shape[1])
     )
     # The muted colours are for rejects that lie under the kept: isolated, they need their own.
-    isolated = scene["reason"] not in (None, "kept", "rejected")
-    by = colouring.by_reason if scene["colour"] == "reason" or isolated else colouring.by_stage
-    return by(scene.chain, reason, shown, totals), ""
+    isolated = ctx["reason"] not in (None, "kept", "rejected")
+    by = colouring.by_reason if ctx["colour"] == "reason" or isolated else colouring.by_stage
+    return by(ctx.chain, reason, shown, totals), ""
 
 
-def _by_satellite(scene: Scene, totals: np.ndarray) -> colouring.Categories:
-    columns = derived(scene.observations)
-    ids, names = columns.satellites.tolist(), _names(scene)
+def _by_satellite(ctx: DrawContext, totals: np.ndarray) -> colouring.Categories:
+    columns = derived(ctx.observations)
+    ids, names = columns.satellites.tolist(), _names(ctx)
     own = palette.satellite_colours(ids)
     order = np.argsort(-totals, kind="stable")[:255]
     codes = np.zeros(len(ids), np.uint8)
     codes[order] = np.arange(1, len(order) + 1)
-    shown = selection.shown(scene)
+    shown = selection.shown(ctx)
     return colouring.Categories(
         codes[columns.satellite_index] * (True if shown is None else shown),
         {names[n]: own[ids[n]] for n in order},
@@ -141,23 +141,21 @@ def _by_satellite(scene: Scene, totals: np.ndarray) -> colouring.Categories:
     )
 
 
-def _names(scene: Scene) -> list[str]:
-    names = satellite_names(scene)
-    return [
-        names.get(id_, "no satellite") for id_ in derived(scene.observations).satellites.tolist()
-    ]
+def _names(ctx: DrawContext) -> list[str]:
+    names = satellite_names(ctx)
+    return [names.get(id_, "no satellite") for id_ in derived(ctx.observations).satellites.tolist()]
 
 
-def _counts(scene: Scene) -> tuple[Markup, Markup]:
-    now, before = selection.counts(scene), selection.counts(scene, baseline=True)
-    chain, ids = scene.chain, derived(scene.observations).satellites.tolist()
+def _counts(ctx: DrawContext) -> tuple[Markup, Markup]:
+    now, before = selection.counts(ctx), selection.counts(ctx, baseline=True)
+    chain, ids = ctx.chain, derived(ctx.observations).satellites.tolist()
     reasons = [
         Bar(
             name,
             int(now[:, code].sum()),
             palette.reason_colour(name),
-            selection.isolate(scene, "reason", name),
-            scene["reason"] == name,
+            selection.isolate(ctx, "reason", name),
+            ctx["reason"] == name,
             int(before[:, code].sum()),
             chain.check(name).meaning if code else "passed every check that could run",
         )
@@ -170,18 +168,16 @@ def _counts(scene: Scene) -> tuple[Markup, Markup]:
             name,
             int(now[n, KEPT]),
             own[ids[n]],
-            {"satellite": None if scene["satellite"] == ids[n] else ids[n]}
-            if ids[n] >= 0
-            else None,
-            scene["satellite"] == ids[n],
+            {"satellite": None if ctx["satellite"] == ids[n] else ids[n]} if ids[n] >= 0 else None,
+            ctx["satellite"] == ids[n],
             int(before[n, KEPT]),
             f"{name}: {now[n, KEPT]:,} kept of {now[n].sum():,}",
         )
-        for n, name in enumerate(_names(scene))
+        for n, name in enumerate(_names(ctx))
         if now[n].any()
     ]
     satellites.sort(key=lambda bar: -(bar.baseline or 0))
     return (
-        bars("By reason", reasons, hint=not_evaluated(scene)),
+        bars("By reason", reasons, hint=not_evaluated(ctx)),
         bars("Kept by satellite", satellites),
     )

@@ -7,8 +7,8 @@ import numpy as np
 from markupsafe import Markup
 
 from dashboard.frame import filters
-from dashboard.frame.scene import Scene, once
-from dashboard.pages.page import Empty, Parameter
+from dashboard.frame.context import DrawContext, once
+from dashboard.frame.page import Empty, Parameter
 from dashboard.ui import controls
 from dashboard.ui.markup import join
 from qccore.checks import KEPT
@@ -31,11 +31,11 @@ PARAMETERS = {
 _ISOLATING = ("reason", "failed", "only", "bit")
 
 
-def isolate(scene: Scene, key: str, value: Any, **more: Any) -> dict[str, Any]:
+def isolate(ctx: DrawContext, key: str, value: Any, **more: Any) -> dict[str, Any]:
     """The changes that show only these winds, or all again if they already are the only ones."""
     return {
         **dict.fromkeys(_ISOLATING),
-        key: None if scene[key] == value and not more else value,
+        key: None if ctx[key] == value and not more else value,
         **more,
     }
 
@@ -45,32 +45,32 @@ def check_mask(*names: str) -> int:
     return sum(1 << (CHAIN.reasons.index(name) - 1) for name in set(names))
 
 
-def filter_bar(scene: Scene) -> Markup:
+def filter_bar(ctx: DrawContext) -> Markup:
     """The filters, and a chip for what is isolated."""
     chips = {
-        "reason": scene["reason"]
-        if scene["reason"] in ("kept", "rejected")
-        else f"first failed {scene['reason']}",
-        "failed": f"failed {' and '.join(scene['failed'] or ())}",
-        "only": f"failed only {scene['only']}",
-        "bit": f"flag bit {scene['bit']}",
+        "reason": ctx["reason"]
+        if ctx["reason"] in ("kept", "rejected")
+        else f"first failed {ctx['reason']}",
+        "failed": f"failed {' and '.join(ctx['failed'] or ())}",
+        "only": f"failed only {ctx['only']}",
+        "bit": f"flag bit {ctx['bit']}",
     }
     meaning = "The NWP SAF's usual selection: QI without forecast from 80, or 60 for polar winds"
     return join(
-        filters.filter_controls(scene),
-        controls.checkbox("NWP SAF", "nwp_saf", scene["nwp_saf"], title=meaning),
-        [filters.chip(text, key) for key, text in chips.items() if scene[key] is not None],
+        filters.filter_controls(ctx),
+        controls.checkbox("NWP SAF", "nwp_saf", ctx["nwp_saf"], title=meaning),
+        [filters.chip(text, key) for key, text in chips.items() if ctx[key] is not None],
     )
 
 
 @once
-def filtered(scene: Scene) -> np.ndarray | None:
+def filtered(ctx: DrawContext) -> np.ndarray | None:
     """The winds that pass the filters; None where that is all."""
-    if not scene.observations.sizes["obs"]:
+    if not ctx.observations.sizes["obs"]:
         raise Empty("The file is valid, but holds no winds.")
-    mask = filters.selected(scene)
-    if scene["nwp_saf"]:
-        mask = both(mask, nwp_saf_selection(scene.observations, scene.profile))
+    mask = filters.selected(ctx)
+    if ctx["nwp_saf"]:
+        mask = both(mask, nwp_saf_selection(ctx.observations, ctx.profile))
         if not mask.any():
             why = "No wind here has a QI without forecast that puts it in the NWP SAF's selection."
             raise Empty(why, controls.link("Show all winds", {"nwp_saf": None}, "button"))
@@ -78,21 +78,21 @@ def filtered(scene: Scene) -> np.ndarray | None:
 
 
 @once
-def shown(scene: Scene) -> np.ndarray | None:
+def shown(ctx: DrawContext) -> np.ndarray | None:
     """Those of the filtered winds that are isolated; None where that is all."""
-    verdict, masks = scene.verdict, []
-    if reason := scene["reason"]:
+    verdict, masks = ctx.verdict, []
+    if reason := ctx["reason"]:
         codes = verdict["reason"].values
         masks.append(
             codes != KEPT if reason == "rejected" else codes == CHAIN.reasons.index(reason)
         )
-    if names := scene["failed"]:
+    if names := ctx["failed"]:
         masks.append(verdict["failed"].values & check_mask(*names) == check_mask(*names))
-    if name := scene["only"]:
+    if name := ctx["only"]:
         masks.append(verdict["failed"].values == check_mask(name))
-    if scene["bit"] is not None:
-        masks.append(verdict["flags"].values & np.uint32(1 << scene["bit"]) != 0)
-    return reduce(both, masks, filtered(scene))
+    if ctx["bit"] is not None:
+        masks.append(verdict["flags"].values & np.uint32(1 << ctx["bit"]) != 0)
+    return reduce(both, masks, filtered(ctx))
 
 
 def both(mask: np.ndarray | None, other: np.ndarray) -> np.ndarray:
@@ -100,19 +100,19 @@ def both(mask: np.ndarray | None, other: np.ndarray) -> np.ndarray:
     return other if mask is None else mask & other
 
 
-def counts(scene: Scene, baseline: bool = False) -> np.ndarray:
+def counts(ctx: DrawContext, baseline: bool = False) -> np.ndarray:
     """The filtered winds by satellite and reason."""
-    columns, mask = derived(scene.observations), filtered(scene)
-    verdict = scene.baseline_verdict if baseline else scene.verdict
+    columns, mask = derived(ctx.observations), filtered(ctx)
+    verdict = ctx.baseline_verdict if baseline else ctx.verdict
 
     def count() -> np.ndarray:
         index = columns.satellite_index
         groups = index if mask is None else (index + np.int16(1)) * mask - np.int16(1)
         return count_reasons(verdict, groups, len(columns.satellites))[:, 0]
 
-    preset = scene["nwp_saf"] and scene.profile.given("amv.statistics.", "amv.satellites.")
-    return scene.cached(
-        "wind counts", (scene.key(baseline), filters.active(scene), preset), count, keep=8
+    preset = ctx["nwp_saf"] and ctx.profile.given("amv.statistics.", "amv.satellites.")
+    return ctx.cached(
+        "wind counts", (ctx.key(baseline), filters.active(ctx), preset), count, keep=8
     )
 
 

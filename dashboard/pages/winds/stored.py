@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from dashboard.frame.scene import Scene
+from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Empty, View
 from dashboard.frame.stored import outcome_bars, outcome_colouring
-from dashboard.pages.page import Empty, View
 from dashboard.pages.winds import explanation, selection
 from dashboard.plots.map import Map
 from dashboard.ui.components import Html
@@ -28,21 +28,21 @@ class StoredView(View):
         )
         self.layout = row(self._map.layout, card(self._side, width="320px", flex="none"))
 
-    def draw(self, scene: Scene) -> None:
-        comparison = compare(scene.observations, scene.verdict, selection.shown(scene))
+    def draw(self, ctx: DrawContext) -> None:
+        comparison = compare(ctx.observations, ctx.verdict, selection.shown(ctx))
         if comparison is None:
             raise Empty(
                 "These files store no decisions to compare the rerun with. "
                 "CMC's BURP and SQLite files, GSI's diagnostic files and JEDI's do."
             )
-        picked = explanation.picked(scene)
+        picked = explanation.picked(ctx)
         self._map.show(
-            scene,
+            ctx,
             f"{comparison.stored_by}'s decisions and the rerun's",
-            scene.observations,
+            ctx.observations,
             outcome_colouring(comparison),
             hint="Click a wind to see the rerun's checks.",
-            tips=lambda indices: explanation.tips(scene, indices),
+            tips=lambda indices: explanation.tips(ctx, indices),
             marked=picked.marked if picked else (),
         )
         self._side.show(picked.markup if picked else outcome_bars(comparison))

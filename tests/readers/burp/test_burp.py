@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import qccore
-from qccore.readers.decoding import decode
+from qccore.loading.decoding import decode
 from tests.readers.burp import cases
 from tests.readers.burp.editing import FIXTURES, write_repeated
 from tests.readers.centres import read_clean, read_damaged

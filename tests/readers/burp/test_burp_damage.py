@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+from qccore.loading.decoding import decode
 from qccore.readers.burp import blocks
-from qccore.readers.decoding import decode
 from tests.readers.burp import cases
 from tests.readers.burp.editing import FIXTURES, record_starts, words_of
 from tests.readers.centres import read_damaged

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import qccore
-from qccore.readers.decoding import decode
+from qccore.loading.decoding import decode
 from tests.readers.centres import characters, read_clean, read_damaged, write_netcdf
 from tests.readers.gsi.writing import write_winds
 

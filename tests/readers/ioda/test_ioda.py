@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import qccore
-from qccore.readers.decoding import decode
+from qccore.loading.decoding import decode
 from tests.readers.centres import read_clean, read_damaged, write_netcdf
 from tests.readers.ioda.writing import LAYOUTS, write_ioda, write_winds
 

@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.testing import assert_array_equal
 
 import qccore
-from qccore.readers.decoding import decode
+from qccore.loading.decoding import decode
 from qccore.readers.variables import is_lazy
 from tests.readers.centres import assert_gsi_answers, read_clean, read_damaged
 from tests.readers.ioda.writing import write_cris

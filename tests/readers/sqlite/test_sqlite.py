@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
-from qccore.readers.decoding import decode
+from qccore.loading.decoding import decode
 from qccore.readers.sqlite import reports
 from tests.readers.burp import cases
 from tests.readers.burp.editing import FIXTURES

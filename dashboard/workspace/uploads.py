@@ -9,10 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from qccore.errors import SatqcError
+from qccore.loading.index import FileIndex, FileReport
+from qccore.loading.options import ReadOptions
 from qccore.observations import DatasetKey, Entry
 from qccore.progress import Progress
-from qccore.readers.index import FileIndex, FileReport
-from qccore.readers.options import ReadOptions
 from qccore.storage import atomic_write
 
 COOKIE = "satqc_browser"

@@ -8,7 +8,7 @@ import numpy as np
 
 from dashboard.plots import palette
 from dashboard.plots.marks import Mark
-from qccore.inventory import Inventory
+from qccore.loading.inventory import Inventory
 from qccore.onboarding.case import Case
 from qccore.onboarding.pooling import Study
 from qccore.onboarding.signs import worst

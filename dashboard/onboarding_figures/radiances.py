@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dashboard.exhibits.common import Plot, Table, sides
+from dashboard.onboarding_figures.common import Plot, Table, sides
 from dashboard.plots.marks import Dots, Limit, Mark
 from qccore.onboarding.case import Case
 from qccore.onboarding.radiance_study import RadianceStudy, Side, outliers

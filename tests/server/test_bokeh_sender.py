@@ -10,7 +10,7 @@ from bokeh.server.server import Server
 from bokeh.util.token import generate_jwt_token, generate_session_id
 from tornado.websocket import websocket_connect
 
-from dashboard.server.line import Line
+from dashboard.ui.bokeh_sender import Sender
 
 
 class Session:
@@ -32,7 +32,7 @@ class Session:
         self.server.stop()
 
     def _build(self, document):
-        self.texts, self.line = (Div(), Div()), Line(document)
+        self.texts, self.sender = (Div(), Div()), Sender(document)
         for text in self.texts:
             document.add_root(text)
 
@@ -47,7 +47,7 @@ class Session:
 def test_updates_from_another_thread_arrive_whole_and_in_order_while_the_socket_is_busy():
     async def converse():
         async with Session() as session:
-            session.line._on_connected(None)
+            session.sender._on_connected(None)
 
             async def occupy():
                 while True:
@@ -56,7 +56,7 @@ def test_updates_from_another_thread_arrive_whole_and_in_order_while_the_socket_
 
             busy = asyncio.create_task(occupy())
             updates = [session.writing(str(n)) for n in range(200)]
-            threading.Thread(target=partial(list, map(session.line.post, updates))).start()
+            threading.Thread(target=partial(list, map(session.sender.post, updates))).start()
             received = [await session.receive() for _ in updates]
             busy.cancel()
             return received
@@ -67,15 +67,15 @@ def test_updates_from_another_thread_arrive_whole_and_in_order_while_the_socket_
 def test_progress_is_sent_only_when_nothing_newer_follows_it():
     async def converse():
         async with Session() as session:
-            line = session.line
-            line.post(session.writing("too early"))
-            line.post_if_slow(session.writing("nearly done"))
-            line.post(session.writing("first picture"))
+            sender = session.sender
+            sender.post(session.writing("too early"))
+            sender.post_if_slow(session.writing("nearly done"))
+            sender.post(session.writing("first picture"))
             await asyncio.sleep(0)
-            line._on_connected(None)
+            sender._on_connected(None)
             first = await session.receive()
-            line.post_if_slow(session.writing("1 of 3"))
-            line.post_if_slow(session.writing("2 of 3"))
+            sender.post_if_slow(session.writing("1 of 3"))
+            sender.post_if_slow(session.writing("2 of 3"))
             return first, await session.receive()
 
     assert asyncio.run(converse()) == (["first picture"] * 2, ["2 of 3"] * 2)

@@ -1,8 +1,8 @@
 import time
 
-from dashboard.server.keeper import Keeper
-from dashboard.server.workspace import Workspace
-from qccore.readers.options import ReadOptions
+from dashboard.server.watcher import Watcher
+from dashboard.workspace.workspace import Workspace
+from qccore.loading.options import ReadOptions
 
 
 def comes_true(condition):
@@ -13,11 +13,11 @@ def comes_true(condition):
 
 
 def test_the_service_is_unhealthy_while_a_watched_folder_is_gone(tmp_path, monkeypatch):
-    monkeypatch.setattr("dashboard.server.keeper.POLL_SECONDS", 0.05)
+    monkeypatch.setattr("dashboard.server.watcher.POLL_SECONDS", 0.05)
     (folder := tmp_path / "in").mkdir()
     workspace = Workspace([folder], ReadOptions(), tmp_path / "s", memory_bytes=0, watching=True)
-    keeper = Keeper(workspace, print)
-    keeper.start()
+    watcher = Watcher(workspace, print)
+    watcher.start()
     try:
         assert comes_true(lambda: workspace.ready) and "error" not in workspace.status()
         folder.rmdir()
@@ -25,4 +25,4 @@ def test_the_service_is_unhealthy_while_a_watched_folder_is_gone(tmp_path, monke
         folder.mkdir()
         assert comes_true(lambda: "error" not in workspace.status())
     finally:
-        keeper.stop()
+        watcher.stop()

@@ -40,7 +40,7 @@ _DECIMAL = r"\s*([+-]?[0-9]{1,9}(?:\.[0-9]{0,9})?|[+-]?\.[0-9]{1,9})\s*"
 
 
 @dataclass(frozen=True)
-class Plan:
+class SweepPlan:
     """Values of one setting, each to be set against the `reference` profile."""
 
     key: str
@@ -92,7 +92,9 @@ def limits_departures(key: str, chain: Chain) -> bool:
     return any(name in _ON_DEPARTURES.get(chain.name, ()) for name in checks_of(key, chain))
 
 
-def plan(key: str, values: str | Iterable[Any], reference: Profile, **only: int | None) -> Plan:
+def plan(
+    key: str, values: str | Iterable[Any], reference: Profile, **only: int | None
+) -> SweepPlan:
     """A plan with its key and values checked. Text is split by `split_values`."""
     key = resolve(key).key
     if key.partition(".")[0] not in _KINDS:
@@ -101,7 +103,7 @@ def plan(key: str, values: str | Iterable[Any], reference: Profile, **only: int 
     if not 0 < len(given) <= MAX_VALUES:
         raise ProfileError(f"{key}: a sweep takes 1 to {MAX_VALUES} values, not {len(given):,}")
     parsed = dict.fromkeys(reference.set({key: value})[key] for value in given)
-    return Plan(key, tuple(parsed), reference, **only)
+    return SweepPlan(key, tuple(parsed), reference, **only)
 
 
 def split_values(text: str) -> list[str]:

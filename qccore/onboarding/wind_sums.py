@@ -23,7 +23,7 @@ ByKind = dict[int, WindStatistics]
 """For each kind of background, since departures from different kinds are never pooled."""
 
 
-class Portrait(NamedTuple):
+class WindSums(NamedTuple):
     """Histograms and statistics of some winds."""
 
     number: int
@@ -56,8 +56,8 @@ class Pairs(NamedTuple):
     """The histogram of the difference in speed."""
 
 
-def portrait(winds: xr.Dataset, selected: np.ndarray) -> Portrait:
-    """The portrait of the selected winds. Impossible values are left out."""
+def wind_sums(winds: xr.Dataset, selected: np.ndarray) -> WindSums:
+    """The sums of the selected winds. Impossible values are left out."""
     columns, rows = derived(winds), np.flatnonzero(selected)
 
     def possible(name: str) -> np.ndarray:
@@ -73,7 +73,7 @@ def portrait(winds: xr.Dataset, selected: np.ndarray) -> Portrait:
     error = (pressure - possible("best_fit_pressure")).astype(np.float32)
     indicators = {name: possible(name) for name in INDICATORS}
     indicators = {name: values for name, values in indicators.items() if np.isfinite(values).any()}
-    return Portrait(
+    return WindSums(
         rows.size,
         count_in(pressure, LAYERS),
         count_in(possible("speed"), SPEEDS),

@@ -7,14 +7,14 @@ from os import PathLike
 from pathlib import Path
 
 from qccore.errors import Problem
+from qccore.loading.catalogue import Catalogue, DecodedFile, FileReport
+from qccore.loading.decoding import Contents, twin_stamps
+from qccore.loading.fetching import contents_of, entry_name
+from qccore.loading.options import ReadOptions
 from qccore.observations import Entry
 from qccore.progress import Progress, silent
 from qccore.readers import cache
-from qccore.readers.catalogue import Catalogue, DecodedFile, FileReport
-from qccore.readers.decoding import Contents, twin_stamps
-from qccore.readers.fetching import contents_of, entry_name
 from qccore.readers.finding import find_files
-from qccore.readers.options import ReadOptions
 
 __all__ = ["FileIndex", "FileReport"]
 

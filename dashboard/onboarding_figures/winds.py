@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.exhibits.binned import (
+from dashboard.onboarding_figures.binned import (
     FEWEST_IN_BIN,
     FIT,
     PRESSURE,
@@ -14,13 +14,13 @@ from dashboard.exhibits.binned import (
     middles,
     where_enough,
 )
-from dashboard.exhibits.common import Plot, Table, sides
-from dashboard.exhibits.distributions import indicator_shares
+from dashboard.onboarding_figures.common import Plot, Table, sides
+from dashboard.onboarding_figures.distributions import indicator_shares
 from dashboard.plots.marks import Limit, Mark
 from qccore.onboarding.case import Case
-from qccore.onboarding.portrait import HEIGHT_ERRORS, LAYERS, QUALITIES, Portrait
 from qccore.onboarding.sums import median_of
 from qccore.onboarding.wind_study import WindStudy
+from qccore.onboarding.wind_sums import HEIGHT_ERRORS, LAYERS, QUALITIES, WindSums
 from qccore.winds.columns import BACKGROUND_KINDS
 from qccore.winds.statistics import WindStatistics
 
@@ -41,7 +41,7 @@ def departures(study: WindStudy, case: Case, indicator: str | None) -> list[Plot
 def statistics(study: WindStudy, case: Case) -> Table:
     """The NWP SAF's statistics of both satellites."""
 
-    def row(name: str, winds: str, found: Portrait) -> list[Any]:
+    def row(name: str, winds: str, found: WindSums) -> list[Any]:
         against = "no background" if found.kind is None else BACKGROUND_KINDS[found.kind]
         return [name, winds, found.number, *fit(found.statistics), against]
 

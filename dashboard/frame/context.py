@@ -8,40 +8,40 @@ import numpy as np
 import xarray as xr
 
 from dashboard.frame import choice
+from dashboard.frame.page import Empty
 from dashboard.frame.state import LATEST, State
 from dashboard.pages import page_named
-from dashboard.pages.page import Empty
-from dashboard.server.workspace import Workspace
 from dashboard.ui.controls import link
+from dashboard.workspace.workspace import Workspace
 from qccore.chains import chain_for
 from qccore.checks import Chain
 from qccore.counts import count_reasons
 from qccore.cycles import cycle_label, cycle_time
 from qccore.errors import Problem
+from qccore.loading.index import FileReport
 from qccore.memo import memo_of
 from qccore.observations import KIND_NOUNS, Entry
 from qccore.profile import Profile
 from qccore.progress import Progress
-from qccore.readers.index import FileReport
 from qccore.text import in_words
 
 T = TypeVar("T")
 
 
-def once(work: Callable[["Scene"], T]) -> Callable[["Scene"], T]:
-    """Make a function of the scene run once in a draw, however many parts of the page call it."""
+def once(work: Callable[["DrawContext"], T]) -> Callable[["DrawContext"], T]:
+    """Make a function of the context run once in a draw, however many parts of the page call it."""
 
     @wraps(work)
-    def remembered(scene: "Scene") -> T:
-        if work not in scene.worked_out:
-            scene.worked_out[work] = work(scene)
-        return scene.worked_out[work]
+    def remembered(ctx: "DrawContext") -> T:
+        if work not in ctx.worked_out:
+            ctx.worked_out[work] = work(ctx)
+        return ctx.worked_out[work]
 
     return remembered
 
 
-class Scene:
-    """A state, and the data that it points to. `scene["satellite"]` is a URL parameter."""
+class DrawContext:
+    """A state, and the data that it points to. `context["satellite"]` is a URL parameter."""
 
     def __init__(
         self,

@@ -10,12 +10,12 @@ import numpy as np
 
 from qccore.cycles import cycle_name, nearest_cycles
 from qccore.errors import Problem
+from qccore.loading.assembly import Assembly, Member
+from qccore.loading.decoding import Contents
+from qccore.loading.options import ReadOptions
 from qccore.observations import KIND_NOUNS, DatasetKey, Entry
 from qccore.readers import cache
-from qccore.readers.assembly import Assembly, Member
-from qccore.readers.decoding import Contents
 from qccore.readers.finding import accompaniment
-from qccore.readers.options import ReadOptions
 
 UNDATED_NOTICE = (
     "A file gives neither a cycle nor any time: it is counted with the newest data of its kind, or "

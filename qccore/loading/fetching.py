@@ -7,10 +7,10 @@ from typing import NamedTuple
 import xarray as xr
 
 from qccore.errors import Problem
+from qccore.loading.decoding import Contents, decode, twin_stamps
 from qccore.machine import processors
 from qccore.profile import Profile
 from qccore.readers import cache
-from qccore.readers.decoding import Contents, decode, twin_stamps
 from qccore.readers.isolation import EXPENDABLE, Crash, isolated_map
 
 MAX_WORKERS = 8

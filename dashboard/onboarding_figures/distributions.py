@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from dashboard.exhibits.binned import PRESSURE, steps
-from dashboard.exhibits.common import Plot, Table, sides
+from dashboard.onboarding_figures.binned import PRESSURE, steps
+from dashboard.onboarding_figures.common import Plot, Table, sides
 from dashboard.plots.marks import Line
 from qccore.onboarding.case import Case
-from qccore.onboarding.portrait import LAYERS, QUALITIES, SPEEDS
 from qccore.onboarding.wind_study import WindStudy
+from qccore.onboarding.wind_sums import LAYERS, QUALITIES, SPEEDS
 from qccore.winds.columns import COLUMNS
 
 _DASHED = "Solid: all received. Dashed: those that pass first thinning."

@@ -1,6 +1,6 @@
 """The differences between collocated winds of a satellite and its reference."""
 
-from dashboard.exhibits.binned import (
+from dashboard.onboarding_figures.binned import (
     FEWEST_IN_BIN,
     FIT,
     PRESSURE,
@@ -9,12 +9,12 @@ from dashboard.exhibits.binned import (
     middles,
     where_enough,
 )
-from dashboard.exhibits.common import NEWCOMER, Plot, Table, no_reference
+from dashboard.onboarding_figures.common import NEWCOMER, Plot, Table, no_reference
 from dashboard.plots import palette
 from dashboard.plots.marks import Boxes, Limit, Mark
 from qccore.onboarding.case import Case
-from qccore.onboarding.portrait import DIFFERENCES, LAYERS
 from qccore.onboarding.wind_study import WindStudy
+from qccore.onboarding.wind_sums import DIFFERENCES, LAYERS
 
 
 def collocations(study: WindStudy, case: Case) -> Table:

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from qccore.cycles import shift_cycle
-from qccore.library import Library
+from qccore.loading.index import FileIndex, FileReport
+from qccore.loading.library import Library
+from qccore.loading.options import ReadOptions
 from qccore.monitor.duty import Duty
 from qccore.monitor.schedule import horizon
 from qccore.observations import Entry
-from qccore.readers.index import FileIndex, FileReport
-from qccore.readers.options import ReadOptions
 
 _BUSY_SECONDS = 1.5
 _RECENT_HOURS = 20 * 24
@@ -20,7 +20,7 @@ _ENOUGH_CYCLES = 3
 
 
 class Workspace:
-    """The served data. `Keeper` keeps it up to date, and tabs subscribe to hear of changes."""
+    """The served data. `Watcher` keeps it up to date, and tabs subscribe to hear of changes."""
 
     def __init__(
         self,

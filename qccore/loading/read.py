@@ -7,9 +7,9 @@ from pathlib import Path
 import xarray as xr
 
 from qccore.errors import InputError, InputWarning
+from qccore.loading.index import FileIndex
+from qccore.loading.options import ReadOptions
 from qccore.profile import Profile
-from qccore.readers.index import FileIndex
-from qccore.readers.options import ReadOptions
 
 __all__ = ["ReadOptions", "read"]
 _Path = str | PathLike[str]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from qccore.profile.types import ValueType
 
 if TYPE_CHECKING:
-    from dashboard.frame.scene import Scene
+    from dashboard.frame.context import DrawContext
     from dashboard.frame.tab import Tab
 
 
@@ -28,7 +28,7 @@ class Empty(Exception):
 class View:
     """One screen of a page. It is built once in a tab, and after that only drawn.
 
-    Both happen on a worker thread. A method `on_<action>(scene, fields)` answers a button or form
+    Both happen on a worker thread. A method `on_<action>(ctx, fields)` answers a button or form
     on that thread too, just before a draw; a SatqcError that it raises is shown to the user.
     """
 
@@ -38,7 +38,7 @@ class View:
     def __init__(self, tab: "Tab") -> None:
         self.tab = tab
 
-    def draw(self, scene: "Scene") -> None:
+    def draw(self, ctx: "DrawContext") -> None:
         """Work out what to show, and give it to the components' `show` methods."""
         raise NotImplementedError
 
@@ -56,7 +56,7 @@ class Page:
     """Whether the dataset's thresholds stand beside it."""
     history: bool = False
     """Whether it shows recorded cycles, whose files may be gone. It opens following the newest."""
-    filters: "Callable[[Scene], Any] | None" = None
+    filters: "Callable[[DrawContext], Any] | None" = None
     """Gives the controls that stand above all of its views."""
-    setting_note: "Callable[[Scene, str], str | None] | None" = None
+    setting_note: "Callable[[DrawContext, str], str | None] | None" = None
     """Gives a remark to show under a threshold's control, by the setting's key."""

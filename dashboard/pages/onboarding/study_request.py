@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from markupsafe import Markup
 
-from dashboard.frame.scene import Scene, once
-from dashboard.pages.page import Empty, Parameter
+from dashboard.frame.context import DrawContext, once
+from dashboard.frame.page import Empty, Parameter
 from dashboard.ui.controls import button
 from dashboard.ui.displays import note
 from dashboard.ui.markup import join
@@ -45,7 +45,7 @@ class Question(NamedTuple):
     """That series' dataset in the cycle on show."""
 
 
-class Inquiry(NamedTuple):
+class StudyResult(NamedTuple):
     """A study to show. Until a range is pooled it is of one cycle, and `wait` says why."""
 
     case: Case
@@ -61,39 +61,39 @@ class Inquiry(NamedTuple):
         return last if len(cycles) == 1 else f"{len(cycles)} cycles from {first} to {last}"
 
 
-def wind_sources(scene: Scene) -> dict[str, Entry]:
+def wind_sources(ctx: DrawContext) -> dict[str, Entry]:
     """The datasets of winds that can give the reference, by series: for each, the nearest cycle."""
-    own = scene.entry.key
-    alike = (e for e in scene.entries if (e.key.kind, e.key.simulated) == ("amv", own.simulated))
-    usable = [e for e in alike if e.count != 0 and e.key.cycle <= own.cycle] + [scene.entry]
+    own = ctx.entry.key
+    alike = (e for e in ctx.entries if (e.key.kind, e.key.simulated) == ("amv", own.simulated))
+    usable = [e for e in alike if e.count != 0 and e.key.cycle <= own.cycle] + [ctx.entry]
     return {e.key.series: e for e in sorted(usable, key=lambda e: e.key.cycle)}
 
 
 @once
-def question(scene: Scene) -> Question:
+def question(ctx: DrawContext) -> Question:
     """What the URL asks, with the likeliest newcomer and reference where it does not say."""
-    key = scene.entry.key
-    newcomer = key.satellite if key.kind == "radiance" else scene["newcomer"]
+    key = ctx.entry.key
+    newcomer = key.satellite if key.kind == "radiance" else ctx["newcomer"]
     if newcomer is None:
-        newcomer = likeliest_newcomer(scene.observations, scene.baseline)
+        newcomer = likeliest_newcomer(ctx.observations, ctx.baseline)
     if newcomer is None or newcomer < 0:
         raise Empty("This dataset has no observation that names its satellite.")
-    reach = Reach(scene["within_km"], scene["within_hpa"], scene["within_minutes"])
-    reference = None if scene["reference"] == newcomer else scene["reference"]
-    case = Case(key.kind, newcomer, reference, scene.profile, scene.baseline, reach)
+    reach = Reach(ctx["within_km"], ctx["within_hpa"], ctx["within_minutes"])
+    reference = None if ctx["reference"] == newcomer else ctx["reference"]
+    case = Case(key.kind, newcomer, reference, ctx.profile, ctx.baseline, reach)
     if key.kind == "radiance":
-        own = {e.key.cycle for e in scene.entries if e.key.series == key.series}
+        own = {e.key.cycle for e in ctx.entries if e.key.series == key.series}
         found = [
             entry
-            for entry in siblings(key, scene.entries)
+            for entry in siblings(key, ctx.entries)
             if (entry.key.cycle in own if reference is None else entry.key.satellite == reference)
         ]
         source = next(iter(found), None)
         reference = source.key.satellite if source else reference
     else:
-        source = _wind_source(scene, newcomer)
+        source = _wind_source(ctx, newcomer)
         if reference is None:
-            reference = nearest_reference(scene.observations, scene.open(source), case)
+            reference = nearest_reference(ctx.observations, ctx.open(source), case)
     return Question(
         case._replace(reference=reference),
         source.key.series if source else None,
@@ -101,15 +101,15 @@ def question(scene: Scene) -> Question:
     )
 
 
-def range_of(scene: Scene, count: int) -> list[pooling.Step]:
+def range_of(ctx: DrawContext, count: int) -> list[pooling.Step]:
     """The datasets of up to `count` cycles, ending with the one on show."""
-    key = scene.entry.key
-    return pooling.steps(scene.entries, key.series, question(scene).series, key.cycle, count)
+    key = ctx.entry.key
+    return pooling.steps(ctx.entries, key.series, question(ctx).series, key.cycle, count)
 
 
-def inquire(scene: Scene, tab: "Tab") -> Inquiry:
+def request_study(ctx: DrawContext, tab: "Tab") -> StudyResult:
     """The study. Where the URL asks for a range of cycles, this starts the pooling."""
-    case, steps = question(scene).case, range_of(scene, scene["cycles"])
+    case, steps = question(ctx).case, range_of(ctx, ctx["cycles"])
     # No study depends on the newcomer's status, so activating it repeats none.
     studied = case._replace(profile=case.with_active(case.newcomer))
     stamps = [(e.key, e.revision) for step in steps for e in step if e]
@@ -117,21 +117,21 @@ def inquire(scene: Scene, tab: "Tab") -> Inquiry:
     name = f"{_TASK}{hash((key, *stamps))}" if len(steps) > 1 else None
     forget_pooling(tab, but=name)
     if name is None:
-        return Inquiry(case, _one_cycle(scene, studied, key), [])
+        return StudyResult(case, _one_cycle(ctx, studied, key), [])
     if name not in tab.tasks:
-        held = scene.workspace.library.held
+        held = ctx.workspace.library.held
         tab.start(name, lambda progress: pooling.pool(steps, studied, progress, held))
     task = tab.tasks[name]
-    meanwhile = f"What follows is of {cycle_label(scene.entry.key.cycle)} alone."
+    meanwhile = f"What follows is of {cycle_label(ctx.entry.key.cycle)} alone."
     if task.running:
         wait = note(task.progress_bar(), meanwhile)
     elif task.result:
         study, problems = task.result
-        return Inquiry(case, _with_damage(scene, study, [own for own, _ in steps]), problems)
+        return StudyResult(case, _with_damage(ctx, study, [own for own, _ in steps]), problems)
     else:
         why = task.error or "The pooling was cancelled."
         wait = note(join(f"{why} {meanwhile} ", button("Pool again", "pool")), level="warning")
-    return Inquiry(case, _one_cycle(scene, studied, key), [], wait)
+    return StudyResult(case, _one_cycle(ctx, studied, key), [], wait)
 
 
 def forget_pooling(tab: "Tab", but: str | None = None) -> None:
@@ -140,36 +140,38 @@ def forget_pooling(tab: "Tab", but: str | None = None) -> None:
         tab.tasks.pop(name).cancel()
 
 
-def _wind_source(scene: Scene, newcomer: int) -> Entry:
-    sources = wind_sources(scene)
-    if scene["reference_data"] in sources:
-        return sources[scene["reference_data"]]
-    if set(census(scene.observations)) - {newcomer}:
-        return scene.entry
-    beside = [e for e in sources.values() if e.key.cycle == scene.cycle and e is not scene.entry]
-    return max(beside, key=lambda entry: entry.count or 0, default=scene.entry)
+def _wind_source(ctx: DrawContext, newcomer: int) -> Entry:
+    sources = wind_sources(ctx)
+    if ctx["reference_data"] in sources:
+        return sources[ctx["reference_data"]]
+    if set(census(ctx.observations)) - {newcomer}:
+        return ctx.entry
+    beside = [e for e in sources.values() if e.key.cycle == ctx.cycle and e is not ctx.entry]
+    return max(beside, key=lambda entry: entry.count or 0, default=ctx.entry)
 
 
-def _one_cycle(scene: Scene, case: Case, key: Hashable) -> pooling.Study:
-    source = question(scene).source
+def _one_cycle(ctx: DrawContext, case: Case, key: Hashable) -> pooling.Study:
+    source = question(ctx).source
 
     def study() -> pooling.Study:
-        own = scene.observations
-        others = None if source is None else own if source is scene.entry else scene.open(source)
-        scene.progress(0, 0, f"Studying {case.names[0]}")
+        own = ctx.observations
+        others = None if source is None else own if source is ctx.entry else ctx.open(source)
+        ctx.progress(0, 0, f"Studying {case.names[0]}")
         if case.kind == "amv":
             return study_winds(own, others, case)
-        return study_radiances(own, others, case, scene.run)
+        return study_radiances(own, others, case, ctx.run)
 
-    found = scene.cached("onboarding", (key, source and (source.key, source.revision)), study)
-    return _with_damage(scene, found, [scene.entry])
+    found = ctx.cached("onboarding", (key, source and (source.key, source.revision)), study)
+    return _with_damage(ctx, found, [ctx.entry])
 
 
-def _with_damage(scene: Scene, study: pooling.Study, own: Sequence[Entry | None]) -> pooling.Study:
+def _with_damage(
+    ctx: DrawContext, study: pooling.Study, own: Sequence[Entry | None]
+) -> pooling.Study:
     """The study with what the readers skipped, which the observations themselves do not show."""
     found = [
         damage(problems, entry.key.cycle)
         for entry in own
-        if entry and (problems := scene.problems_of(entry))
+        if entry and (problems := ctx.problems_of(entry))
     ]
     return study._replace(signs=[*study.signs, *found])

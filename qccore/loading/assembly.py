@@ -10,12 +10,12 @@ import xarray as xr
 
 from qccore.cycles import cycle_time
 from qccore.errors import InputError
+from qccore.loading.fetching import datasets_of
+from qccore.loading.merging import merge
 from qccore.observations import DatasetKey, add_notice, freeze
 from qccore.profile import Profile
 from qccore.readers.cycling import cycles_by_time
-from qccore.readers.fetching import datasets_of
 from qccore.readers.isolation import Crash, isolated_map
-from qccore.readers.merging import merge
 from qccore.readers.variables import row_dimension
 
 THINNED_NOTICE = (

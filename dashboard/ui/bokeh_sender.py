@@ -20,7 +20,7 @@ Update = Callable[[], None]
 _SLOW_SECONDS = 0.3
 
 
-class Line:
+class Sender:
     """The way to one browser tab. Make it on the event loop."""
 
     def __init__(self, document: Document) -> None:

@@ -25,7 +25,7 @@ COLUMNS = 40
 
 
 @dataclass(frozen=True)
-class _Scene:
+class _Facts:
     """What all rows of a board share."""
 
     history: History
@@ -44,7 +44,7 @@ class _Scene:
         return self.now >= cutoff(cycle, self.profile)
 
 
-def survey(
+def build_board(
     history: History,
     profile: Profile,
     cycle: str | None,
@@ -73,11 +73,11 @@ def survey(
     opening = history.opening_cycles(beginning, least + 1)
     established = opening[least] if len(opening) > least else None
     recorded = frozenset(history.cycles(cycles[0], cycle))
-    scene = _Scene(history, profile, now, live, hours, beginning, established, cycles, recorded)
+    facts = _Facts(history, profile, now, live, hours, beginning, established, cycles, recorded)
 
     grid = {}
     for subject, retired in history.subjects(profile).items():
-        cells = _cells(scene, subject, retired)
+        cells = _cells(facts, subject, retired)
         # A retired subject keeps its row, from which it can be reinstated.
         kept = retired and (history.last_seen(subject, cycle) or "") >= beginning
         if kept or any(cell.status not in (Status.NOT_DUE, Status.RETIRED) for cell in cells):
@@ -87,7 +87,7 @@ def survey(
         Row(subject, labels[subject], cells, tuple(history.restarts(subject, cycle)))
         for subject, cells in sorted(grid.items(), key=lambda item: _place(item[0]))
     )
-    alerts = [with_acknowledgement(history, alert) for alert in _alerts(scene, rows)]
+    alerts = [with_acknowledgement(history, alert) for alert in _alerts(facts, rows)]
     ranked = tuple(sorted(alerts, key=lambda alert: alert.rank))
     ends = cutoff(cycle, profile)
     return Board(cycle, simulated, ends, now >= ends, tuple(cycles), rows, ranked)
@@ -98,51 +98,56 @@ def newest_cycle(history: History, now: datetime, live: bool) -> str | None:
     return history.newest(horizon(now, live)) or history.newest()
 
 
-def _cells(scene: _Scene, subject: Subject, retired: str | None) -> tuple[Cell, ...]:
-    first, last = scene.cycles[0], scene.cycles[-1]
-    counts = scene.history.counts(subject, first, last)
-    assessed = assess(scene.history, subject, first, last, scene.profile) if counts else {}
-    limits = Limits(scene.profile, subject)
-    appeared = scene.history.first_seen(subject, scene.beginning)
+def _cells(facts: _Facts, subject: Subject, retired: str | None) -> tuple[Cell, ...]:
+    first, last = facts.cycles[0], facts.cycles[-1]
+    counts = facts.history.counts(subject, first, last)
+    assessed = assess(facts.history, subject, first, last, facts.profile) if counts else {}
+    limits = Limits(facts.profile, subject)
+    appeared = facts.history.first_seen(subject, facts.beginning)
     cells = []
-    for cycle in scene.cycles:
+    for cycle in facts.cycles:
         if cycle in counts:
             outcome = assessed.get(cycle, Assessment())
-            cell = _present(scene, limits, cycle, counts[cycle], outcome, appeared or cycle)
+            cell = _present(facts, limits, cycle, counts[cycle], outcome, appeared or cycle)
         elif retired and cycle >= retired:
             cell = Cell(cycle, Status.RETIRED)
         elif appeared is None or cycle < appeared:
             cell = Cell(cycle, Status.NOT_DUE)
         else:
-            cell = _missing(scene, limits, cycle, appeared)
+            cell = _missing(facts, limits, cycle, appeared)
         if retired and cycle >= retired:
             cell = replace(cell, status=Status.RETIRED, findings=())
-        elif scene.live and cell.status == Status.INCOMPLETE:
-            late = lateness(scene.history, limits, cycle, cell.received, scene.now)
+        elif facts.live and cell.status == Status.INCOMPLETE:
+            late = lateness(facts.history, limits, cycle, cell.received, facts.now)
             cell = replace(cell, status=Status.WARNING, findings=(late,)) if late else cell
         cells.append(cell)
     return tuple(cells)
 
 
 def _present(
-    scene: _Scene, limits: Limits, cycle: str, counts: Counts, outcome: Assessment, appeared: str
+    facts: _Facts,
+    limits: Limits,
+    cycle: str,
+    counts: Counts,
+    outcome: Assessment,
+    appeared: str,
 ) -> Cell:
     subject, findings = limits.subject, outcome.findings
     usual = outcome.usual.get("received"), outcome.usual.get("kept")
     cell = Cell(cycle, Status.NO_HISTORY, counts.received, counts.kept, *usual, counts.decided_by)
-    if not scene.complete(cycle):
+    if not facts.complete(cycle):
         # Part of a cycle is no fair sample of it, so nothing is judged until most has arrived.
         short = 100 * counts.received < (100 - limits[settings.DROP_PERCENT]) * (usual[0] or 0)
         if short or any(f.topic in ("received", "coverage", "slots") for f in findings):
             return replace(cell, status=Status.INCOMPLETE)
         findings = tuple(f for f in findings if f.measure not in ("received", "kept") or usual[0])
     young = cycle < shift_cycle(appeared, 24 * limits[settings.MIN_CYCLES])
-    if young and not outcome.usual and scene.established and appeared >= scene.established:
+    if young and not outcome.usual and facts.established and appeared >= facts.established:
         message = (
             f"{subject.name} is new: {counts.received:,} {subject.nouns} received and "
             f"{counts.kept:,} kept, first seen at {cycle_label(appeared)}"
         )
-        lasted = len(scene.history.counts(subject, appeared, cycle))
+        lasted = len(facts.history.counts(subject, appeared, cycle))
         findings += (Finding("new", WARNING, message, since=appeared, lasted=lasted),)
     if findings:
         grave = any(finding.level == ALARM for finding in findings)
@@ -150,9 +155,9 @@ def _present(
     return replace(cell, status=Status.NORMAL) if outcome.usual else cell
 
 
-def _missing(scene: _Scene, limits: Limits, cycle: str, appeared: str) -> Cell:
+def _missing(facts: _Facts, limits: Limits, cycle: str, appeared: str) -> Cell:
     """A subject is due if it came on most days at this hour or, while young, in every cycle."""
-    history, subject, least = scene.history, limits.subject, limits[settings.MIN_CYCLES]
+    history, subject, least = facts.history, limits.subject, limits[settings.MIN_CYCLES]
     last = history.last_seen(subject, cycle) or appeared
     restart = history.baseline_start(subject, cycle)
     earlier = history.same_hour(subject, cycle, limits[settings.WINDOW_DAYS])
@@ -162,7 +167,7 @@ def _missing(scene: _Scene, limits: Limits, cycle: str, appeared: str) -> Cell:
     elif last < shift_cycle(appeared, 24 * least):
         every = history.counts(subject, appeared, last)
         unbroken = len(every) == len(history.cycles(appeared, last))
-        due = unbroken and len(every) >= least and bool(earlier or cycle in scene.recorded)
+        due = unbroken and len(every) >= least and bool(earlier or cycle in facts.recorded)
         earlier = earlier or every
     else:
         due = False
@@ -171,9 +176,9 @@ def _missing(scene: _Scene, limits: Limits, cycle: str, appeared: str) -> Cell:
     received = median(counts.received for counts in earlier.values())
     kept = median(counts.kept for counts in earlier.values())
     cell = Cell(cycle, Status.INCOMPLETE, usual_received=received, usual_kept=kept)
-    if not scene.complete(cycle):
+    if not facts.complete(cycle):
         return cell
-    since, lasted = run_after(last, cycle, scene.hours or {int(c[8:]) for c in scene.cycles})
+    since, lasted = run_after(last, cycle, facts.hours or {int(c[8:]) for c in facts.cycles})
     message = (
         f"{subject.name} is absent: no {subject.nouns} arrived (usually {received:,.0f}), "
         f"last seen at {cycle_label(last)}"
@@ -182,18 +187,18 @@ def _missing(scene: _Scene, limits: Limits, cycle: str, appeared: str) -> Cell:
     return replace(cell, status=Status.ABSENT, findings=(finding,))
 
 
-def _alerts(scene: _Scene, rows: tuple[Row, ...]) -> list[Alert]:
+def _alerts(facts: _Facts, rows: tuple[Row, ...]) -> list[Alert]:
     """The last cycle's alerts and, for what is still arriving, those last known."""
-    alerts, columns = [], range(len(scene.cycles) - 1, -1, -1)
-    closed = next((n for n in columns if scene.complete(scene.cycles[n])), None)
+    alerts, columns = [], range(len(facts.cycles) - 1, -1, -1)
+    closed = next((n for n in columns if facts.complete(facts.cycles[n])), None)
     followed = [row for row in rows if row.cells[-1].status != Status.RETIRED]
-    if closed is not None and scene.cycles[closed] not in scene.recorded and (followed or not rows):
-        cycle = scene.cycles[closed]
-        last = scene.history.newest(cycle) or cycle
-        since, lasted = run_after(last, cycle, scene.hours)
+    if closed is not None and facts.cycles[closed] not in facts.recorded and (followed or not rows):
+        cycle = facts.cycles[closed]
+        last = facts.history.newest(cycle) or cycle
+        since, lasted = run_after(last, cycle, facts.hours)
         message = (
             f"No files arrived for {cycle_label(cycle)} by its cut-off at "
-            f"{cutoff(cycle, scene.profile):%H:%M} UTC; the last data were for {cycle_label(last)}"
+            f"{cutoff(cycle, facts.profile):%H:%M} UTC; the last data were for {cycle_label(last)}"
         )
         alerts.append(
             Alert(None, cycle, Finding("no_files", ALARM, message, since=since, lasted=lasted))
@@ -210,7 +215,7 @@ def _alerts(scene: _Scene, rows: tuple[Row, ...]) -> list[Alert]:
         # An outage explains the lateness that follows it; a cycle with no files, each absence.
         if late and not any(f.topic in ("absent", "received") for f in found):
             alerts.append(late)
-        if cell.cycle in scene.recorded:
+        if cell.cycle in facts.recorded:
             alerts += [Alert(row.subject, cell.cycle, finding) for finding in found]
     return _told_apart(alerts, rows)
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from dashboard.frame.tasks import explain
 from dashboard.server.allocator import release_free_memory
-from dashboard.server.workspace import Workspace
+from dashboard.workspace.workspace import Workspace
 from qccore.chains import run
 from qccore.errors import Problem, SatqcError
 from qccore.observations import Entry, freeze
@@ -21,7 +21,7 @@ _LONGEST_WAIT_SECONDS = 20.0
 """How long recording gives way to users at most."""
 
 
-class Keeper:
+class Watcher:
     """Keeps a workspace up to date until it is stopped."""
 
     def __init__(self, workspace: Workspace, complain: Callable[[object], None]) -> None:

@@ -4,7 +4,7 @@ from qccore import Profile, ProfileError
 from qccore.observations import DatasetKey
 from qccore.profile import Number
 from qccore.profile.registry import all_settings
-from qccore.tuning.plan import plan, split_values, suggested_values
+from qccore.tuning.sweep_plan import plan, split_values, suggested_values
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dashboard.exhibits.binned import where_enough
-from dashboard.exhibits.common import NEWCOMER, REFERENCE, Plot, Table, no_reference
-from dashboard.exhibits.winds import NO_BACKGROUND
+from dashboard.onboarding_figures.binned import where_enough
+from dashboard.onboarding_figures.common import NEWCOMER, REFERENCE, Plot, Table, no_reference
+from dashboard.onboarding_figures.winds import NO_BACKGROUND
 from dashboard.plots import palette
 from dashboard.plots.marks import Dots, Limit, Line, Mark
 from qccore.onboarding.case import Case

@@ -11,20 +11,20 @@ Rows = Callable[[], Iterable[Sequence[Any]]]
 
 
 @dataclass
-class Painting:
+class PendingUpdates:
     """What one job will change on the page, and the tables that the page will then offer."""
 
     updates: list[Callable[[], None]] = field(default_factory=list)
     exports: dict[str, Rows] = field(default_factory=dict)
 
 
-_CURRENT: ContextVar[Painting] = ContextVar("painting")
+_CURRENT: ContextVar[PendingUpdates] = ContextVar("pending updates")
 
 
 @contextmanager
-def painting() -> Iterator[Painting]:
+def collect_updates() -> Iterator[PendingUpdates]:
     """Collect what is drawn in this thread."""
-    token = _CURRENT.set(Painting())
+    token = _CURRENT.set(PendingUpdates())
     try:
         yield _CURRENT.get()
     finally:
