@@ -34,7 +34,7 @@ def chain_for(observations: xr.Dataset) -> Chain:
         raise TypeError(f"the observations must be one Dataset of qccore.read's, not a {given}")
     kind = observations.attrs.get("kind")
     if kind == "radiance":
-        from qccore.radiances.instruments import chain_name
+        from qccore.instruments import chain_name
 
         return chain_named(chain_name(observations))
     if kind not in ("amv", "sounding"):

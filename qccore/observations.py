@@ -23,6 +23,7 @@ import numpy as np
 import xarray as xr
 
 from qccore import satellites
+from qccore.instruments import instrument_name
 
 KIND_NOUNS = {"amv": "wind", "radiance": "radiance", "sounding": "sounding value"}
 
@@ -68,8 +69,6 @@ class DatasetKey:
         """What the dataset holds: "Winds", "CrIS on NPP"."""
         if self.kind != "radiance":
             return "Winds" if self.kind == "amv" else "Soundings"
-        from qccore.radiances.instruments import instrument_name
-
         resolution = f" ({self.resolution} resolution)" if self.resolution else ""
         return (
             f"{instrument_name(self.instrument)}{resolution} on {satellites.name(self.satellite)}"

@@ -10,13 +10,13 @@ from dashboard.onboarding_figures.common import Areas, Plot, Table
 from dashboard.report import document, drawing
 from dashboard.report.document import paragraph, section
 from dashboard.ui.markup import join, tag
+from qccore.instruments import instrument_name
 from qccore.observations import DatasetKey
 from qccore.onboarding.answer import answer
 from qccore.onboarding.case import Case
 from qccore.onboarding.radiance_study import RadianceStudy
 from qccore.onboarding.sums import CELL_DEGREES, COLUMNS, ROWS
 from qccore.onboarding.wind_study import WindStudy
-from qccore.radiances.instruments import instrument_name
 from qccore.tuning.export import describe_changes, export
 
 if TYPE_CHECKING:

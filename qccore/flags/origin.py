@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from qccore.radiances.instruments import family_of, instrument_key
+from qccore.instruments import family_of, instrument_key
 
 _BEFORE_BACKGROUND_CHECK = ("dbase", "derivate", "derialt", "evalalt")
 _CMC_FORMATS = ("burp", "sqlite")

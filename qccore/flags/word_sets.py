@@ -12,7 +12,7 @@ from qccore.flags.census import Census, take_census
 from qccore.flags.decoder import FlagTable
 from qccore.flags.origin import has_cmc_words
 from qccore.flags.tables import CMC, MADIS, TABLES
-from qccore.radiances.instruments import family_of
+from qccore.instruments import family_of
 from qccore.soundings.descriptors import VARIABLES
 
 _CHUNK = 1 << 20

@@ -21,7 +21,7 @@ class _Satellite:
 
 class _Instrument(Text):
     def parse(self, value: Any) -> str:
-        from qccore.radiances.instruments import identify
+        from qccore.instruments import identify
 
         text = super().parse(value)
         return identify(text) or text.lower()

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from qccore.instruments import instrument_name
 from qccore.observations import KIND_NOUNS
-from qccore.radiances.instruments import instrument_name
 from qccore.text import in_words
 from qccore.winds.columns import METHODS
 

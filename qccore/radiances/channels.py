@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from qccore import satellites
+from qccore import instruments, satellites
 from qccore.errors import InputError
 from qccore.profile import Profile
-from qccore.radiances import instruments
 from qccore.radiances.satinfo import satinfo_rows
 from qccore.radiances.settings import CHANNEL_SETTINGS, SATINFO, STATUS
 from qccore.text import counted

@@ -7,13 +7,13 @@ import xarray as xr
 
 from qccore.checks import Check
 from qccore.flags.origin import has_cmc_words
+from qccore.instruments import chain_name, key_of
 from qccore.profile import Profile, Setting, Switch
 from qccore.radiances.channels import Channels, channels_of
 from qccore.radiances.infrared.cloud import CLOUD_TRANSMITTANCE
 from qccore.radiances.infrared.gross import GROSS_FACTOR
 from qccore.radiances.infrared.plan import EARLY, LATE
 from qccore.radiances.instrument_flags import SWITCHES
-from qccore.radiances.instruments import chain_name, key_of
 from qccore.radiances.microwave.chain import ROWS, Plan
 from qccore.radiances.microwave.departures import ROGUE_FACTOR
 from qccore.radiances.microwave.weather import MAX_LIQUID_WATER

@@ -7,9 +7,9 @@ import xarray as xr
 
 from qccore.counts import count_not_evaluated
 from qccore.flags.origin import before_background_check, has_cmc_words, rejects_deleted
+from qccore.instruments import chain_name
 from qccore.profile import Profile
 from qccore.radiances.channels import Channels
-from qccore.radiances.instruments import chain_name
 from qccore.radiances.settings import REQUIRE_CORRECTION
 from qccore.text import counted
 from qccore.verdict import reason_names

@@ -6,13 +6,13 @@ import numpy as np
 import xarray as xr
 
 from qccore.checks import ABSENT
+from qccore.instruments import chain_name
 from qccore.profile import Profile
 from qccore.radiances.blocks import Block
 from qccore.radiances.infrared import gross
 from qccore.radiances.infrared import plan as infrared
 from qccore.radiances.infrared.profiles import Digest
 from qccore.radiances.infrared.state import State
-from qccore.radiances.instruments import chain_name
 from qccore.radiances.microwave import chain as microwave
 from qccore.verdict import reason_names
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from qccore import instruments
 from qccore.errors import InputError
 from qccore.flags.tables import TABLES
 from qccore.profile import Profile, Setting, Switch
-from qccore.radiances import instruments
 from qccore.radiances.channels import channel_numbers, resolution_of, satellite_of
 
 FLAG_TABLES = ("033077", "033076", "033075", "033078", "033003", "002165")

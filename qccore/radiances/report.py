@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from qccore import instruments
 from qccore.chains import chain_for
 from qccore.checks import Departures
 from qccore.counts import count_reasons, moments
 from qccore.flags.audit import audit
 from qccore.flags.compare import compare
 from qccore.flags.tables import TABLES
-from qccore.radiances import instruments
 from qccore.radiances.channels import channel_numbers, satellite_of
 from qccore.radiances.coverage import kept_phrase
 from qccore.radiances.instrument_flags import count_flags

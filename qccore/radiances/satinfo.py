@@ -6,8 +6,8 @@ from pathlib import Path
 
 from qccore import satellites
 from qccore.errors import ProfileError
+from qccore.instruments import key_of
 from qccore.profile.files import MAX_BYTES
-from qccore.radiances.instruments import key_of
 from qccore.text import decode
 
 Rows = dict[int, dict[str, float]]

@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from qccore import satellites
+from qccore import instruments, satellites
 from qccore.errors import InputError
 from qccore.lazy import lazy_variable, open_netcdf
 from qccore.observations import KIND_NOUNS
-from qccore.radiances import instruments
 from qccore.readers import schema
 from qccore.readers.contract import MAX_RADIANCES, MAX_ROWS, Format, Source, refuse_above
 from qccore.readers.cycling import cycle_in_name

@@ -7,8 +7,8 @@ import xarray as xr
 
 from qccore.chains import run
 from qccore.flags.tables import cmc_mask
+from qccore.instruments import frequencies
 from qccore.observations import freeze
-from qccore.radiances.instruments import frequencies
 from qccore.simulate.columns import ICE, SEA, SNOW, level_fractions
 from qccore.simulate.common import by_size, labelled, normal, random_stream, uniform
 from qccore.simulate.incidents import Incident, arriving, channel_errors, in_force

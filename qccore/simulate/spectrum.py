@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qccore.radiances.instruments import band_index, wavenumbers
+from qccore.instruments import band_index, wavenumbers
 from qccore.simulate.columns import Columns, level_fractions
 from qccore.simulate.common import bell
 

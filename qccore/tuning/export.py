@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from qccore import satellites
+from qccore.instruments import instrument_name
 from qccore.profile import Change, Profile
 from qccore.profile.registry import resolve
 from qccore.profile.types import to_text
-from qccore.radiances.instruments import instrument_name
 from qccore.winds.columns import METHODS
 
 _RULES = "amv.rules"

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from qccore import instruments
 from qccore.checks import Chain
 from qccore.errors import ProfileError
 from qccore.observations import DatasetKey
 from qccore.profile import Choice, Number, Profile, Setting, Switch
 from qccore.profile.registry import resolve
 from qccore.profile.types import to_text
-from qccore.radiances import instruments
 
 MAX_VALUES = 200
 BY_CONSTRUCTION = (

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from qccore.radiances import instruments, planck
+from qccore import instruments
+from qccore.radiances import planck
 from tests.radiances.cases import infrared, microwave
 
 

@@ -16,6 +16,7 @@ from dashboard.report.status import COLOURS
 from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.layout import column, row
+from qccore import instruments
 from qccore.cycles import cycle_label
 from qccore.flags.tables import TABLES
 from qccore.monitor import trends
@@ -23,7 +24,6 @@ from qccore.monitor.board import Row, Status
 from qccore.monitor.measures import COUNTS, SHARES, family
 from qccore.monitor.subject import Subject
 from qccore.monitor.wording import amount, measure_title, measure_unit
-from qccore.radiances import instruments
 
 if TYPE_CHECKING:
     from dashboard.frame.tab import Tab

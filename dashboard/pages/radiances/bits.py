@@ -18,7 +18,7 @@ from dashboard.ui.updates import later
 from qccore.counts import count_bits
 from qccore.flags.origin import has_cmc_words
 from qccore.flags.tables import CMC
-from qccore.radiances.instruments import family_of
+from qccore.instruments import family_of
 
 if TYPE_CHECKING:
     from dashboard.frame.tab import Tab

@@ -9,7 +9,7 @@ import xarray as xr
 
 from dashboard.plots.canvas import CLEAR
 from dashboard.plots.marks import Band, Limit, Line, Mark
-from qccore.radiances import instruments
+from qccore import instruments
 from qccore.radiances.channels import channel_numbers, resolution_of
 
 MOST_BARS = 900

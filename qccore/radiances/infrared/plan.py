@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from qccore.checks import Check
+from qccore.instruments import key_of
 from qccore.profile import Profile
 from qccore.radiances import selection
 from qccore.radiances.channels import channels_of
@@ -14,7 +15,6 @@ from qccore.radiances.infrared.profiles import Digest
 from qccore.radiances.infrared.scene import Scene
 from qccore.radiances.infrared.state import State, Step
 from qccore.radiances.instrument_flags import rejecting_faults
-from qccore.radiances.instruments import key_of
 from qccore.radiances.limits import limits_of
 from qccore.radiances.tally import Tally, bit_of
 

@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from qccore.radiances import instruments, planck
+from qccore import instruments
+from qccore.radiances import planck
 from qccore.radiances.blocks import LAND, SEA, Block, read_only
 from qccore.radiances.channels import Channels, channel_numbers, resolution_of
 from qccore.radiances.infrared.profiles import Digest, Profiles, read_profiles

@@ -6,10 +6,10 @@ A described instrument has its own declarations, with the defaults that its file
 from dataclasses import replace
 from typing import Any
 
+from qccore.instruments import known_instruments
 from qccore.profile import Choice, Integer, ListOf, Number, Origin, Setting
 from qccore.profile.types import ValueType
 from qccore.radiances.channels import described_defaults
-from qccore.radiances.instruments import known_instruments
 
 _DESCRIBED = {key: one for key, one in known_instruments().items() if one.family != "IA"}
 _CHANNELS = ListOf(Integer(1, 99_999))

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qccore import satellites
-from qccore.radiances import instruments
+from qccore import instruments, satellites
 from qccore.radiances.planck import brightness_temperature
 from qccore.readers.bufr import channels as numbering
 from qccore.readers.bufr import elements, spectra

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qccore.radiances import instruments
+from qccore import instruments
 from qccore.readers.bufr.elements import Table
 
 _START, _END, _SCALE_FACTOR, _WAVENUMBER = 25140, 25141, 25142, 6029

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from qccore import instruments
 from qccore.flags.tables import ABSENT_WORD
 from qccore.observations import add_notice
-from qccore.radiances import instruments
 from qccore.readers.columns import as_codes
 from qccore.winds.columns import COLUMNS
 from qccore.winds.vectors import components, speed_direction

@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from qccore import satellites
-from qccore.radiances import instruments
+from qccore import instruments, satellites
 
 _METHODS = {2: (242, 243, 251), 3: (246, 258), 5: (247, 259), 7: (250, 254)}
 _NO_INDICATOR = 110

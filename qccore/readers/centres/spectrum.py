@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from qccore import instruments
 from qccore.errors import InputError
-from qccore.radiances import instruments
 from qccore.readers.centres.datasets import MAX_CHANNEL, Columns
 
 _MICROWAVE_BELOW_GHZ = 1000

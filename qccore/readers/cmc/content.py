@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
+from qccore import instruments
 from qccore.errors import InputError
-from qccore.radiances import instruments
 from qccore.readers.centres.datasets import wind_dataset
 from qccore.readers.cmc.radiances import read_radiances
 from qccore.readers.cmc.reports import Reports, label_stage

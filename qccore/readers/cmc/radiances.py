@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from qccore.radiances import instruments
+from qccore import instruments
 from qccore.readers.centres.datasets import MAX_CHANNEL, Columns, radiance_dataset
 from qccore.readers.cmc.reports import Part, Reports, satellite_ids, stored_decision
 from qccore.readers.columns import as_codes, first_present

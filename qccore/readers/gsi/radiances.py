@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from qccore import instruments
 from qccore.cycles import cycle_time
 from qccore.lazy import lazy_variable
-from qccore.radiances import instruments
 from qccore.readers.centres import gsi_codes, model_state
 from qccore.readers.centres.datasets import Columns, radiance_dataset
 from qccore.readers.centres.netcdf import File, opened_path

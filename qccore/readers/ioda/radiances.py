@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from qccore import instruments
 from qccore.errors import InputError
-from qccore.radiances import instruments
 from qccore.readers.centres import gsi_codes
 from qccore.readers.centres.datasets import Columns, radiance_dataset
 from qccore.readers.centres.netcdf import File

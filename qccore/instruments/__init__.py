@@ -1,4 +1,4 @@
-"""The instruments that satqc knows, each described by a TOML file in `described/`."""
+"""The instruments that satqc knows, each described by a TOML file in this folder."""
 
 import re
 import tomllib
@@ -51,7 +51,7 @@ class Instrument:
 @cache
 def known_instruments() -> dict[str, Instrument]:
     """The described instruments, by key."""
-    paths = sorted((Path(__file__).parent / "described").glob("*.toml"))
+    paths = sorted(Path(__file__).parent.glob("*.toml"))
     return {path.stem: _load(path) for path in paths}
 
 
