@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
+from dashboard.frame.links import DATA_PAGES
 from dashboard.frame.state import LATEST, State
-from dashboard.pages import DATA_PAGES, page_named
 from qccore.observations import Entry
 
 _KINDS = list(DATA_PAGES)
@@ -34,14 +35,14 @@ def current_cycle(state: State, entries: Sequence[Entry]) -> str | None:
     """The cycle that the state means."""
     if state["cycle"] not in (None, LATEST):
         return state["cycle"]
-    suitable = of_kinds(entries, page_named(state.page).kinds) or entries
+    suitable = of_kinds(entries, state.pages[state.page].kinds) or entries
     return max((entry.key.cycle for entry in suitable), default=None)
 
 
 def current_entry(state: State, entries: Sequence[Entry]) -> Entry | None:
     """The dataset that the state means, or the nearest thing to it in the cycle."""
     cycle = current_cycle(state, entries)
-    present = [e for e in of_kinds(entries, page_named(state.page).kinds) if e.key.cycle == cycle]
+    present = [e for e in of_kinds(entries, state.pages[state.page].kinds) if e.key.cycle == cycle]
     named = (entry for entry in present if entry.key.series == state["data"])
     return next(named, fullest(present) if present else None)
 
@@ -53,17 +54,12 @@ def settled(state: State, entries: Sequence[Entry], has_history: bool, arriving:
         named = [entry for entry in entries if entry.key.cycle == state["cycle"]] or entries
         page = DATA_PAGES[fullest(named).key.kind] if named else "files"
         state = state.changed({"page": "overview" if has_history else page})[0]
-    kinds = page_named(state.page).kinds
+    kinds = state.pages[state.page].kinds
     suitable = of_kinds(entries, kinds)
     lost = state["cycle"] is None or (arriving and current_entry(state, entries) is None)
     if kinds and suitable and lost:
         named = [entry for entry in suitable if entry.key.series == state["data"]] or suitable
-        return State(
-            state.baseline,
-            state.profile,
-            state.page,
-            {**state.values, "cycle": fullest(named).key.cycle},
-        )
-    if page_named(state.page).history and state["cycle"] is None:
+        return replace(state, values={**state.values, "cycle": fullest(named).key.cycle})
+    if state.pages[state.page].history and state["cycle"] is None:
         return state.changed({"cycle": LATEST})[0]
     return state

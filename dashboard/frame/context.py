@@ -10,7 +10,6 @@ import xarray as xr
 from dashboard.frame import choice
 from dashboard.frame.page import Empty
 from dashboard.frame.state import LATEST, State
-from dashboard.pages import page_named
 from dashboard.ui.controls import link
 from dashboard.workspace.workspace import Workspace
 from qccore.chains import chain_for
@@ -55,7 +54,7 @@ class DrawContext:
         self.state, self.workspace = state, workspace
         self.entries, self.progress = entries, progress
         self.profile, self.baseline = state.profile, state.baseline
-        self.page = page_named(state.page)
+        self.page = state.pages[state.page]
         self.cycle = choice.current_cycle(state, entries)
         if self.page.history and state["cycle"] == LATEST:
             self.cycle = workspace.newest_cycle() or self.cycle

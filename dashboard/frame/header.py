@@ -9,7 +9,6 @@ from markupsafe import Markup
 from dashboard.frame import choice
 from dashboard.frame.context import DrawContext
 from dashboard.frame.state import LATEST
-from dashboard.pages import TITLES
 from dashboard.ui import assets
 from dashboard.ui.controls import button, link, options
 from dashboard.ui.markup import tag
@@ -36,12 +35,12 @@ def header(ctx: DrawContext, labels: Sequence[str]) -> Markup:
     pages = [
         tag(
             "a",
-            title,
+            name.capitalize(),
             href=f"?page={name}",
             data_set={"page": name},
             aria_current="page" if name == ctx.state.page else None,
         )
-        for name, title in TITLES.items()
+        for name in ctx.state.pages
     ]
     profile = ctx.baseline.name
     caption = [cycle_label(ctx.cycle)] if ctx.cycle else []

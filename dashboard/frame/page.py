@@ -45,7 +45,7 @@ class View:
 
 @dataclass(frozen=True)
 class Page:
-    """A page. Its module, named in `dashboard.pages`, calls it `PAGE`."""
+    """A page, as the server hands it to each tab."""
 
     views: Mapping[str, type[View]]
     """By their names in the URL. The first opens first."""

@@ -1,12 +1,11 @@
 """A tab's state: everything that its URL holds, validated."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 from urllib.parse import quote, urlencode
 
-from dashboard.frame.page import Parameter
-from dashboard.pages import TITLES, page_named
+from dashboard.frame.page import Page, Parameter
 from qccore.cycles import cycle_time
 from qccore.errors import ProfileError, SatqcError
 from qccore.profile import Choice, FilePath, Integer, ListOf, Number, Profile, Text
@@ -15,6 +14,9 @@ from qccore.profile.types import suggest, to_text
 
 LATEST = "latest"
 """The cycle of a tab that follows the newest data."""
+FRESH = "fresh"
+"""The key of a change that first takes off all that the page was narrowed to."""
+_LASTING = ("cycle", "data", "scope", "projection")
 
 
 class Cycle:
@@ -42,6 +44,7 @@ COMMON = {
 class State:
     """A page, its view and parameters, and the tab's what-if."""
 
+    pages: Mapping[str, Page]
     baseline: Profile
     profile: Profile
     page: str = ""
@@ -53,7 +56,7 @@ class State:
         """The parameters that the current page takes."""
         if not self.page:
             return COMMON
-        page = page_named(self.page)
+        page = self.pages[self.page]
         view = Parameter(Choice(tuple(page.views)), next(iter(page.views)), ("page",))
         return {"view": view, **COMMON, **page.parameters}
 
@@ -62,13 +65,11 @@ class State:
 
     def changed(self, changes: Mapping[str, Any]) -> tuple["State", list[str]]:
         """The state after some changes, and what was wrong with those that were refused."""
+        changes = {key: None if value == "" else value for key, value in changes.items()}
         state, problems = self, []
-        # What clears other parameters goes first, so that a link can set both.
-        order = ("page", "cycle", "data", "view", "projection")
-        for key in sorted(changes, key=lambda k: order.index(k) if k in order else len(order)):
-            value = None if isinstance(changes[key], str) and not changes[key] else changes[key]
+        for key in sorted(changes, key=lambda key: (key != "page", key != FRESH)):
             try:
-                state = state._with_setting(key, value) if "." in key else state._with(key, value)
+                state = state._with(key, changes[key], changes.keys())
             except (SatqcError, ValueError) as error:
                 named = isinstance(error, ProfileError)
                 problems.append(str(error) if named else f"{key[:80]}: {error}"[:400])
@@ -83,16 +84,24 @@ class State:
             pairs.append((change.key, to_text(own[change.key]) if change.key in own else ""))
         return urlencode(pairs, safe=",:", quote_via=quote)
 
-    def _with(self, key: str, value: Any) -> "State":
+    def _with(self, key: str, value: Any, asked: Collection[str]) -> "State":
+        if "." in key:
+            return self._with_setting(key, value)
+        if key == FRESH:
+            return replace(self, values={k: v for k, v in self.values.items() if k in _LASTING})
         if key == "page":
-            return self._on_page(Choice(tuple(TITLES)).parse(value))
+            return self._on_page(Choice(tuple(self.pages)).parse(value))
         parameters = self.parameters
         if key not in parameters:
             raise ValueError(f"this page has no such parameter{suggest(key, parameters)}")
         parsed = parameters[key].default if value is None else parameters[key].type.parse(value)
         if parsed == self[key]:
             return self
-        values = {k: v for k, v in self.values.items() if key not in (k, *parameters[k].cleared_by)}
+        stale = {
+            key,
+            *(k for k in self.values if key in parameters[k].cleared_by and k not in asked),
+        }
+        values = {k: v for k, v in self.values.items() if k not in stale}
         return replace(
             self, values=values if parsed == parameters[key].default else {**values, key: parsed}
         )

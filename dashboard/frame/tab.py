@@ -15,6 +15,7 @@ from typing import Any
 
 from dashboard.frame import choice
 from dashboard.frame.context import DrawContext
+from dashboard.frame.page import Page
 from dashboard.frame.shell import Shell
 from dashboard.frame.state import State
 from dashboard.frame.tasks import Task, explain
@@ -39,6 +40,7 @@ class Tab:
 
     def __init__(
         self,
+        pages: Mapping[str, Page],
         workspace: Workspace,
         uploads: Uploads,
         sender: Sender,
@@ -46,7 +48,8 @@ class Tab:
         dark: bool,
     ) -> None:
         self.workspace, self.uploads, self._sender = workspace, uploads, sender
-        self.state, self._toasts = State(workspace.baseline, workspace.baseline).changed(query)
+        start = State(pages, workspace.baseline, workspace.baseline)
+        self.state, self._toasts = start.changed(query)
         self.tasks: dict[str, Task] = {}
         self.steered: object = None
         """The map that the user last zoomed; the others follow it."""

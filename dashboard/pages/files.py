@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import panel as pn
 from markupsafe import Markup
 
+from dashboard.frame import links
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Page, View
-from dashboard.pages import DATA_PAGES
 from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.displays import Cell, heading, number, table, tile, tiles
@@ -167,7 +167,7 @@ def _row(report: FileReport, name: Callable[[object], str], uploaded: bool) -> l
 
 
 def _link(key: DatasetKey, text: str) -> Markup:
-    changes = {"page": DATA_PAGES[key.kind], "cycle": key.cycle, "data": key.series}
+    changes = links.dataset(key)
     return controls.link(text + (" (simulated)" if key.simulated else ""), changes)
 
 

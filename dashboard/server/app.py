@@ -25,7 +25,7 @@ from tornado.iostream import StreamClosedError
 from tornado.websocket import WebSocketClosedError
 
 from dashboard.frame.tab import Tab
-from dashboard.pages import TITLES, page_named
+from dashboard.pages.catalogue import PAGES
 from dashboard.plots import warming
 from dashboard.routes import routes
 from dashboard.server.access import Access
@@ -51,7 +51,7 @@ def open_tab(workspace: Workspace, uploads: UploadStore, document: Document) -> 
         }
         cookies = pn.state.cookies
         dark = query.pop("theme", cookies.get("satqc_theme")) == "dark"
-        tab = Tab(workspace, uploads.of(cookies.get(COOKIE)), Sender(document), query, dark)
+        tab = Tab(PAGES, workspace, uploads.of(cookies.get(COOKIE)), Sender(document), query, dark)
         tab.shell.page.server_doc(document, "satqc", location=False)
     # The page itself says when the server has gone, and reloads when it is back.
     document.config.update(
@@ -104,8 +104,6 @@ async def serve(
     for interruption in (signal.SIGINT, signal.SIGTERM):
         signal.signal(interruption, lambda *_: loop.call_soon_threadsafe(stop.set))
     watcher = Watcher(workspace, complain)
-    for name in TITLES:  # Like the plotting stack, before there are threads to race for them.
-        page_named(name)
     all_settings()
     warming.start()
     server.start()

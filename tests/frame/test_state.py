@@ -4,13 +4,14 @@ import pytest
 
 from dashboard.frame import choice
 from dashboard.frame.state import State
+from dashboard.pages.catalogue import PAGES
 from qccore import Profile
 from qccore.observations import DatasetKey, Entry
 
 
 def state(query, baseline=None):
     baseline = baseline or Profile()
-    return State(baseline, baseline).changed(dict(parse_qsl(query, keep_blank_values=True)))
+    return State(PAGES, baseline, baseline).changed(dict(parse_qsl(query, keep_blank_values=True)))
 
 
 def entry(cycle, kind, count):
@@ -25,7 +26,7 @@ def test_a_url_gives_back_itself():
 
 def test_a_what_if_that_undoes_the_baseline_survives_the_url():
     baseline = Profile.load("midas").set({"amv.satellites.257.max_zenith": 40})
-    undone = State(baseline, Profile(), "winds")
+    undone = State(PAGES, baseline, Profile(), "winds")
     assert state(undone.query(), baseline)[0].profile == Profile()
 
 

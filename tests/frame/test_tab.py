@@ -8,6 +8,7 @@ import weakref
 import pytest
 
 from dashboard.frame.tab import Tab
+from dashboard.pages.catalogue import PAGES
 from dashboard.workspace.uploads import UploadStore
 from qccore.chains import run
 from tests.pages.drawing import workspace
@@ -40,7 +41,7 @@ def served():
 
 def open_tab(served, query):
     loop = Loop()
-    tab = Tab(served, UploadStore(served.options).of(None), loop, query, dark=False)
+    tab = Tab(PAGES, served, UploadStore(served.options).of(None), loop, query, dark=False)
     tab.redraw()
     loop.finish()
     return tab, loop

@@ -9,6 +9,7 @@ from dashboard.frame import choice, thresholds
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Empty
 from dashboard.frame.state import State
+from dashboard.pages.catalogue import PAGES
 from dashboard.ui.components import Html
 from dashboard.ui.markup import join
 from dashboard.ui.updates import collect_updates
@@ -45,7 +46,7 @@ _VIEWS = {}
 
 def draw(served, query):
     """The text of a page's view and thresholds. Every export that it offers is made too."""
-    state, problems = State(served.baseline, served.baseline).changed(query)
+    state, problems = State(PAGES, served.baseline, served.baseline).changed(query)
     assert problems == []
     ctx = DrawContext(
         choice.settled(state, served.entries, False, False), served, served.entries, silent

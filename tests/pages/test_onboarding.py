@@ -9,6 +9,7 @@ import pytest
 from dashboard.frame.context import DrawContext
 from dashboard.frame.state import State
 from dashboard.frame.tasks import Task
+from dashboard.pages.catalogue import PAGES
 from dashboard.pages.onboarding import PAGE
 from dashboard.pages.onboarding.base import inventory_of
 from dashboard.pages.onboarding.study_request import forget_pooling, request_study
@@ -25,7 +26,9 @@ FILES = (
 
 
 def report(served, query):
-    state = State(served.baseline, served.baseline).changed({"page": "onboarding", **query})[0]
+    state = State(PAGES, served.baseline, served.baseline).changed({"page": "onboarding", **query})[
+        0
+    ]
     ctx = DrawContext(state, served, served.entries, silent)
     result = request_study(ctx, _Tab())
     return onboarding_report(result, ctx.entry.key, inventory_of(ctx, result.case))
@@ -103,7 +106,7 @@ def test_one_cycle_is_never_taken_for_a_range_that_is_still_pooling_or_was_cance
 
     def ask(**settings):
         query = {"page": "onboarding", "cycles": 2, **settings}
-        state = State(served.baseline, served.baseline).changed(query)[0]
+        state = State(PAGES, served.baseline, served.baseline).changed(query)[0]
         return request_study(DrawContext(state, served, entries, silent), tab)
 
     assert "<progress" in ask().wait and "12 UTC alone" in ask().wait

@@ -7,6 +7,7 @@ import pytest
 from benchmarks.synthetic import FLEET, Fault, Source, cycle_at, datasets, fill
 from dashboard.frame.context import DrawContext
 from dashboard.frame.state import State
+from dashboard.pages.catalogue import PAGES
 from dashboard.pages.overview import PAGE, sources
 from qccore import Profile, run
 from qccore.progress import silent
@@ -77,7 +78,7 @@ def test_the_demonstration_s_incidents_are_found_and_lead_to_their_observations(
     found = {(alert.subject.satellite, alert.finding.topic) for alert in alerts}
     assert found == {(784, "absent"), (259, "kept"), (225, "bias"), (471, "new")}
 
-    state = State(Profile(), Profile()).changed({"page": "overview", "cycle": "latest"})[0]
+    state = State(PAGES, Profile(), Profile()).changed({"page": "overview", "cycle": "latest"})[0]
     ctx = DrawContext(state, served, served.entries, silent)
     for alert in alerts[1:]:
         link = str(sources.observations_link(ctx, alert))
@@ -88,7 +89,7 @@ def test_the_demonstration_s_incidents_are_found_and_lead_to_their_observations(
 
 
 def test_a_range_of_channels_is_typed_as_people_type_it():
-    state = State(Profile(), Profile()).changed({"page": "overview"})[0]
+    state = State(PAGES, Profile(), Profile()).changed({"page": "overview"})[0]
     for text in ("714,1578", "714-1578", "714 – 1578", "714 to 1578", "1578, 714"):
         assert state.changed({"parts": text})[0]["parts"] == (714, 1578)
     assert state.changed({"parts": "-1"})[0]["parts"] == (-1,)

@@ -3,6 +3,7 @@ import re
 import pytest
 
 from dashboard.frame.state import State
+from dashboard.pages.catalogue import PAGES
 from dashboard.pages.tuning import PAGE, rule_form
 from qccore import Profile, run
 from qccore.errors import SatqcError
@@ -97,7 +98,7 @@ def test_what_a_link_shows(demonstration, query, words):
 
 def test_a_browser_cannot_name_a_file_by_sweep_or_by_scenario(demonstration, tmp_path):
     query = {"page": "tuning", "setting": "radiance.satinfo"}
-    state, [problem] = State(Profile(), Profile()).changed(query)
+    state, [problem] = State(PAGES, Profile(), Profile()).changed(query)
     assert state["setting"] is None and "only the server's profile" in problem
 
     named = Profile().set({"radiance.satinfo": tmp_path / "absent"})

@@ -11,7 +11,7 @@ from pathlib import Path
 import qccore
 from dashboard.cli.main import COMMANDS, build_parser, main
 from dashboard.frame.state import State
-from dashboard.pages import TITLES, page_named
+from dashboard.pages.catalogue import PAGES
 from dashboard.routes import routes
 from qccore.chains import all_chains
 from qccore.profile.registry import all_settings
@@ -54,9 +54,9 @@ def _python():
 
 def _urls():
     profile = qccore.Profile()
-    for page in TITLES:
-        yield from (f"url {page} {key}" for key in State(profile, profile, page).parameters)
-        yield from (f"url {page} view={view}" for view in page_named(page).views)
+    for page in PAGES:
+        yield from (f"url {page} {key}" for key in State(PAGES, profile, profile, page).parameters)
+        yield from (f"url {page} view={view}" for view in PAGES[page].views)
 
 
 def _json():

@@ -6,10 +6,10 @@ from typing import Any
 
 from markupsafe import Markup
 
+from dashboard.frame import links
 from dashboard.frame.context import DrawContext, once
 from dashboard.frame.header import is_simulated
 from dashboard.frame.page import Empty, Parameter
-from dashboard.pages import DATA_PAGES
 from dashboard.report import status
 from dashboard.ui import controls
 from dashboard.ui.displays import note
@@ -159,11 +159,12 @@ def observations_of(
     ctx: DrawContext, subject: Subject, cycle: str, **narrowed: Any
 ) -> Changes | None:
     """The changes that open a subject's observations; None if its files are not served."""
-    if not any((e.key.cycle, e.key.series) == (cycle, subject.series) for e in ctx.entries):
+    keys = [e.key for e in ctx.entries if (e.key.cycle, e.key.series) == (cycle, subject.series)]
+    if not keys:
         return None
     if not subject.has_channels and subject.satellite >= 0:
         narrowed["satellite"] = subject.satellite
-    return {"page": DATA_PAGES[subject.kind], "cycle": cycle, "data": subject.series, **narrowed}
+    return links.dataset(keys[0], **narrowed)
 
 
 def observations_link(ctx: DrawContext, alert: Alert) -> Markup | None:
