@@ -8,6 +8,8 @@ from typing import NamedTuple
 import pytest
 from hypothesis import settings
 
+from tests.processes import take_turns_compiling
+
 # Tests never touch the user's history or decoded files. Compiled kernels are kept between runs.
 _SCRATCH = tempfile.TemporaryDirectory(prefix="satqc-tests-", ignore_cleanup_errors=True)
 os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parents[1] / ".pytest_cache/kernels"))
@@ -16,6 +18,32 @@ os.environ["SATQC_STATE"] = f"{_SCRATCH.name}/state"
 
 settings.register_profile("satqc", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("satqc")
+take_turns_compiling()
+
+
+def pytest_xdist_auto_num_workers(config):
+    """The whole suite runs in parallel; named files run in one process.
+
+    One worker more than there are cores fills the time that the others spend waiting.
+    """
+    if config.args_source == pytest.Config.ArgsSource.ARGS:
+        return 0
+    return min((os.cpu_count() or 1) + 1, 8)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A module stays in one worker, with its servers; so do all that share the demonstration.
+
+    The browser's tests, which are the longest, go first. The demonstration is the last of their
+    servers, since it fills in its history for as long as it runs.
+    """
+    in_browser = {item.path for item in items if item.path.parent.name == "browser"}
+    sharing = in_browser & {item.path for item in items if "demonstration" in item.fixturenames}
+    items.sort(key=lambda item: (item.path not in in_browser, item.path in sharing))
+    for item in items:
+        group = "demonstration" if item.path in sharing else item.nodeid.split(".py")[0]
+        item.add_marker(pytest.mark.xdist_group(group))
 
 
 @pytest.fixture(scope="session")

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 from tests.browser.driver import Server, Tab, chromium_path, launch
 
@@ -14,10 +15,8 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.browser)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
-    from playwright.sync_api import sync_playwright
-
     with sync_playwright() as playwright:
         if chromium_path(playwright) is None:
             give_up = pytest.fail if os.environ.get("CI") else pytest.skip
@@ -45,8 +44,8 @@ def visit(browser):
     assert faults == []
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def demonstration():
-    """`satqc serve` with no path, on small cycles."""
+    """`satqc serve` with no path, on small cycles. Modules share it, so leave it as it was."""
     with Server(env={"SATQC_DEMO_SIZE": "small"}) as server:
         yield server

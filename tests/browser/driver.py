@@ -6,47 +6,64 @@ import signal
 import subprocess
 import sys
 import tempfile
-import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from shutil import which
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
-ROOT = Path(__file__).parents[2]
+from playwright.sync_api import Error, sync_playwright
+
+from tests.processes import ROOT, Forked, until
+
 PATIENCE_SECONDS = 240
 """The first start on a machine compiles every kernel."""
+_SERVE = ("-m", "dashboard", "serve")
+# Bokeh and the page put off some of their answers for a moment, as to see if a click is double.
+_COUNT_TIMERS = """{
+  const [set, clear] = [window.setTimeout, window.clearTimeout], due = window.timersDue = new Set()
+  window.setTimeout = (call, delay, ...more) => {
+    const id = set(() => { due.delete(id); call(...more) }, delay)
+    if (!(delay > 500)) due.add(id)
+    return id
+  }
+  window.clearTimeout = (id) => { due.delete(id); clear(id) }
+}"""
+_SETTLED = """async () => {
+  for (let frames = 0; frames < 3; frames++) {
+    if (document.documentElement.dataset.busy !== "false" || timersDue.size) return false
+    await new Promise(requestAnimationFrame)
+  }
+  return true
+}"""
 
 
 class Server:
-    """`satqc serve` in a process of its own, on a free port unless one is given."""
+    """`satqc serve` in a process of its own, on a free port unless one is given.
+
+    In a test it is forked, with its imports done, unless it is to be `fresh`.
+    """
 
     def __init__(
-        self,
-        *arguments,
-        state=None,
-        port=0,
-        env=None,
-        cwd=ROOT,
-        command=("-m", "dashboard", "serve"),
+        self, *arguments, state=None, port=0, env=None, cwd=ROOT, command=_SERVE, fresh=False
     ):
         self._scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         self._log = Path(self._scratch.name, "log")
         state = state or Path(self._scratch.name, "state")
         words = [*command, *arguments, "--port", port, "--state", state, "--no-browser"]
-        with self._log.open("w") as log:
-            self.process = subprocess.Popen(
-                [sys.executable, *map(str, words)],
-                stdout=log,
-                stderr=log,
-                cwd=cwd,
-                env={**os.environ, **(env or {})},
-            )
-        deadline = time.monotonic() + PATIENCE_SECONDS
-        while not (found := re.search(r"is at (\S+)", self.log)):
-            if self.process.poll() is not None or time.monotonic() > deadline:
+        env = {**os.environ, **(env or {})}
+        with self._log.open("a") as log:
+            if fresh or command != _SERVE or "PYTEST_CURRENT_TEST" not in env:
+                self.process = subprocess.Popen(
+                    [sys.executable, *map(str, words)], stdout=log, stderr=log, cwd=cwd, env=env
+                )
+            else:
+                self.process = Forked(words[1], words[2:], env=env, cwd=cwd, log=self._log)
+        try:
+            until(lambda: "is at" in self.log or self.process.poll() is not None, PATIENCE_SECONDS)
+        finally:
+            if not (found := re.search(r"is at (\S+)", self.log)):
                 self.stop()
                 raise RuntimeError(f"the server did not start:\n{self.log}")
-            time.sleep(0.02)
         self.url = found[1]
 
     @property
@@ -58,9 +75,8 @@ class Server:
         self.process.send_signal(signal.SIGINT)
         try:
             return self.process.wait(30)
-        except subprocess.TimeoutExpired:
+        finally:
             self.process.kill()
-            raise
 
     def __enter__(self):
         return self
@@ -84,8 +100,6 @@ def launch(playwright):
 
 @contextmanager
 def chromium():
-    from playwright.sync_api import sync_playwright
-
     with sync_playwright() as playwright:
         browser = launch(playwright)
         yield browser
@@ -98,6 +112,7 @@ class Tab:
     def __init__(self, context, server, query=None):
         self.page, self.server, self.faults = context.new_page(), server, []
         self.page.set_default_timeout(60_000)
+        self.page.add_init_script(_COUNT_TIMERS)
         self.page.on("console", lambda m: m.type == "error" and self.faults.append(m.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.on("request", self._on_request)
@@ -119,11 +134,14 @@ class Tab:
 
     def settle(self):
         """Wait until all that was asked for is on the page, a map's fit to its frame included."""
-        for _ in range(2):
-            self.page.wait_for_timeout(150)
+        while True:
             self.page.wait_for_function(
-                "document.documentElement.dataset.busy === 'false'", timeout=PATIENCE_SECONDS * 1000
+                "document.documentElement.dataset.busy === 'false' && !timersDue.size",
+                timeout=PATIENCE_SECONDS * 1000,
             )
+            with suppress(Error):  # The page may be loading itself again.
+                if self.page.evaluate(_SETTLED):
+                    break
         return self
 
     @property
@@ -213,14 +231,13 @@ class Tab:
 
     def tap(self, title, x, y):
         self.page.mouse.click(*self.pixel(title, x, y))
-        self.page.wait_for_timeout(400)  # Bokeh first waits to see whether it is a double click.
         return self.settle()
 
     def zoom(self, title, x, y, notches=3):
         self.page.mouse.move(*self.pixel(title, x, y))
         for _ in range(notches):
             self.page.mouse.wheel(0, -120)
-            self.page.wait_for_timeout(50)
+            self.page.evaluate("new Promise(requestAnimationFrame)")
         return self.settle()
 
 

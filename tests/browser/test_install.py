@@ -18,9 +18,11 @@ def test_the_demonstration_runs_from_a_wheel_with_no_folder_for_its_cache(visit,
         "SATQC_DEMO_SIZE": "small",
         "SATQC_CACHE": str(tmp_path / "not-a-folder"),
         "NUMBA_CACHE_DIR": "",
+        "NUMBA_OPT": "0",  # With no cache, every kernel is compiled again: this is quicker.
         "PYTHONDONTWRITEBYTECODE": "1",
+        "PYTHONPATH": "",
     }
-    with Server(env=env, cwd=installed) as server:
+    with Server(env=env, cwd=installed, fresh=True) as server:
         tab = visit(server, {"page": "winds"})
         assert tab.figure("kept") > 1000
         assert "simulated data" in tab.text()

@@ -4,22 +4,19 @@ import json
 import os
 import signal
 import socket
-import subprocess
-import sys
 import time
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 
-ROOT = Path(__file__).parents[2]
+from tests.processes import ROOT, Forked
 
 
 class Started(NamedTuple):
     address: str
-    scheduler: subprocess.Popen
-    workers: list[subprocess.Popen]
+    scheduler: Forked
+    workers: list[Forked]
 
 
 @contextmanager
@@ -30,9 +27,8 @@ def dask_cluster(folder, workers=2):
     loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
     def start(*words):
-        command = [sys.executable, "-m", "dask", *words, *loopback, "--scheduler-file", str(file)]
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        processes.append(subprocess.Popen(command, env=env, cwd=folder, **quiet))
+        words = [*words, *loopback, "--scheduler-file", file]
+        processes.append(Forked("dask", words, env=env, cwd=folder))
 
     try:
         start("scheduler", "--port", "0")

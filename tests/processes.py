@@ -1,0 +1,145 @@
+"""Starting processes cheaply: each is forked from one that has done the slow imports already.
+
+A new server spends ten seconds on imports and on datashader's compiling, and the tests start
+dozens. What a test says about those imports or the environment they read needs `subprocess`.
+"""
+
+import gc
+import json
+import os
+import runpy
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+_ASKING = threading.Lock()
+
+
+def until(condition, seconds=240):
+    """Wait for something that announces itself by no event, and give its first true value."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"still false after {seconds} s"
+        time.sleep(0.02)
+    return value
+
+
+class Forked:
+    """`python -m module words`, with as much of `subprocess.Popen` as the tests use."""
+
+    def __init__(self, module, words, *, env, cwd=ROOT, log=os.devnull):
+        self.returncode = None
+        self.pid = _ask([module, [*map(str, words)], env, str(cwd), str(log)])
+
+    def poll(self):
+        if self.returncode is None:
+            self.returncode = _ask(self.pid)
+        return self.returncode
+
+    def wait(self, timeout=240):
+        until(lambda: self.poll() is not None, timeout)
+        return self.returncode
+
+    def send_signal(self, number):
+        if self.poll() is None:
+            os.kill(self.pid, number)
+
+    def kill(self):
+        self.send_signal(signal.SIGKILL)
+
+
+def take_turns_compiling():
+    """A process waits for a kernel that another is compiling, and then finds it in the cache."""
+    import fcntl
+
+    from numba.core.compiler_lock import global_compiler_lock
+    from numba.core.dispatcher import Dispatcher
+
+    compile_now = Dispatcher.compile
+
+    def compile_in_turn(self, signature):
+        folder = self.stats.cache_path
+        if folder is None or not Path(folder).is_dir():
+            return compile_now(self, signature)
+        with global_compiler_lock, Path(folder, f"{self.py_func.__name__}.lock").open("w") as lock:
+            with suppress(OSError):  # Two that wait for each other compile twice instead.
+                fcntl.lockf(lock, fcntl.LOCK_EX)
+            return compile_now(self, signature)
+
+    Dispatcher.compile = compile_in_turn
+
+
+@cache
+def _parent():
+    command = [sys.executable, "-m", "tests.processes"]
+    pipe = subprocess.PIPE
+    return subprocess.Popen(command, cwd=ROOT, stdin=pipe, stdout=pipe, text=True, bufsize=1)
+
+
+def _ask(request):
+    with _ASKING:
+        print(json.dumps(request), file=_parent().stdin)
+        return json.loads(_parent().stdout.readline())
+
+
+def _warm_up():
+    gc.disable()
+    import qccore.kernels  # noqa: F401 - sets the cache folder that datashader needs
+
+    # isort: split
+    import distributed  # noqa: F401
+    import numpy as np
+
+    import dashboard.server.app  # noqa: F401
+    from dashboard.pages import TITLES, page_named
+    from dashboard.plots import raster, warming
+
+    take_turns_compiling()
+    for name in TITLES:
+        page_named(name)
+    warming.start()
+    for thread in set(threading.enumerate()) - {threading.current_thread()}:
+        thread.join()
+    raster.total(*np.zeros((3, 2), np.float32), (-1, 1, -1, 1), (2, 2))
+    gc.freeze()
+    gc.enable()
+
+
+def _answer():
+    """Fork on a list, and give the exit status of a number. Only a child returns."""
+    running = set()
+    for request in map(json.loads, sys.stdin):
+        if isinstance(request, int):
+            ended, status = os.waitpid(request, os.WNOHANG)
+            running.discard(ended)
+            answer = os.waitstatus_to_exitcode(status) if ended else None
+        elif answer := os.fork():
+            running.add(answer)
+        else:
+            return request
+        print(json.dumps(answer), flush=True)
+    for pid in running:
+        os.kill(pid, signal.SIGKILL)
+    os._exit(0)
+
+
+def _become(module, words, env, cwd, log):
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    for stream in (1, 2):
+        os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND | os.O_CREAT), stream)
+    os.chdir(cwd)
+    os.environ.clear()
+    os.environ.update(env)
+    sys.argv[1:] = words
+    runpy.run_module(module, run_name="__main__", alter_sys=True)
+
+
+if __name__ == "__main__":
+    _warm_up()
+    _become(*_answer())
