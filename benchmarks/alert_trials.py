@@ -83,7 +83,7 @@ def record_chain(duty: Duty, seed: int, cycles: int, size: str) -> Plan:
     planned = plan(seed, cycles, fleet)
     for index in range(cycles):
         befalls = [_incident(*planned[index][1:])] if index in planned else []
-        for entry in demo.cycle_entries(cycle_at(index), size, seed, befalls):
+        for entry in demo.cycle_entries(cycle_at(index), size, seed, befalls, 1, demo.SOUNDERS):
             observations = entry.load()
             duty.record(entry, observations, run(observations))
     return planned

@@ -1,7 +1,7 @@
 """`satqc sample`: write simulated cycles as netCDF files."""
 
 import argparse
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -9,15 +9,33 @@ import xarray as xr
 
 from dashboard.cli.common import Status, show_progress
 from qccore import satellites
+from qccore.cycles import SYNOPTIC_HOURS, cycle_label, cycle_name, cycle_time, shift_cycle
 from qccore.errors import SatqcError
 from qccore.lazy import NETCDF_LOCK, open_netcdf
+from qccore.monitor.schedule import utc_now
+from qccore.observations import Entry
 from qccore.results import write_observations
-from qccore.simulate import demo, model_background
+from qccore.simulate import demo, incidents, model_background
 from qccore.simulate.common import SIZES
+from qccore.simulate.incidents import Incident
+from qccore.simulate.platforms import EARLIEST, wind_fleet
+from qccore.simulate.retrievals import sounding_fleet
 from qccore.storage import atomic_write
 
 KINDS = ("winds", "cris", "amsua", "soundings", "background")
 MAX_CYCLES = 10_000
+DEFAULT_END = "2016030312"
+INCIDENTS: dict[str, tuple[Callable[..., Incident], tuple[str, ...]]] = {
+    "outage": (incidents.Outage, KINDS),
+    "drop": (partial(incidents.Outage, lost=0.4), KINDS),
+    "quality": (incidents.QualityCollapse, ("winds",)),
+    "bias": (incidents.SpeedBias, ("winds",)),
+    "height": (incidents.HeightError, ("winds",)),
+    "swap": (incidents.SwappedComponents, ("winds",)),
+    "drift": (partial(incidents.ChannelDrift, first=714, last=1578, per_day=1), ("cris",)),
+    "dead": (partial(incidents.DeadChannel, channel=7), ("amsua",)),
+}
+"""Each incident, and the kinds of file in which it shows."""
 _MARK = "satqc_sample"  # an attribute that holds the name under which this command wrote the file
 
 
@@ -35,7 +53,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_cycle_count,
         default=1,
         metavar="N",
-        help=f"how many 6-hourly cycles, ending at {demo.LAST_CYCLE} (default: 1)",
+        help="how many 6-hourly cycles, ending at --end (default: 1)",
+    )
+    parser.add_argument(
+        "--end",
+        metavar="YYYYMMDDHH",
+        help=f"the last cycle, or now; the fleet is that of the date (default: {DEFAULT_END})",
+    )
+    parser.add_argument(
+        "--incident",
+        action="append",
+        default=[],
+        metavar="KIND:SATELLITE[:FROM[:TO]]",
+        help=f"a fault in the last cycle, or from one cycle to another: {', '.join(INCIDENTS)}",
     )
     parser.add_argument(
         "--seed", type=int, default=0, help="another number gives other weather (default: 0)"
@@ -51,11 +81,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> Status:
     """Write the files, and print their paths."""
-    folder = arguments.folder
+    folder, cycles = arguments.folder, _cycles(arguments)
+    faults = [_incident(text, cycles, arguments) for text in arguments.incident]
     planned = {
         folder / f"{cycle}_{kind}{detail}_simulated.nc": make
-        for cycle in demo.cycles(arguments.cycles)
-        for kind, detail, make in _makers(cycle, arguments.size, arguments.seed)
+        for cycle in cycles
+        for kind, detail, make in _makers(cycle, faults, arguments)
         if kind in arguments.kinds
     }
     try:
@@ -77,18 +108,64 @@ def main(arguments: argparse.Namespace) -> Status:
     return Status.DONE
 
 
+def _cycles(arguments: argparse.Namespace) -> list[str]:
+    end = arguments.end or DEFAULT_END
+    if end.lower() == "now":
+        end = cycle_name(utc_now())
+        end = shift_cycle(end, -(int(end[8:]) % SYNOPTIC_HOURS))
+    cycles = demo.cycles(arguments.cycles, end)
+    if cycles[0] < EARLIEST:
+        raise SatqcError(f"--end {end}: no satellite is simulated before {cycle_label(EARLIEST)}")
+    return cycles
+
+
+def _incident(text: str, cycles: list[str], arguments: argparse.Namespace) -> Incident:
+    """An incident that will show in the files."""
+    kind, name, start, end, *_ = (*(word.strip() for word in text.split(":")), "", "", "")
+    if kind.lower() not in INCIDENTS or text.count(":") not in (1, 2, 3):
+        form = f"KIND:SATELLITE[:FROM[:TO]], where KIND is one of {', '.join(INCIDENTS)}"
+        raise SatqcError(f"--incident {text}: write {form}")
+    (make, kinds), start, end = INCIDENTS[kind.lower()], start or cycles[-1], end or cycles[-1]
+    during = [c for c in cycles if cycle_time(start) <= cycle_time(c) <= cycle_time(end)]
+    if not during:
+        raise SatqcError(f"--incident {text}: the cycles are {cycles[0]} to {cycles[-1]}")
+    senders = {
+        number
+        for kind in set(kinds) & set(arguments.kinds)
+        for number in _senders(kind, during[0], arguments)
+    }
+    if not senders:
+        raise SatqcError(f"--incident {text}: it shows only with --kinds {kinds[0]}")
+    if (satellite := satellites.identify(name)) not in senders:
+        known = ", ".join(sorted(map(satellites.name, senders)))
+        raise SatqcError(f"--incident {text}: at {during[0]} it can befall {known}")
+    return make(satellite, start=start, end=end)
+
+
+def _senders(kind: str, cycle: str, arguments: argparse.Namespace) -> Iterable[int]:
+    if kind in ("winds", "soundings"):
+        return wind_fleet(cycle) if kind == "winds" else sounding_fleet(cycle)
+    return [e.key.satellite for e in _entries(cycle, [], arguments) if e.key.instrument == kind]
+
+
+def _entries(cycle: str, faults: list[Incident], arguments: argparse.Namespace) -> list[Entry]:
+    # With no date given there are two CrIS to compare, though NOAA-20 flew only from 2017.
+    sounders = () if arguments.end else demo.SOUNDERS
+    return demo.cycle_entries(cycle, arguments.size, arguments.seed, faults, sounders=sounders)
+
+
 def _makers(
-    cycle: str, size: str, seed: int
+    cycle: str, faults: list[Incident], arguments: argparse.Namespace
 ) -> Iterator[tuple[str, str, Callable[[], xr.Dataset]]]:
     """Each file of a cycle: its kind, what else its name needs, and how to make its content."""
-    for entry in demo.cycle_entries(cycle, size, seed):
+    for entry in _entries(cycle, faults, arguments):
         key = entry.key
         if key.kind == "radiance":
             yield key.instrument, f"_{satellites.name(key.satellite).lower()}", entry.load
         else:
             yield key.title.lower(), "", entry.load
-    step = 2.5 if size == "small" else 1.0
-    yield "background", "", partial(model_background, cycle, seed=seed, step=step)
+    step = 2.5 if arguments.size == "small" else 1.0
+    yield "background", "", partial(model_background, cycle, seed=arguments.seed, step=step)
 
 
 def _write(dataset: xr.Dataset, path: Path) -> None:

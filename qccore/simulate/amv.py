@@ -13,8 +13,8 @@ from qccore.simulate.clouds import Clouds, clouds
 from qccore.simulate.common import by_size, hours_of, labelled, normal, random_stream, uniform
 from qccore.simulate.flow import sample
 from qccore.simulate.incidents import Incident, arriving, befalling, in_force
+from qccore.simulate.platforms import CLEAR_VAPOUR, Platform, wind_fleet
 from qccore.simulate.targets import Targets, find_targets
-from qccore.simulate.wind_satellites import CLEAR_VAPOUR, FLEET, Platform
 
 _MEASURED = "lat lon pressure speed direction wavelength zenith qi1 qi2 rff"
 _MODELLED = "u_background v_background u_analysis v_analysis"
@@ -51,7 +51,7 @@ def winds(
         platform: list(
             find_targets(platform, sky, hours, scale * arriving(current, platform.satellite), seed)
         )
-        for platform in _fleet(current)
+        for platform in _with_newcomers(wind_fleet(cycle), current)
         if wanted is None or platform.satellite in wanted
     }
     total = sum(targets.lat.size for batches in found.values() for targets in batches)
@@ -68,9 +68,7 @@ def winds(
     return labelled({name: ("obs", values) for name, values in columns.items()}, "amv", cycle, seed)
 
 
-def _fleet(current: list[Incident]) -> list[Platform]:
-    """The usual satellites, and the newcomers."""
-    fleet = {platform.satellite: platform for platform in FLEET}
+def _with_newcomers(fleet: dict[int, Platform], current: list[Incident]) -> list[Platform]:
     for new in current:
         if isinstance(new, faults.NewSatellite):
             old = fleet.get(new.predecessor)

@@ -1,7 +1,7 @@
 """The demonstration: ten days of simulated cycles, with four incidents to find."""
 
 import hashlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from functools import partial
 from typing import Any
 
@@ -21,22 +21,24 @@ from qccore.simulate.incidents import (
 )
 from qccore.simulate.infrared import NOAA_20, NPP, USUAL_FAULTS, cris
 from qccore.simulate.microwave import METOP_B, amsua
+from qccore.simulate.platforms import flying
 from qccore.simulate.retrievals import soundings
 
-LAST_CYCLE = "2016030312"
+LAST_CYCLE = "2025100312"
 CYCLES = 41
-WIND_SCALE = 0.93  # with the newcomer's winds, the newest cycle then has about 1.6 million
+WIND_SCALE = 0.72  # with the newcomer's winds, the newest cycle then has about 1.6 million
 INCIDENTS = (
-    NewSatellite(471, predecessor=54, longitude=82.0, volume=3.0, start="2016030100"),  # INSAT-3D
-    ChannelDrift(NOAA_20, first=714, last=1578, per_day=0.3, start="2016030112"),  # the midwave
-    QualityCollapse(259, start="2016030218"),  # GOES-15
-    Outage(784, start="2016030300"),  # Aqua
+    NewSatellite(474, predecessor=56, longitude=82.0, volume=1.6, start="2025100100"),  # INSAT-3DS
+    ChannelDrift(NOAA_20, first=714, last=1578, per_day=0.3, start="2025100112"),  # the midwave
+    QualityCollapse(272, start="2025100218"),  # GOES-18
+    Outage(784, start="2025100300"),  # Aqua
 )
+SOUNDERS = (NPP, NOAA_20, METOP_B)
 
 
-def cycles(count: int = CYCLES) -> list[str]:
-    """The last `count` cycles up to the demonstration's newest, oldest first."""
-    return [shift_cycle(LAST_CYCLE, -SYNOPTIC_HOURS * back) for back in reversed(range(count))]
+def cycles(count: int = CYCLES, last: str = LAST_CYCLE) -> list[str]:
+    """So many cycles up to one, oldest first."""
+    return [shift_cycle(last, -SYNOPTIC_HOURS * back) for back in reversed(range(count))]
 
 
 def entries(size: str = "full", seed: int = 0) -> list[Entry]:
@@ -49,9 +51,18 @@ def entries(size: str = "full", seed: int = 0) -> list[Entry]:
 
 
 def cycle_entries(
-    cycle: str, size: str, seed: int, incidents: Iterable[Incident] = (), wind_scale: float = 1.0
+    cycle: str,
+    size: str,
+    seed: int,
+    incidents: Iterable[Incident] = (),
+    wind_scale: float = 1.0,
+    sounders: Container[int] = (),
 ) -> list[Entry]:
-    """One cycle's winds, CrIS on two satellites, AMSU-A and soundings."""
+    """One cycle's winds, CrIS, AMSU-A and soundings.
+
+    Radiances come from the satellites that fly in that cycle, or else from those in `sounders`.
+    """
+    sounders = sounders or flying(cycle)
     current = tuple(in_force((*USUAL_FAULTS, *incidents), cycle))
     digest = hashlib.sha256(repr((size, seed, current, wind_scale)).encode()).hexdigest()[:12]
 
@@ -61,10 +72,13 @@ def cycle_entries(
         load = partial(simulate, *arguments, seed=seed, size=size, incidents=current)
         return Entry(key, None, load, f"simulator-{VERSION}-{digest}")
 
-    return [
-        entry(partial(winds, scale=wind_scale), "amv"),
+    radiances = [
         entry(cris, "radiance", instrument="cris", satellite=NPP, resolution="full"),
         entry(cris, "radiance", instrument="cris", satellite=NOAA_20, resolution="full"),
         entry(amsua, "radiance", instrument="amsua", satellite=METOP_B),
+    ]
+    return [
+        entry(partial(winds, scale=wind_scale), "amv"),
+        *(each for each in radiances if each.key.satellite in sounders),
         entry(soundings, "sounding"),
     ]

@@ -17,15 +17,21 @@ from qccore.simulate.common import (
     uniform,
 )
 from qccore.simulate.incidents import Incident, arriving, in_force
+from qccore.simulate.platforms import AFTERNOON, GOES_EAST, GOES_WEST, METOP_B_POST, holder
 from qccore.simulate.scanning import scan, usual_count
 
 _LEVELS = np.array(
     [1000, 925, 850, 780, 700, 620, 500, 400, 300, 250, 200, 150, 100, 70, 50], np.float32
 )
 _MOISTURE_TOP = 300  # hPa
-_GOES_SECTORS = {257: -83.0, 259: -125.0}  # the middle longitude of each sounder's hourly scans
-_POLAR = (3, 223)
+_SOUNDERS = ((GOES_EAST, -83.0), (GOES_WEST, -125.0), (METOP_B_POST, None), (AFTERNOON, None))
+"""Each post, with the middle longitude of its hourly scans if it is geostationary."""
 _KEYS = 10**6  # a profile's number is its satellite times this, plus its place
+
+
+def sounding_fleet(cycle: str) -> dict[int, float | None]:
+    """The satellites that send soundings, with their sectors."""
+    return {number: sector for post, sector in _SOUNDERS if (number := holder(post, cycle))}
 
 
 def soundings(
@@ -33,22 +39,27 @@ def soundings(
 ) -> xr.Dataset:
     """A cycle's soundings, a row for each level: about 4,000 profiles ("full") or 200 ("small")."""
     current, parts = in_force(incidents, cycle), []
-    for satellite in (*_GOES_SECTORS, *_POLAR):
+    for satellite, sector in sounding_fleet(cycle).items():
         random = random_stream("soundings", seed, cycle, satellite)
-        usual = by_size(size, 50, 1_000) * (0.6 if satellite in _GOES_SECTORS else 1.4)
+        usual = by_size(size, 50, 1_000) * (0.6 if sector else 1.4)
         count = usual_count(usual * arriving(current, satellite), random)
-        parts.append(_retrieve(cycle, satellite, count, seed, random))
+        parts.append(_retrieve(cycle, satellite, sector, count, seed, random))
     variables = {name: ("obs", np.concatenate([part[name] for part in parts])) for name in parts[0]}
     return labelled(variables, "sounding", cycle, seed)
 
 
 def _retrieve(
-    cycle: str, satellite: int, count: int, seed: int, random: np.random.Generator
+    cycle: str,
+    satellite: int,
+    sector: float | None,
+    count: int,
+    seed: int,
+    random: np.random.Generator,
 ) -> dict[str, np.ndarray]:
     """One satellite's rows, from the clearest of twice as many views."""
-    if satellite in _GOES_SECTORS:
+    if sector:
         north, east, when = uniform(random, (3, 2 * count))
-        lat, lon = 20 + 30 * north, _GOES_SECTORS[satellite] + 50 * (east - 0.5)
+        lat, lon = 20 + 30 * north, sector + 50 * (east - 0.5)
         hours = hours_of(cycle) + np.floor(WINDOW_HOURS * (np.sort(when).astype(float) - 0.5)) + 0.5
         air = columns(cycle, seed, lat, lon, hours, random)
     else:

@@ -1,10 +1,15 @@
 import json
+import shutil
+from datetime import timedelta
 
 import numpy as np
 import pytest
 
 import qccore
+from dashboard.cli.main import main
 from qccore import simulate
+from qccore.cycles import cycle_time
+from qccore.monitor.schedule import utc_now
 
 NAME = "2016030312_winds_simulated.nc"
 
@@ -46,9 +51,16 @@ def test_its_own_files_are_replaced(satqc, tmp_path):
     assert (tmp_path / NAME).read_bytes() != first
 
 
+@pytest.fixture(scope="module")
+def made(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("made")
+    assert main(["sample", str(folder), "--cycles", "2"]) == 0
+    return folder
+
+
 @pytest.mark.parametrize("other", ["text", "renamed", "result", "link"])
-def test_no_other_file_is_replaced(satqc, tmp_path, other):
-    satqc("sample", tmp_path / "made", "--cycles", 2)
+def test_no_other_file_is_replaced(satqc, made, tmp_path, other):
+    shutil.copytree(made, tmp_path / "made")
     path = tmp_path / NAME
     if other == "text":
         path.write_text("my notes")
@@ -76,3 +88,37 @@ def test_a_file_is_no_folder(satqc, tmp_path):
 def test_bad_options_write_nothing(satqc, tmp_path, words):
     status, _, err = satqc("sample", tmp_path / "new", *words)
     assert status == 2 and words[1] in err and not (tmp_path / "new").exists()
+
+
+def test_an_end_date_brings_its_fleet_and_incidents_befall_their_cycles(satqc, tmp_path):
+    faults = "--incident", "outage:GOES-18", "--incident", "Drop:himawari 9:2025010100:2025010100"
+    assert satqc("sample", tmp_path, "--end", "2025010106", "--cycles", 2, *faults).status == 0
+    first, last = (winds.satellite.to_series().value_counts() for winds in qccore.read(tmp_path))
+    assert {270, 272, 174, 226} <= set(first.index) and not {257, 259, 173} & set(first.index)
+    assert set(first.index) - set(last.index) == {272}
+    assert first[174] / last[174] == pytest.approx(0.6, abs=0.08)
+
+
+def test_the_cycles_can_end_now_and_radiances_can_fail(satqc, tmp_path):
+    given = "--end", "now", "--kinds", "amsua", "--incident", "dead:Metop-B"
+    assert satqc("sample", tmp_path, *given).status == 0
+    (amsua,) = qccore.read(tmp_path)
+    assert timedelta(0) <= utc_now() - cycle_time(amsua.cycle) < timedelta(hours=6.1)
+    assert int(amsua.cycle[8:]) % 6 == 0
+    assert amsua.channel[amsua.departure.isnull().all("fov")].values.tolist() == [7]
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (("--end", "2025-01-01"), "not a cycle"),
+        (("--end", "1999010100"), "no satellite is simulated before 2008"),
+        (("--incident", "fire:GOES-15"), "KIND is one of outage"),
+        (("--incident", "outage:GOES-19"), "it can befall Aqua, GOES-13, GOES-15"),
+        (("--incident", "outage:GOES-15:2016030318"), "the cycles are 2016030312 to"),
+        (("--incident", "drift:NPP"), "only with --kinds cris"),
+    ],
+)
+def test_a_date_or_an_incident_that_cannot_be_simulated_is_refused(satqc, tmp_path, words, cause):
+    status, _, err = satqc("sample", tmp_path / "new", *words)
+    assert status == 2 and cause in err and not (tmp_path / "new").exists()

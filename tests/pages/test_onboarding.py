@@ -53,7 +53,7 @@ def test_real_files(shared, name):
 
 def test_the_demonstration():
     served = workspace()
-    assert "INSAT-3D may go in, but look at its volume first." in everything(served)
+    assert "INSAT-3DS may go in, but look at its volume first." in everything(served)
     cris = next(
         e.key for e in served.entries if (e.key.instrument, e.key.satellite) == ("cris", 225)
     )
@@ -117,7 +117,7 @@ def test_one_cycle_is_never_taken_for_a_range_that_is_still_pooling_or_was_cance
     forget_pooling(tab)
     ask()
     tab.finish()
-    activated = ask(**{"amv.satellites.471.status": "active"})
+    activated = ask(**{"amv.satellites.474.status": "active"})
     assert activated.wait is None and activated.study.cycles == [first.key.cycle, last.key.cycle]
 
 

@@ -71,12 +71,12 @@ def test_each_alert_links_to_a_view_that_shows_it(tmp_path):
 def test_the_demonstration_s_incidents_are_found_and_lead_to_their_observations():
     served = workspace()
     for entry in served.entries:
-        if entry.key.cycle[8:] == "12" and entry.key.cycle >= "20160225":
+        if entry.key.cycle[8:] == "12" and entry.key.cycle >= "20250926":
             observations = entry.load()
             served.duty.record(entry, observations, run(observations))
     alerts = served.duty.board().alerts
     found = {(alert.subject.satellite, alert.finding.topic) for alert in alerts}
-    assert found == {(784, "absent"), (259, "kept"), (225, "bias"), (471, "new")}
+    assert found == {(784, "absent"), (272, "kept"), (225, "bias"), (474, "new")}
 
     state = State(PAGES, Profile(), Profile()).changed({"page": "overview", "cycle": "latest"})[0]
     ctx = DrawContext(state, served, served.entries, silent)

@@ -10,7 +10,7 @@ from qccore.errors import SatqcError
 from qccore.tuning.scenarios import Scenarios
 from tests.pages.drawing import draw, workspace
 
-NEWEST = {"page": "tuning", "cycle": "2016030312"}
+NEWEST = {"page": "tuning", "cycle": "2025100312"}
 CRIS = "radiance_cris_full_224_simulated"
 AMSUA = "radiance_amsua_3_simulated"
 
@@ -73,8 +73,8 @@ def test_radiances_lost_to_a_tighter_limit(demonstration, series, key, channel):
 
 def test_filters_narrow_the_counts(demonstration):
     winds = newest(demonstration, "amv_simulated")
-    shown = (winds["satellite"] == 257) & (winds["pressure"] <= 400)
-    text = draw(demonstration, {**NEWEST, "satellite": 257, "level": "high"})
+    shown = (winds["satellite"] == 273) & (winds["pressure"] <= 400)
+    text = draw(demonstration, {**NEWEST, "satellite": 273, "level": "high"})
     assert figure(text, "Kept before") == (run(winds)["kept"] & shown).sum() > 0
 
 
@@ -130,6 +130,6 @@ def test_where_nothing_is_kept_the_main_reason_is_named(shared):
 
 def test_solving_starts_from_the_count_of_what_is_counted(demonstration):
     winds = newest(demonstration, "amv_simulated")
-    kept = int((run(winds)["kept"] & (winds["satellite"] == 257)).sum())
-    text = draw(demonstration, {**NEWEST, "view": "solve", "satellite": 257})
+    kept = int((run(winds)["kept"] & (winds["satellite"] == 273)).sum())
+    text = draw(demonstration, {**NEWEST, "view": "solve", "satellite": 273})
     assert figure(text, "Winds kept now:") == kept > 0

@@ -35,10 +35,10 @@ def test_the_newest_winds_are_of_operational_size_and_show_their_incidents():
     )
     assert 1_500_000 < now["input"] < 1_700_000 and 45_000 < now["kept"] < 75_000
     old, new = before["satellites"], now["satellites"]
-    assert set(old) - set(new) == {"784"} and set(new) - set(old) == {"471"}
-    assert new["471"]["input"] > 2.5 * new["54"]["input"] and new["471"]["kept"] == 0
+    assert set(old) - set(new) == {"784"} and set(new) - set(old) == {"474"}
+    assert new["474"]["input"] > 1.3 * new["56"]["input"] and new["474"]["kept"] == 0
     assert now["rejects"]["monitored"] > 1000
-    assert new["259"]["kept"] < 0.6 * old["259"]["kept"]
+    assert new["272"]["kept"] < 0.6 * old["272"]["kept"]
 
 
 def test_the_midwave_band_of_noaa_20_has_drifted():

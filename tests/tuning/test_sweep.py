@@ -42,7 +42,7 @@ def test_an_unreadable_cycle_costs_only_itself():
 
     samples, [problem] = sweep([replace(WINDS[0], load=unreadable), WINDS[1]], PLAN)
     assert [sample.dataset for sample in samples] == [WINDS[1].key]
-    assert str(problem) == "a.bufr: Winds, 2016-03-03 00 UTC: message 3: cut short"
+    assert str(problem) == "a.bufr: Winds, 2025-10-03 00 UTC: message 3: cut short"
 
 
 def test_progress_is_reported_and_can_cancel():
@@ -60,8 +60,8 @@ def test_progress_is_reported_and_can_cancel():
 
 def test_one_satellite_is_counted_but_all_are_thinned_together():
     winds = WINDS[0].load()
-    sample = sweep_loaded(winds, replace(PLAN, satellite=257))
-    own = winds["satellite"] == 257
+    sample = sweep_loaded(winds, replace(PLAN, satellite=273))
+    own = winds["satellite"] == 273
     was, now = (run(winds, PLAN.profile(value))["kept"] & own for value in (55, 50))
     assert sample.input == own.sum()
     counts = [now.sum(), (now & ~was).sum(), (was & ~now).sum()]
@@ -105,7 +105,7 @@ def test_changes_are_paired_and_backgrounds_are_not_pooled_over_cycles():
 
 
 @pytest.mark.parametrize("shuffled", [False, True])
-@pytest.mark.parametrize("satellite", [None, 257])
+@pytest.mark.parametrize("satellite", [None, 273])
 def test_every_value_gives_the_figures_of_a_whole_verdict(shuffled, satellite):
     winds, random = WINDS[0].load(), np.random.default_rng(0)
     if shuffled:
