@@ -15,7 +15,7 @@ from qccore.cycles import cycle_label, cycle_time
 from qccore.errors import InputError
 from qccore.observations import add_notice
 from qccore.profile import Profile
-from qccore.readers.recognition import foreign
+from qccore.readers.foreign import foreign
 from qccore.text import counted
 from qccore.winds.best_fit import TOP, best_fit_pressure
 from qccore.winds.vectors import components

@@ -13,12 +13,12 @@ from qccore.cycles import cycle_name
 from qccore.errors import InputError, Problem, SatqcError
 from qccore.geography import wrap_longitude
 from qccore.lazy import lazy_variable
+from qccore.loading.recognition import format_of, recognise
 from qccore.observations import DatasetKey
 from qccore.profile import Profile
 from qccore.readers import cache
 from qccore.readers.contract import Source
 from qccore.readers.cycling import cycle_in_name, cycles_by_time, is_cycle
-from qccore.readers.recognition import format_of, recognise
 from qccore.readers.unpacking import unpacked
 from qccore.readers.variables import is_lazy, row_dimension, widen
 
