@@ -5,8 +5,7 @@ from pathlib import Path
 import eccodes
 import numpy as np
 import pandas as pd
-
-from qccore.radiances.planck import radiance as planck_radiance
+from scipy.constants import Boltzmann, Planck, speed_of_light
 
 CRIS_BANDS = {
     # First and last channel, first and last wavenumber (cm⁻¹).
@@ -116,6 +115,13 @@ def write_winds(dataset, path, subsets=2000):
     with Path(path).open("wb") as file:
         for start in range(0, dataset.sizes["obs"], subsets):
             file.write(wind_message({n: v[start : start + subsets] for n, v in columns.items()}))
+
+
+def planck_radiance(temperature, wavenumber):
+    """W m⁻² sr⁻¹ per cm⁻¹, by way of Planck's law in frequency and in SI units."""
+    hertz = 100 * speed_of_light * wavenumber
+    photons = 1 / (np.exp(Planck * hertz / (Boltzmann * temperature)) - 1)
+    return 2 * Planck * hertz**3 / speed_of_light**2 * photons * 100 * speed_of_light
 
 
 def cris_message(
