@@ -16,7 +16,7 @@ from dashboard.cli.common import (
     profile_from,
     show_progress,
 )
-from dashboard.cli.startup import start_numba, start_xarray
+from dashboard.cli.startup import warm_up
 from qccore.errors import InputError, Problem, SatqcError
 from qccore.loading.index import FileIndex
 from qccore.loading.options import ReadOptions
@@ -50,8 +50,7 @@ class Reading:
         given = self.arguments
         options = ReadOptions(given.cycle, given.background, profile_from(given))
         index = FileIndex(given.files, options)
-        start_xarray()
-        index.scan(show_progress, meanwhile=start_numba)
+        index.scan(show_progress, meanwhile=warm_up)
         for problem in index.problems or ([] if index.entries else [index.why_empty()]):
             self.report(problem)
         return index

@@ -2,9 +2,8 @@
 
 import atexit
 import gc
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 
 def collect_seldom() -> None:
@@ -24,30 +23,10 @@ def lasting() -> Iterator[None]:
         gc.enable()
 
 
-def start_xarray() -> None:
-    """Spare xarray's first Dataset from importing Dask to see that its arrays are not Dask's."""
+def warm_up() -> None:
+    """Pay for xarray's first Dataset and Numba's first kernel, both of which are slow."""
     import xarray as xr
 
-    with _hidden("dask"), suppress(ImportError):
-        xr.Dataset({"first": ("obs", [0.0])})
+    from qccore.memo import memo_of
 
-
-def start_numba() -> None:
-    """Pay for Numba's slow start by running a small kernel."""
-    import numpy as np
-
-    with _hidden("scipy.linalg.cython_blas"):  # Numba would import it only to see if it is there.
-        from qccore.counts import count_bits
-
-        count_bits(np.zeros(1, np.uint32))
-
-
-@contextmanager
-def _hidden(module: str) -> Iterator[None]:
-    """Make a module that has not been imported seem not to be installed, for a while."""
-    hiding = sys.modules.setdefault(module, None) is None  # type: ignore[arg-type]
-    try:
-        yield
-    finally:
-        if hiding:
-            sys.modules.pop(module, None)
+    memo_of(xr.Dataset({"first": ("obs", [0.0])}))
