@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -31,6 +31,8 @@ def open_netcdf(path: Path) -> Iterator["netCDF4.Dataset"]:
 
 
 class _Rows(xr.backends.BackendArray):
+    """As xarray's guide to writing a backend describes, with the names that it publishes."""
+
     def __init__(
         self, shape: tuple[int, ...], dtype: Any, fetch: Callable[[slice], np.ndarray]
     ) -> None:
@@ -52,8 +54,27 @@ class _Rows(xr.backends.BackendArray):
 def lazy_variable(
     dims: tuple[str, ...], shape: tuple[int, ...], dtype: Any, fetch: Callable[[slice], np.ndarray]
 ) -> xr.Variable:
-    """A variable whose values `fetch` gives for a slice of its first dimension, when asked.
+    """A variable of three dimensions, whose values `fetch` gives for a slice of the first.
 
     `fetch` must be picklable, so that the Dataset can pass between processes.
     """
     return xr.Variable(dims, indexing.LazilyIndexedArray(_Rows(shape, dtype, fetch)))
+
+
+def in_memory(variable: xr.Variable) -> bool:
+    """Whether a variable's values can be had for nothing. Only profiles are too large for that."""
+    if variable.ndim < 3 or not variable.size:
+        return True
+    # No rows of an array in memory are a view of all of it; no rows of a file are nothing.
+    whole = getattr(variable[:0].data, "base", None)
+    return whole is not None and whole.size > 0
+
+
+def held_arrays(observations: xr.Dataset) -> dict[Hashable, np.ndarray]:
+    """The arrays of the variables that are in memory, less the indexes, which cannot change."""
+    return {
+        name: data
+        for name, variable in observations.variables.items()
+        if not isinstance(variable, xr.IndexVariable) and in_memory(variable)
+        if isinstance(data := variable.data, np.ndarray)
+    }

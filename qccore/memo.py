@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from qccore.kernels import kernel
+from qccore.lazy import held_arrays
 
 T = TypeVar("T")
 
@@ -59,7 +60,7 @@ class Memo:
 
 
 _LOCK = threading.Lock()
-_MEMOS: dict[int, tuple[Hashable, list[Any], Memo]] = {}
+_MEMOS: dict[int, tuple[object, list[Any], Memo]] = {}
 
 
 def memo_of(observations: xr.Dataset) -> Memo:
@@ -67,24 +68,22 @@ def memo_of(observations: xr.Dataset) -> Memo:
 
     Writable arrays are checksummed on each call; `observations.freeze` spares that.
     """
-    # `_data` is the array as it is held: `.data` would load a variable that is still on disk.
-    arrays = {name: variable._data for name, variable in observations.variables.items()}
-    state = (
-        tuple((name, id(array), _checksum(array)) for name, array in arrays.items()),
-        repr(observations.attrs),
-    )
+    variables, arrays = list(observations.variables.values()), held_arrays(observations)
+    places = [(name, array.ctypes.data, array.strides) for name, array in arrays.items()]
+    sums = list(map(_checksum, arrays.values()))
+    state = list(map(id, variables)), places, sums, repr(observations.attrs)
     with _LOCK:
         known = _MEMOS.get(id(observations))
         if known is None:
             weakref.finalize(observations, _MEMOS.pop, id(observations), None)
         if known is None or known[0] != state:
-            # The arrays are held so that their ids cannot be used again.
-            known = _MEMOS[id(observations)] = (state, list(arrays.values()), Memo())
+            # These are held so that their ids and addresses cannot be used again.
+            known = _MEMOS[id(observations)] = (state, [variables, arrays], Memo())
         return known[2]
 
 
-def _checksum(array: object) -> Hashable:
-    if not isinstance(array, np.ndarray) or not array.flags.writeable or array.dtype.hasobject:
+def _checksum(array: np.ndarray) -> Hashable:
+    if not array.flags.writeable or array.dtype.hasobject:
         return None
     data = np.ascontiguousarray(array).reshape(-1).view(np.uint8)
     whole = data.size - data.size % 4

@@ -19,11 +19,11 @@ thinned         1 where operations have already removed observations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
 import xarray as xr
 
 from qccore import satellites
 from qccore.instruments import instrument_name
+from qccore.lazy import held_arrays
 
 KIND_NOUNS = {"amv": "wind", "radiance": "radiance", "sounding": "sounding value"}
 
@@ -107,13 +107,11 @@ def add_notice(dataset: xr.Dataset, notice: str) -> None:
 
 def freeze(observations: xr.Dataset) -> xr.Dataset:
     """Make the arrays in memory read-only, so that they can be shared."""
-    for variable in observations.variables.values():
-        if isinstance(variable._data, np.ndarray):
-            variable._data.flags.writeable = False
+    for array in held_arrays(observations).values():
+        array.flags.writeable = False
     return observations
 
 
 def loaded_bytes(observations: xr.Dataset) -> int:
     """The memory that the variables take, leaving out those that are streamed."""
-    arrays = (variable._data for variable in observations.variables.values())
-    return sum(array.nbytes for array in arrays if isinstance(array, np.ndarray))
+    return sum(array.nbytes for array in held_arrays(observations).values())

@@ -12,7 +12,7 @@ import xarray as xr
 from qccore.cycles import cycle_name
 from qccore.errors import InputError, Problem, SatqcError
 from qccore.geography import wrap_longitude
-from qccore.lazy import lazy_variable
+from qccore.lazy import in_memory, lazy_variable
 from qccore.loading.recognition import format_of, recognise
 from qccore.observations import DatasetKey
 from qccore.profile import Profile
@@ -20,7 +20,7 @@ from qccore.readers import cache
 from qccore.readers.contract import Source
 from qccore.readers.cycling import cycle_in_name, cycles_by_time, is_cycle
 from qccore.readers.unpacking import unpacked
-from qccore.readers.variables import is_lazy, row_dimension, widen
+from qccore.readers.variables import row_dimension, widen
 
 HEAD_BYTES = 65536
 MAX_PROBLEMS = 100
@@ -121,7 +121,7 @@ def _finished(dataset: xr.Dataset, source: Source, stream: str) -> xr.Dataset:
     if "lon" in dataset:
         dataset["lon"] = dataset["lon"].variable.copy(data=_wrapped(dataset["lon"].values))
     for name, variable in list(dataset.variables.items()):
-        if is_lazy(variable):
+        if not in_memory(variable):
             fetch = _Streamed(source.path, cache.stamp(source.path)[:2], str(name), variable)
             dims = tuple(map(str, variable.dims))
             dataset[name] = lazy_variable(dims, variable.shape, variable.dtype, fetch)
@@ -178,7 +178,7 @@ def _digest(datasets: list[xr.Dataset]) -> str:
         digest.update(replace(DatasetKey.of(dataset), cycle="").series.encode())
         for name, variable in dataset.variables.items():
             digest.update(ascii((name, variable.shape)).encode())
-            if not is_lazy(variable):
+            if in_memory(variable):
                 values = variable.values
                 plain = values.astype(str) if values.dtype.hasobject else values
                 digest.update(np.ascontiguousarray(plain).reshape(-1).view(np.uint8).data)

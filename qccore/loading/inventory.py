@@ -9,10 +9,11 @@ import xarray as xr
 from qccore import satellites
 from qccore.chains import chain_for
 from qccore.checks import Check
+from qccore.lazy import in_memory
 from qccore.observations import DatasetKey, notices
 from qccore.profile import Profile
 from qccore.readers.schema import unit_of
-from qccore.readers.variables import absent_value, is_lazy, row_dimension
+from qccore.readers.variables import absent_value, row_dimension
 from qccore.winds.columns import COLUMNS
 
 SAMPLE_VALUES = 10_000_000
@@ -125,7 +126,7 @@ def _satellites(observations: xr.Dataset, count: int) -> list[SatelliteCount]:
 
 
 def _field(name: str, variable: xr.Variable, present: np.ndarray | None) -> Field:
-    sampled = is_lazy(variable) and variable.size > SAMPLE_VALUES
+    sampled = not in_memory(variable) and variable.size > SAMPLE_VALUES
     values = _sample(variable) if sampled else variable.values
     if present is not None and variable.dims == ("fov", "channel"):
         values = values[present]

@@ -8,10 +8,10 @@ import pandas as pd
 import xarray as xr
 
 from qccore.errors import InputError
-from qccore.lazy import lazy_variable
+from qccore.lazy import in_memory, lazy_variable
 from qccore.observations import add_notice, notices
 from qccore.readers.contract import MAX_RADIANCES, MAX_ROWS, refuse_above
-from qccore.readers.variables import absent_value, is_lazy, row_dimension, widen
+from qccore.readers.variables import absent_value, row_dimension, widen
 
 
 def merge(parts: list[xr.Dataset]) -> xr.Dataset:
@@ -48,7 +48,7 @@ def merge(parts: list[xr.Dataset]) -> xr.Dataset:
             merged[name] = xr.Variable(stack.dims, values, stack.first.attrs)
             if not agree:
                 add_notice(merged, f"The files differ in {name}: the first to give it holds.")
-        elif any(piece is not None and is_lazy(piece) for piece in pieces):
+        elif not all(piece is None or in_memory(piece) for piece in pieces):
             merged[name] = lazy_variable(stack.dims, stack.shape, stack.dtype, stack)
         else:
             merged[name] = xr.Variable(stack.dims, stack(slice(0, sizes[rows])), stack.first.attrs)

@@ -13,11 +13,6 @@ def row_dimension(observations: xr.Dataset) -> str:
     return "fov" if observations.attrs["kind"] == "radiance" else "obs"
 
 
-def is_lazy(variable: xr.Variable) -> bool:
-    """Whether a variable is read only when asked for."""
-    return not variable._in_memory
-
-
 def absent_value(dtype: np.dtype) -> Any:
     """What stands for "no value" in an array of this type."""
     if dtype.kind == "u":

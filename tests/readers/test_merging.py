@@ -6,8 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qccore
+from qccore.lazy import in_memory
 from qccore.loading.merging import merge
-from qccore.readers.variables import is_lazy, widen
+from qccore.readers.variables import widen
 from qccore.results import write_observations
 from tests.readers.samples import radiances, winds
 
@@ -43,7 +44,7 @@ def test_differing_channels_merge_by_number_and_profiles_stay_on_disk(tmp_path):
     assert merged["present"].values.tolist() == [[1, 0, 1], [1, 0, 1], [0, 1, 1]]
     np.testing.assert_array_equal(merged["brightness_temperature"][2], [np.nan, 2120, 2130])
     profiles = pickle.loads(pickle.dumps(merged)).variables["transmittance"]
-    assert is_lazy(profiles)
+    assert not in_memory(profiles)
     expected = [[1011, np.nan, 1031], [np.nan, 2021, 2031]]
     np.testing.assert_array_equal(profiles[1:3].values[..., 1], expected)
 

@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 import qccore
-from qccore.readers.variables import is_lazy
+from qccore.lazy import in_memory
 from qccore.results import write_observations
 from tests.readers.samples import WIND_VALUES, decoded, radiances, winds
 
@@ -58,7 +58,7 @@ def test_the_cycle_in_the_name_settles_day_and_month(tmp_path):
 def test_dimensions_and_channels_in_any_order(tmp_path):
     turned = radiances((7, 1, 3)).transpose("level", "channel", "fov")
     read, _ = through_xarray(tmp_path, turned.assign_attrs(satellite="NOAA-20", instrument="CrIS"))
-    assert is_lazy(read.variables["transmittance"])
+    assert not in_memory(read.variables["transmittance"])
     assert read.equals(radiances((1, 3, 7)))
     assert (read.attrs["instrument"], read.attrs["satellite"]) == ("cris", 225)
 

@@ -6,7 +6,7 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import qccore
-from qccore.readers.variables import is_lazy
+from qccore.lazy import in_memory
 from tests.readers.centres import assert_gsi_answers, read_clean, read_damaged, surface_fractions
 from tests.readers.gsi.writing import write_amsua, write_radiances
 
@@ -113,7 +113,7 @@ def test_the_reference_cris_in_gsi_rows_gets_gsi_answers(shared, tmp_path, top_f
     if top_first:
         path.write_bytes(gzip.compress(path.read_bytes(), 1))
     (read,) = qccore.read(path)
-    assert is_lazy(read.transmittance.variable)
+    assert not in_memory(read.transmittance.variable)
     assert_array_equal(read.surface_type, cris.surface_type)
     assert_array_equal(read.transmittance[100:103], cris.transmittance[100:103])
     assert_gsi_answers(read, shared, tmp_path)

@@ -7,8 +7,8 @@ import xarray as xr
 from numpy.testing import assert_array_equal
 
 import qccore
+from qccore.lazy import in_memory
 from qccore.loading.decoding import decode
-from qccore.readers.variables import is_lazy
 from tests.readers.centres import assert_gsi_answers, read_clean, read_damaged
 from tests.readers.ioda.writing import write_cris
 
@@ -38,7 +38,7 @@ def test_the_reference_cris_gets_gsi_answers(
         "full",
         225,
     ]
-    assert is_lazy(read.jacobian_temperature.variable)
+    assert not in_memory(read.jacobian_temperature.variable)
     for name in ("surface_type", "wavenumber", "channel_error", "time"):
         assert_array_equal(read[name], cris[name], name)
     assert_gsi_answers(read, shared, tmp_path)
