@@ -93,9 +93,10 @@ def chromium_path(playwright):
     return next(filter(None, found), None)
 
 
-def launch(playwright):
+def launch(playwright, *flags):
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-gpu"]
-    return playwright.chromium.launch(executable_path=chromium_path(playwright), args=quiet)
+    path = chromium_path(playwright)
+    return playwright.chromium.launch(executable_path=path, args=[*quiet, *flags])
 
 
 @contextmanager
