@@ -97,12 +97,9 @@ def _warm_up():
     import numpy as np
 
     import dashboard.server.app  # noqa: F401
-    from dashboard.pages import TITLES, page_named
     from dashboard.plots import raster, warming
 
     take_turns_compiling()
-    for name in TITLES:
-        page_named(name)
     warming.start()
     for thread in set(threading.enumerate()) - {threading.current_thread()}:
         thread.join()
