@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 import xarray as xr
@@ -22,10 +22,6 @@ from dashboard.ui.layout import card
 from dashboard.ui.markup import tag
 from dashboard.ui.updates import later
 from qccore.memo import memo_of
-
-if TYPE_CHECKING:
-    from dashboard.frame.context import DrawContext
-    from dashboard.frame.tab import Tab
 
 MOST_GLYPHS = 2500
 MOST_BARBS = 900
@@ -55,6 +51,12 @@ x.pause = setTimeout(() => {
 """
 
 
+class Parameters(Protocol):
+    """A draw's context, of which a map reads `projection` and `zoom`."""
+
+    def __getitem__(self, key: str, /) -> Any: ...
+
+
 class Map:
     """A map in a card. Its projection and zoom are the tab's, so a view's maps move together.
 
@@ -63,10 +65,10 @@ class Map:
 
     def __init__(
         self,
-        tab: "Tab",
+        tab: Any,
         height: str = "380px",
         *,
-        on_pick: "Callable[[DrawContext, int | None], None] | None" = None,
+        on_pick: Callable[[Any, int | None], None] | None = None,
         **css: str,
     ) -> None:
         self._tab, self._on_pick = tab, on_pick
@@ -86,7 +88,7 @@ class Map:
 
     def show(
         self,
-        ctx: "DrawContext",
+        ctx: Parameters,
         title: str,
         positions: xr.Dataset,
         colouring: Colouring,
