@@ -14,7 +14,8 @@ window.satqc = (() => {
 
   function send(message) {
     if (!channel) return;
-    if (queued && !message.set) send({set: {}});
+    // A zoom goes before the next change and never with it, which may be to another projection.
+    if (queued && (!message.set || ("zoom" in queued && Object.keys(message.set).length))) send({set: {}});
     if (queued) message = {set: {...queued, ...message.set}};
     queued = null;
     if (Object.keys(message.set ?? {}).some((key) => key !== "zoom")) clearToasts();
@@ -125,25 +126,29 @@ window.satqc = (() => {
     setTimeout(() => URL.revokeObjectURL(link.href), 60000);
   }
 
-  // A plot's picture carries its title, its legend, and the header's word on what the data are.
+  // A plot's picture carries its title, its legend, and the caption that names its data and filters.
   function savePicture(id, head) {
     const plot = Bokeh.index.find_one_by_id(id).export("png").canvas;
     const style = getComputedStyle(root);
     const title = head.querySelector("h2").textContent;
-    const caption = [...pieces].map((p) => p.querySelector("[data-caption]")).find(Boolean)?.dataset.caption;
     const scale = window.devicePixelRatio;
     const width = plot.width / scale;
     const canvas = document.createElement("canvas");
     const pen = canvas.getContext("2d");
     const font = "12px system-ui, sans-serif";
     pen.font = font;
-    let [x, y] = [10, 56];
+    let [x, y] = [10, 37];
+    const flow = (size) => {
+      if (x + size > width && x > 10) [x, y] = [10, y + 17];
+      x += size;
+      return {x: x - size, y};
+    };
+    const caption = channel.caption.split(/(?<= )/).map((word) => ({word, ...flow(pen.measureText(word).width)}));
+    [x, y] = [10, y + 19];
     const keys = [...head.querySelectorAll(".key")].map((key) => {
       const ramp = key.dataset.scale && JSON.parse(key.dataset.scale);
       const size = pen.measureText(ramp ? ramp.low + ramp.high : key.textContent).width + (ramp ? 160 : 28);
-      if (x + size > width && x > 10) [x, y] = [10, y + 17];
-      x += size;
-      return {key, ramp, x: x - size, y};
+      return {key, ramp, ...flow(size)};
     });
     [canvas.width, canvas.height] = [plot.width, plot.height + (y + 8) * scale];
     pen.fillStyle = style.getPropertyValue("--card");
@@ -152,10 +157,10 @@ window.satqc = (() => {
     pen.scale(scale, scale);
     const write = (text, left, top, weight = "") => {
       [pen.font, pen.fillStyle] = [weight + font, style.getPropertyValue("--text")];
-      pen.fillText(text, left, top, width - left - 10);
+      pen.fillText(text, left, top, width - left);
     };
     write(title, 10, 20, "bold ");
-    write(caption ?? "", 10, 37);
+    for (const {word, x, y} of caption) write(word, x, y);
     for (const {key, ramp, x, y} of keys) {
       const left = ramp ? x + pen.measureText(ramp.low).width + 6 : x;
       const gradient = pen.createLinearGradient(left, 0, left + 130, 0);

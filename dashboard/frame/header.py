@@ -30,7 +30,7 @@ def is_simulated(ctx: DrawContext) -> bool:
     return all(entry.key.simulated for entry in shown) if shown else ctx.workspace.duty.simulated
 
 
-def header(ctx: DrawContext, labels: Sequence[str]) -> Markup:
+def header(ctx: DrawContext) -> Markup:
     """The header for a context."""
     pages = [
         tag(
@@ -43,8 +43,6 @@ def header(ctx: DrawContext, labels: Sequence[str]) -> Markup:
         for name in ctx.state.pages
     ]
     profile = ctx.baseline.name
-    caption = [cycle_label(ctx.cycle)] if ctx.cycle else []
-    caption += [ctx.found.key.title] if ctx.found else []
     return tag(
         "div",
         brand(),
@@ -54,7 +52,6 @@ def header(ctx: DrawContext, labels: Sequence[str]) -> Markup:
         tag("span", profile, cls="profile", title=f"The baseline profile: {profile}"),
         _cycle_picker(ctx),
         cls="header",
-        data_caption=" · ".join([*caption, profile, *labels]),
     )
 
 

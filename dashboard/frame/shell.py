@@ -92,11 +92,6 @@ class Shell:
             self._views[kind] = kind(self._tab)
         return self._views[kind]
 
-    def labels(self, ctx: DrawContext) -> list[str]:
-        """What anything exported from the context must say about itself."""
-        labels = {"simulated data": header.is_simulated(ctx), "what-if": ctx.is_what_if}
-        return [label for label, applies in labels.items() if applies]
-
     def draw(self, ctx: DrawContext | None) -> None:
         """Draw the whole tab; with no context, how far the first reading of the files has come."""
         if ctx is None:
@@ -118,7 +113,7 @@ class Shell:
             raise
         except Exception as error:  # noqa: BLE001 - the header must stay, as the way out
             message = note(explain(error), level="error")
-        self._header.show(header.header(ctx, self.labels(ctx)))
+        self._header.show(header.header(ctx))
         self._bar.show(_bar(ctx, filters, remarks))
         self._side.show(side)
         self._message.show(

@@ -35,7 +35,9 @@ COMMON = {
     "cycle": Parameter(Cycle()),
     "data": Parameter(Text(200)),
     "scope": Parameter(Integer(0, 32767), cleared_by=("data",)),
-    "projection": Parameter(Choice(("global", "pacific", "north", "south")), cleared_by=("page",)),
+    "projection": Parameter(
+        Choice(("global", "pacific", "north", "south")), cleared_by=("page", "data")
+    ),
     "zoom": Parameter(ListOf(Number(-1e4, 1e4), 4, 4), cleared_by=("page", "data", "projection")),
 }
 

@@ -4,8 +4,6 @@ There is one job in flight, on a worker thread, and the latest move wins: a resu
 has overtaken is never shown.
 """
 
-import csv
-import io
 import re
 import threading
 from collections.abc import Callable, Mapping
@@ -13,7 +11,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from dashboard.frame import choice
+from dashboard.frame import choice, downloads
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Page
 from dashboard.frame.shell import Shell
@@ -22,13 +20,12 @@ from dashboard.frame.tasks import Task, explain
 from dashboard.plots import palette
 from dashboard.ui.bokeh_sender import Sender
 from dashboard.ui.components import Channel
-from dashboard.ui.updates import PendingUpdates, Rows, collect_updates
+from dashboard.ui.updates import PendingUpdates, collect_updates
 from dashboard.workspace.uploads import Uploads
 from dashboard.workspace.workspace import Workspace
 from qccore.errors import SatqcError
 from qccore.profile import Profile
 from qccore.progress import Cancelled, Progress
-from qccore.text import spreadsheet_safe
 
 Action = Callable[[DrawContext], None]
 _REFRESH_SECONDS = 0.25
@@ -58,7 +55,7 @@ class Tab:
         self._lock = threading.RLock()
         self._wake = threading.Event()
         self._actions: list[Action] = []
-        self._exports: dict[str, Rows] = {}
+        self._picture = PendingUpdates()
         self._moves = self._received = 0
         self._wanted = self._working = self._closed = self._arriving = False
         self.channel.param.watch(lambda event: self.redraw(), "dark")
@@ -144,16 +141,11 @@ class Tab:
             handler(ctx, fields)
 
     def _export(self, name: str, ctx: DrawContext) -> None:
-        if name not in self._exports:
+        picture = self._picture
+        if name not in picture.exports:
             raise SatqcError("That table is no longer on the page.")
-        text = io.StringIO()
-        writer = csv.writer(text)
-        labels = self.shell.labels(ctx)
-        for number, cells in enumerate(self._exports[name]()):
-            # Nobody may take a simulation or a what-if for operations, in a file either.
-            source = [", ".join(labels) if number else "source"] if labels else []
-            writer.writerow([*("" if c != c else spreadsheet_safe(c) for c in cells), *source])
-        self.download(f"satqc-{ctx.cycle or ''}-{name.lower()}.csv", "\ufeff" + text.getvalue())
+        text = downloads.csv_text(picture, name)
+        self.download(f"satqc-{ctx.cycle or ''}-{name.lower()}.csv", text)
 
     def _work(self) -> None:
         while True:
@@ -183,6 +175,8 @@ class Tab:
             with collect_updates() as picture:
                 ctx, move = self._context(self._moves)
                 self.shell.draw(ctx)
+                if ctx:
+                    downloads.describe(ctx, picture)
         except Cancelled:
             return
         except Exception as error:  # noqa: BLE001 - the tab must outlive a failed draw
@@ -220,7 +214,8 @@ class Tab:
             query = self.state.query()
         for update in picture.updates:
             update()
-        self._exports = picture.exports
+        self._picture = picture
+        self.channel.caption = downloads.caption(picture)
         self.channel.param.update(query=query, progress={}, done=received)
         for toast in toasts:
             self.channel.send(toast=toast)

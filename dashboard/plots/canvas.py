@@ -15,6 +15,7 @@ from bokeh.document import Document
 from bokeh.events import Tap
 from bokeh.models import (
     BoxZoomTool,
+    Column,
     CustomJS,
     CustomJSHover,
     HoverTool,
@@ -82,7 +83,9 @@ class Canvas:
 
     def framed(self, height: str) -> pn.Column:
         """The figure for a layout: as wide as there is room, and of a height given in CSS."""
-        pane = pn.pane.Bokeh(self.figure, sizing_mode="stretch_both", margin=0)
+        # A pane that leaves the page wipes its model's callbacks, so the figure is not that model.
+        holder = Column(children=[self.figure], sizing_mode="stretch_both")
+        pane = pn.pane.Bokeh(holder, sizing_mode="stretch_both", margin=0)
         styles = {"height": height, "flex": "none"}
         self._frame = pn.Column(pane, sizing_mode="stretch_width", margin=0, styles=styles)
         return self._frame

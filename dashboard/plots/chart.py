@@ -15,9 +15,10 @@ from bokeh.models import (
 from markupsafe import Markup
 
 from dashboard.plots import marks as shapes
+from dashboard.plots import tidy
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.layers import Range, layers_of
-from dashboard.plots.marks import Boxes, Dots, Heat, Line, Mark
+from dashboard.plots.marks import Boxes, Dots, Heat, Line, Mark, Outline
 from dashboard.ui.components import Html
 from dashboard.ui.controls import export_button
 from dashboard.ui.displays import empty, heading, legend
@@ -90,11 +91,20 @@ class Chart:
         y_ticks: Mapping[float, str] | None = None,
         legend_changes: Mapping[str, Mapping[str, Any]] | None = None,
         subject: Hashable = None,
+        table: Callable[[], tidy.Columns] | None = None,
     ) -> None:
         """Draw marks. Ranges run from low to high, and fit the marks unless given.
 
         A zoom that the user has made lasts until `subject` or an axis label changes.
+        The CSV holds the marks' data. Where the coordinates are not the data, as on an axis with
+        its own ticks, `table` gives them.
         """
+        if (x_ticks or y_ticks) and table is None:
+            raise TypeError(f"{title}: a chart with its own ticks needs a table")
+        export = export_button(
+            title, lambda: tidy.rows(table()) if table else tidy.of_marks(given, x_label, y_label)
+        )
+        given, marks = marks, [m.line if isinstance(m, Outline) else m for m in marks]
         xs, ys = zip(*map(shapes.coordinates, marks), strict=True) if marks else ((), ())
         filled = any(isinstance(mark, Heat) for mark in marks)
         x, y = (
@@ -106,7 +116,6 @@ class Chart:
         colours = {
             m.label: m.colour for m in marks if isinstance(m, Line | Dots | Boxes) and m.label
         }
-        export = export_button(title, lambda: shapes.rows(marks, x_label, y_label))
         self._head.show(
             heading(title, tools, export, picture_button(self.figure), hint=hint),
             legend(colours, legend_changes) if colours else None,

@@ -14,13 +14,13 @@ from dashboard.plots.canvas import CLEAR, Canvas
 from dashboard.plots.chart import picture_button
 from dashboard.plots.colouring import Categories, Coloured, Colouring, Density
 from dashboard.plots.marks import Line
-from dashboard.plots.projection import Extent
+from dashboard.plots.projection import Extent, place
 from dashboard.ui.components import Html
-from dashboard.ui.controls import select
+from dashboard.ui.controls import link, select
 from dashboard.ui.displays import heading
 from dashboard.ui.layout import card
 from dashboard.ui.markup import tag
-from dashboard.ui.updates import later
+from dashboard.ui.updates import later, name_filter
 from qccore.memo import memo_of
 
 MOST_GLYPHS = 2500
@@ -104,14 +104,14 @@ class Map:
         Once few are in view, `tips` and `vectors` (u, v in m/s) are asked for those indices.
         The first of the `marked` gets a red ring, and any other a blue one.
         """
-        memo = memo_of(positions)
         lon, lat = positions["lon"].values, positions["lat"].values
-        view = ctx["projection"] or memo.get(
-            "home projection", None, lambda: projection.home(lon, lat)
+        view, x, y = _projected(ctx, positions)
+        whole = memo_of(positions).get(
+            "home extent", view, lambda: projection.around(view, x, y), keep=4
         )
-        x, y = memo.get("projected", view, lambda: projection.project(view, lon, lat))
-        whole = memo.get("home extent", view, lambda: projection.around(view, x, y), keep=4)
         size, zoom = self._size, ctx["zoom"]
+        if zoom and not ctx["projection"]:
+            self._tab.act(lambda now: self._pin(now, view, zoom))
         whole = projection.slid_inside(view, projection.fit(whole, *size))
         extent = projection.fit(zoom, *size) if zoom else whole
         pixel = (extent[1] - extent[0]) / size[0]
@@ -136,7 +136,8 @@ class Map:
         views = select("", "projection", projection.TITLES, view)
         self._head.show(heading(title, tools, views, picture_button(self.figure)), coloured.legend)
         advice = _advice(count, has_barbs, hint), _whereabouts(view, extent)
-        self._foot.show(tag("p", advice, cls="hint"))
+        back = link("Zoom out", {"zoom": None}) if zoom else None
+        self._foot.show(tag("p", advice, " ", back, cls="hint"))
         ringed, ink = list(marked), palette.coast_colour()
         rings = {"x": x[ringed], "y": y[ringed], "code": np.arange(len(ringed))} if ringed else None
 
@@ -152,6 +153,11 @@ class Map:
             )
 
         later(update)
+
+    def _pin(self, now: Parameters, view: str, zoom: Extent) -> None:
+        """A zoom means an area in one projection only, so other data must not choose another."""
+        if now["zoom"] == zoom and not now["projection"]:
+            self._tab.change({"projection": view, "zoom": zoom})
 
     def _equip(self) -> None:
         figure = self.figure
@@ -215,6 +221,26 @@ class Map:
             self._tab.act(lambda ctx: on_pick(ctx, nearest(*pickable, x, y)))
 
 
+def in_view(ctx: Parameters, positions: xr.Dataset) -> np.ndarray | None:
+    """Which positions lie in the area that the map is zoomed to; None if it is not zoomed.
+
+    The downloads of a view that asks then name that area.
+    """
+    if not ctx["zoom"]:
+        return None
+    view, x, y = _projected(ctx, positions)
+    (left, right), (bottom, top) = sorted(ctx["zoom"][:2]), sorted(ctx["zoom"][2:])
+    name_filter("area", projection.describe(view, (left, right, bottom, top)))
+    return (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
+
+
+def _projected(ctx: Parameters, positions: xr.Dataset) -> tuple[str, np.ndarray, np.ndarray]:
+    """The projection that was asked for, or else the one that suits, and x and y in it."""
+    memo, lon, lat = memo_of(positions), positions["lon"].values, positions["lat"].values
+    view = ctx["projection"] or memo.get("home projection", None, lambda: projection.home(lon, lat))
+    return view, *memo.get("projected", view, lambda: projection.project(view, lon, lat))
+
+
 def nearest(
     x: np.ndarray, y: np.ndarray, codes: np.ndarray, reach: float, at_x: float, at_y: float
 ) -> int | None:
@@ -262,11 +288,6 @@ def _firm(colour: str) -> str:
 
 def _places(lon: np.ndarray, lat: np.ndarray) -> list[str]:
     return [place(*position) for position in zip(lat, lon, strict=True)]
-
-
-def place(lat: float, lon: float) -> str:
-    """A position as people write it."""
-    return f"{abs(lat):.2f}°{'S' if lat < 0 else 'N'} {abs(lon):.2f}°{'W' if lon < 0 else 'E'}"
 
 
 def _whereabouts(view: str, extent: Extent) -> str | None:

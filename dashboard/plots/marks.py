@@ -45,6 +45,28 @@ class Boxes:
     colour: str
     label: str = ""
     tips: Sequence[str] | None = None
+    open_ends: bool = False
+    """Whether the first and the last also count what lies beyond them."""
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A histogram as a line, along x unless `sideways`. Its end bins count what lies beyond."""
+
+    edges: np.ndarray
+    values: np.ndarray
+    colour: str
+    label: str
+    dashed: bool = False
+    sideways: bool = False
+
+    @property
+    def line(self) -> Line:
+        """As it is drawn. A dashed one stays out of the legend."""
+        along, across = np.repeat(self.edges, 2)[1:-1], np.repeat(self.values, 2)
+        x, y = (across, along) if self.sideways else (along, across)
+        label, width = ("", 1.5) if self.dashed else (self.label, 2)
+        return Line(x, y, self.colour, label, width, self.dashed)
 
 
 @dataclass(frozen=True)
@@ -76,7 +98,7 @@ class Band:
     colour: str = "#8a93a01c"
 
 
-Mark = Line | Dots | Boxes | Heat | Limit | Band
+Mark = Line | Dots | Boxes | Outline | Heat | Limit | Band
 
 
 def numbers(values: Any) -> np.ndarray:
@@ -106,30 +128,3 @@ def y_limits(marks: Sequence[Mark]) -> tuple[float, float] | None:
     values = np.concatenate([[], *(numbers(y) for mark in marks for y in coordinates(mark)[1])])
     values = values[np.isfinite(values)]
     return (float(values.min()), float(values.max())) if values.size and np.ptp(values) else None
-
-
-def rows(marks: Sequence[Mark], x_label: str, y_label: str) -> list[Sequence[Any]]:
-    """The marks' numbers as a table, the header first."""
-    table: list[Sequence[Any]] = [
-        ("series", x_label or "x", y_label or "y", "x to", "y to", "value")
-    ]
-    for mark in marks:
-        columns: tuple[Any, ...]
-        if isinstance(mark, Line | Dots):
-            columns = (mark.label, mark.x, mark.y, None, None, None)
-        elif isinstance(mark, Boxes):
-            columns = (mark.label, mark.left, mark.bottom, mark.right, mark.top, None)
-        elif isinstance(mark, Heat):
-            row, column = np.nonzero(np.isfinite(mark.values))
-            left, right, bottom, top = mark.extent
-            height, width = mark.values.shape
-            xs = left + (right - left) * np.arange(width + 1) / width
-            ys = bottom + (top - bottom) * np.arange(height + 1) / height
-            edges = xs[column], ys[row], xs[column + 1], ys[row + 1]
-            columns = (mark.scale.label, *edges, mark.values[row, column])
-        else:
-            continue
-        table += zip(
-            *np.broadcast_arrays(*(np.atleast_1d(np.asarray(c)) for c in columns)), strict=True
-        )
-    return table

@@ -42,6 +42,22 @@ def polar_position(projection: str, x: float, y: float) -> tuple[float, float]:
     return float(np.degrees(np.arctan2(x, -sign * y))), float(sign * (90 - colatitude))
 
 
+def place(lat: float, lon: float) -> str:
+    """A position as people write it."""
+    return f"{abs(lat):.2f}°{'S' if lat < 0 else 'N'} {abs(lon):.2f}°{'W' if lon < 0 else 'E'}"
+
+
+def describe(projection: str, extent: Extent) -> str:
+    """An extent in words, by two opposite corners."""
+    corners = extent[::2], extent[1::2]
+    if is_polar(projection):
+        ends = [place(*polar_position(projection, x, y)[::-1]) for x, y in corners]
+    else:
+        x, y = np.clip(extent[:2], *WHOLE[projection][:2]), np.clip(extent[2:], -90, 90)
+        ends = list(map(place, y, np.where(x > 180, x - 360, x)))
+    return f"{' to '.join(ends)} on the {TITLES[projection]} map"
+
+
 def turn(
     projection: str, lon: np.ndarray, u: np.ndarray, v: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:

@@ -90,7 +90,7 @@ def grid(board: Board, link: Linker | None = None) -> Markup:
 
 def grid_rows(board: Board) -> Iterator[tuple[Any, ...]]:
     """The grid as a plain table, the header first."""
-    yield "source", "cycle", "status", "received", "usual received", "kept", "usual kept", "kept by"
+    yield "name", "cycle", "status", "received", "usual received", "kept", "usual kept", "kept by"
     for row in board.rows:
         for cell in row.cells:
             counts = cell.received, cell.usual_received, cell.kept, cell.usual_kept

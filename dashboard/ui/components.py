@@ -36,6 +36,7 @@ class Channel(JSComponent):
     """A tab's line to its browser: clicks and moves come up it; the URL and downloads go down."""
 
     query = param.String()
+    caption = param.String(doc="What a picture saved from the page says of its data.")
     done = param.Integer(default=-1, doc="The last message whose result is on the page.")
     progress = param.Dict(default={})
     cookie = param.String()

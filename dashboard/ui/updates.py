@@ -16,6 +16,10 @@ class PendingUpdates:
 
     updates: list[Callable[[], None]] = field(default_factory=list)
     exports: dict[str, Rows] = field(default_factory=dict)
+    filters: dict[str, str] = field(default_factory=dict)
+    """What the data on show were narrowed to, which every download names."""
+    labels: list[str] = field(default_factory=list)
+    """Why they are not those of operations, which every download says too."""
 
 
 _CURRENT: ContextVar[PendingUpdates] = ContextVar("pending updates")
@@ -39,3 +43,9 @@ def later(update: Callable[[], None]) -> None:
 def offer_export(name: str, rows: Rows) -> None:
     """Let the browser ask for a table as CSV."""
     _CURRENT.get().exports[name] = rows
+
+
+def name_filter(key: str, value: str) -> None:
+    """Have the downloads name a choice that the URL leaves out, or holds only as a code."""
+    if pending := _CURRENT.get(None):
+        pending.filters[key] = value

@@ -45,7 +45,7 @@ def printed(satqc, path):
 def breakdown(tab):
     found = {}
     for row in csv.DictReader(tab.export(BREAKDOWN).splitlines()):
-        channel, _, *counts, _ = row.items()
+        channel, _, *counts, _, _ = row.items()
         found[channel[1]] = {name: int(n) for name, n in counts if int(n) or name == "kept"}
     return found
 

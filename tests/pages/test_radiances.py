@@ -169,8 +169,10 @@ def test_flags_by_band_detector_and_position(flagged, exported):
     ]
     assert list(first)[-3:] == ["det. 1", "det. 2", "det. 7"]
     cells = exported("Faults by scan position", flagged, "instrument")
-    assert sorted(cell["x to"] for cell in cells) == [1.5, 1.5, 2.5]
-    assert [cell["value"] for cell in cells] == pytest.approx([100 / 6] * 3)
+    hit = [cell for cell in cells if cell["words with it"]]
+    assert sorted(cell["scan position"] for cell in hit) == [1, 1, 2]
+    assert [(cell["words with it"], cell["words"]) for cell in hit] == [(1, 6)] * 3
+    assert [cell["share (%)"] for cell in hit] == pytest.approx([100 / 6] * 3)
     assert "No view has a fault" in page(flagged, "instrument", channels="1,713")
 
 
@@ -184,7 +186,12 @@ def test_a_switch_says_what_it_would_change(flagged):
 
 def test_bits_by_channel_lead_to_their_views(flagged, exported):
     rows = exported("Flag bits by channel", flagged, "flags")
-    assert [np.nan_to_num(row["bit 9"]) for row in rows] == [0, 0, 25, 0]
+    assert [np.nan_to_num(row["bit 9 (% of the channel's radiances)"]) for row in rows] == [
+        0,
+        0,
+        25,
+        0,
+    ]
     assert "1 in view" in page(flagged, "channel", channel=714, bit=9)
     said = page(flagged, "view", channel=714, picked=0)
     assert "Channel 714 (1,210 cm⁻¹). Rejected, “instrument”" in said
@@ -209,7 +216,7 @@ def test_the_correction_is_undone_with_its_centre_s_sign(serve, exported, centre
     (mean,) = exported("Mean by channel", served, "departures")
     assert list(mean.values())[2:] == pytest.approx([6 + raw, 6, 1 + raw, 1])
     (spread,) = exported("Spread by channel", served, "departures", qc="after")
-    assert spread["after QC"] == pytest.approx((2 / 3) ** 0.5)
+    assert spread["after QC (K)"] == pytest.approx((2 / 3) ** 0.5)
     scan = exported("Mean across the scan", served, "departures")
     assert [row["Mean O-P (K)"] for row in scan if row["series"] == "after QC"] == [0.5, 2]
     assert "kept in the file only 1" in page(served, "stored")

@@ -82,6 +82,13 @@ class ChannelsView(View):
             hint="The usual is the channel's median at the same hour in this period; blank is no "
             f"data. Click a row for its time series.{merged}",
             subject=(subject, cycles[0], cycles[-1]),
+            table=lambda: {
+                "channel": table.channels[:, None],
+                "Cycle (UTC)": trends.times(cycles),
+                f"{offered[measure]} ({measure_unit(subject, measure)})": table.values,
+                "usual": table.usual,
+                "change": table.values - table.usual,
+            },
         )
 
     def _open(self, y: float, ctx: DrawContext) -> None:

@@ -1,6 +1,6 @@
 """Where and when a source's observations lie, beside where and when they usually do."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from dashboard.frame.page import View
 from dashboard.pages.overview import sources
 from dashboard.plots import palette, projection
 from dashboard.plots.chart import Chart
-from dashboard.plots.marks import Boxes, Heat, Line, Mark
+from dashboard.plots.marks import Boxes, Heat, Line, Mark, Outline
 from dashboard.plots.scales import Scale
 from dashboard.ui.components import Html
 from dashboard.ui.layout import column, row
@@ -69,10 +69,11 @@ class CoverageView(View):
         self, counts: np.ndarray, usual: np.ndarray | None, items: str, label: str
     ) -> None:
         edges = (np.arange(SLOTS + 1) - SLOTS // 2) * SLOT_MINUTES / 60
-        marks: list[Mark] = [Boxes(edges[:-1], edges[1:], 0, counts, palette.KEPT, "this cycle")]
+        marks: list[Mark] = [
+            Boxes(edges[:-1], edges[1:], 0, counts, palette.KEPT, "this cycle", open_ends=True)
+        ]
         if usual is not None:
-            steps = np.repeat(edges, 2)[1:-1], np.repeat(usual, 2)
-            marks.append(Line(*steps, palette.BASELINE, "usual at this hour", 3))
+            marks.append(Outline(edges, usual, palette.BASELINE, "usual at this hour"))
         used = np.flatnonzero(counts + (0 if usual is None else usual))
         ends = [-3, 3, *edges[used], *edges[used + 1]]
         span = min(ends), max(ends)
@@ -87,6 +88,11 @@ def _show_map(chart: Chart, title: str, values: np.ndarray, scale: Scale) -> Non
     ]
     east = {float(lon): degrees(lon, "WE") for lon in range(-180, 181, 90)}
     north = {float(lat): degrees(lat, "SN") for lat in range(-90, 91, 45)}
-    chart.show(
-        title, marks, "", "", x_range=_WORLD[:2], y_range=_WORLD[2:], x_ticks=east, y_ticks=north
-    )
+    row, column = np.nonzero(np.isfinite(values.reshape(GRID)))
+    cells = {
+        "cell's middle (°N)": (row + 0.5) * CELL_DEGREES - 90,
+        "cell's middle (°E)": (column + 0.5) * CELL_DEGREES - 180,
+        scale.label: values[np.isfinite(values)],
+    }
+    ranges: dict[str, Any] = {"x_range": _WORLD[:2], "y_range": _WORLD[2:]}
+    chart.show(title, marks, "", "", x_ticks=east, y_ticks=north, table=lambda: cells, **ranges)

@@ -14,6 +14,7 @@ from dashboard.report import status
 from dashboard.ui import controls
 from dashboard.ui.displays import note
 from dashboard.ui.markup import join, tag
+from dashboard.ui.updates import name_filter
 from qccore.cycles import cycle_label
 from qccore.monitor import trends
 from qccore.monitor.alerts import Alert
@@ -105,6 +106,7 @@ def source_name(subject: Subject) -> str:
 
 def source_bar(ctx: DrawContext, rows: Sequence[Row], row: Row, *more: Any) -> Markup:
     """The choice of source, other controls, and the source's alerts."""
+    name_filter("source", row.label)
     names = {source_name(each.subject): each.label for each in rows}
     picker = controls.select("Source", "source", names, source_name(row.subject))
     alerts = [alert for alert in board(ctx).alerts if alert.subject == row.subject]

@@ -21,6 +21,7 @@ from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.displays import number, tile
 from dashboard.ui.layout import card, column, row
+from dashboard.ui.updates import name_filter
 from qccore.checks import ABSENT, KEPT
 from qccore.profile import Choice
 
@@ -78,6 +79,7 @@ class ChannelView(View):
 
     def draw(self, ctx: DrawContext) -> None:
         at, whole = measures.focus(ctx), selection.spectrum(ctx)
+        name_filter("channel", whole.name(at))
         reason = np.ascontiguousarray(ctx.verdict["reason"].values[:, at])
         values, shown = _values(ctx, at), _shown(ctx, at, reason)
         quantity = "departure" if "departure" in values else "temperature"
@@ -115,8 +117,9 @@ class ChannelView(View):
         values = np.where(np.isfinite(values), values, np.nan)
         edges = bin_edges(values, bins=int(np.clip(2 * np.sqrt(values.size), 12, 60)))
         counts = histogram(values, edges, reason, len(ctx.chain.reasons))
+        bins = edges[:-1], edges[1:]
         marks = [
-            Boxes(edges[:-1], edges[1:], top - own, top, palette.reason_colour(name), name)
+            Boxes(*bins, top - own, top, palette.reason_colour(name), name, open_ends=True)
             for name, own, top in zip(ctx.chain.reasons, counts, counts.cumsum(0), strict=True)
             if own.any()
         ]

@@ -10,7 +10,7 @@ from dashboard.pages.radiances.spectrum import Axis
 from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Boxes, Dots, Heat, Mark, y_limits
 from dashboard.plots.scales import Scale
-from dashboard.ui.updates import later, offer_export
+from dashboard.ui.updates import later
 
 FEW = 60
 """Up to this many channels each get a dot of their own, and bars with gaps between them."""
@@ -73,14 +73,10 @@ class ChannelChart:
         # A band's shade would lie over a heat map, and falsify its colours.
         shaded = not any(isinstance(mark, Heat) for mark in marks)
         marks = [*axis.backdrop(marked, shaded), *marks]
-        self._chart.show(title, marks, axis.label, y_label, **axis.options, **options)
-        whole, columns = axis.spectrum, axis.columns
+        whole = axis.spectrum
         named = {"channel": whole.numbers, f"centre ({whole.unit})": whole.centres, **table}
-
-        def rows() -> list[Sequence[Any]]:
-            return [list(named), *zip(*(v[columns].tolist() for v in named.values()), strict=True)]
-
-        offer_export(title, rows)
+        options["table"] = lambda: {name: values[axis.columns] for name, values in named.items()}
+        self._chart.show(title, marks, axis.label, y_label, **axis.options, **options)
         later(lambda: setattr(self, "_axis", axis))
 
     def show_heat(
@@ -92,7 +88,8 @@ class ChannelChart:
         heat = Heat(cells, (0, cells.shape[1] * axis.step, 0, len(rows)), scale)
         ticks = {n + 0.5: name for n, name in enumerate(reversed(list(rows)))}
         top = len(rows) * (1 + self._height.headroom(axis))
-        self.show(title, axis, [heat], "", rows, y_range=(0, top), y_ticks=ticks, **options)
+        table = {f"{name} ({scale.label.partition(';')[0]})": row for name, row in rows.items()}
+        self.show(title, axis, [heat], "", table, y_range=(0, top), y_ticks=ticks, **options)
 
     def _on_tap(self, x: float, y: float) -> None:
         if self._axis is not None and self._axis.left[0] <= x <= self._axis.right[-1]:

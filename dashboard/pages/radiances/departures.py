@@ -84,11 +84,11 @@ class DeparturesView(View):
         )
         pooled = "channels pooled" if chosen is None else f"channel {ctx['channel']}"
         for name, word in _MEASURES.items():
-            table = {one.label: getattr(one.by_column, name) for one in series}
+            table = {f"{one.label} (K)": getattr(one.by_column, name) for one in series}
             marks: list[Mark] = [Limit(y=0)] if name == "mean" else []
             across = list(marks)
             for one in series:
-                marks += curve(axis, table[one.label], one.colour, one.label)
+                marks += curve(axis, getattr(one.by_column, name), one.colour, one.label)
                 values = getattr(one.by_position, name)
                 across += [
                     Line(positions, values, one.colour, width=1.3),

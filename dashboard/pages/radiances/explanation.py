@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
 from dashboard.pages.radiances import measures, selection
-from dashboard.plots.map import place
+from dashboard.plots.projection import place
 from dashboard.ui.displays import Cell, number, table, tile, tiles
 from dashboard.ui.markup import join, tag
 from qccore.flags.tables import TABLES

@@ -105,6 +105,13 @@ class InstrumentView(View):
             "",
             y_ticks={n + 0.5: _meaning(fault) for n, fault in enumerate(reversed(faults))},
             subject=tuple(faults),
+            table=lambda: {
+                "fault": [[f"{f.table} {f.bit}: {_meaning(f)}"] for f in faults],
+                "scan position": positions,
+                "words with it": [_of(counts, f)[0][usable] for f in faults],
+                "words": [_of(counts, f)[1][usable] for f in faults],
+                "share (%)": np.nan_to_num(shares[::-1, positions - positions[0]]),
+            },
         )
 
 

@@ -93,6 +93,11 @@ def _draw_levels(chart: Chart, variable: str, counts: np.ndarray) -> None:
         "nearest level (hPa)",
         y_range=(-0.6, len(levels) - 0.4),
         y_ticks={float(at): _LEVEL_NAMES[level] for at, level in zip(place, levels, strict=True)},
+        table=lambda: {
+            "nearest level (hPa)": np.array([*LEVELS, None])[levels, None],
+            "descriptor": list(map(_key, DESCRIPTORS)),
+            "values": counts[levels],
+        },
     )
 
 

@@ -7,11 +7,11 @@ from dashboard.frame.context import DrawContext
 from dashboard.pages.soundings import selection
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
-from dashboard.plots.map import place
 from dashboard.plots.marks import Dots, Line, Mark
+from dashboard.plots.projection import place
 from dashboard.ui.displays import Cell, swatch, table
 from dashboard.ui.markup import join, tag
-from dashboard.ui.updates import offer_export
+from dashboard.ui.updates import name_filter
 from qccore import satellites
 from qccore.soundings.chain import limits_for
 from qccore.soundings.columns import column, primary_values, satellite_ids
@@ -60,18 +60,24 @@ def draw_profile(ctx: DrawContext, chart: Chart, number: int) -> None:
             label, size = (f"rejected: {name}", 9) if code else ("", 3)
             colour = palette.reason_colour(name) if code else palette.INK
             marks.append(Dots(drawn[level, variable], height[level], colour, label, size, tips))
+    whose = describe(ctx, np.array([number]))[0]
+    name_filter(title.lower() if ctx["picked"] is None else "picked profile", whose)
     chart.show(
         title,
         marks,
         "temperature (°C)",
         "pressure (hPa)",
-        hint=describe(ctx, np.array([number]))[0],
+        hint=whose,
         y_range=(np.log10(top), np.log10(bottom)),
         y_ticks={float(np.log10(tick)): f"{tick:,g}" for tick in _TICKS},
         subject=number,
+        table=lambda: {
+            "pressure (hPa)": pressure[:, None],
+            "variable": VARIABLES,
+            "value (°C)": celsius,
+            "reason": np.array([*ctx.chain.reasons, ""]).take(reason, mode="clip"),
+        },
     )
-    header = ("pressure (hPa)", *(f"{name} (°C)" for name in VARIABLES))
-    offer_export(title, lambda: [header, *np.column_stack([pressure, celsius]).tolist()])
 
 
 def level_table(ctx: DrawContext, number: int) -> Markup:

@@ -13,7 +13,8 @@ from dashboard.frame.page import Empty, Parameter, View
 from dashboard.pages.tuning import focus, profiles
 from dashboard.plots import palette
 from dashboard.plots.colouring import Categories
-from dashboard.plots.map import Map, place
+from dashboard.plots.map import Map
+from dashboard.plots.projection import place
 from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.displays import (

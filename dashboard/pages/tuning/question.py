@@ -136,6 +136,7 @@ class QuestionView(View):
         rows = sorted(curve.rows, key=lambda row: row.value) if numeric else curve.rows
         texts = [to_text(row.value)[:24] for row in rows]
         x = np.array([row.value for row in rows] if numeric else range(len(rows)), float)
+        x_label = setting.label + (f" ({setting.unit})" if setting.unit else "")
         ticks = None if numeric else dict(zip(x, texts, strict=True))
         own = {"baseline": wanted.reference[wanted.key], "what-if": ctx.profile[wanted.key]}
         limits = [
@@ -161,12 +162,16 @@ class QuestionView(View):
             chart.show(
                 title,
                 [*limits, *data],
-                setting.label + (f" ({setting.unit})" if setting.unit else ""),
+                x_label,
                 label,
                 x_range=None if numeric else (-0.5, len(rows) - 0.5),
                 y_range=_with_headroom(data) if limits else None,
                 x_ticks=ticks,
                 subject=wanted,
+                table=lambda: (
+                    {x_label: x if numeric else [to_text(row.value) for row in rows], label: y}
+                    | ({"spread of the change": spreads} if cycles > 1 else {})
+                ),
             )
 
         kept = [row.kept.number / cycles for row in rows]

@@ -95,9 +95,10 @@ class ChecksView(View):
         edges = bin_edges(values, list(limits.values()))
         fails = (ctx.verdict["failed"].values & selection.check_mask(name) != 0).view(np.uint8)
         passing, failing = histogram(values, edges, fails, 2)
+        bins = edges[:-1], edges[1:]
         marks: list[Mark] = [
-            Boxes(edges[:-1], edges[1:], 0, passing, palette.KEPT, "pass this check"),
-            Boxes(edges[:-1], edges[1:], passing, passing + failing, palette.LOST, "fail it"),
+            Boxes(*bins, 0, passing, palette.KEPT, "pass this check", open_ends=True),
+            Boxes(*bins, passing, passing + failing, palette.LOST, "fail it", open_ends=True),
             *_limit_marks(limits),
         ]
         label = f"{measured.label} ({measured.unit})" if measured.unit else measured.label

@@ -8,7 +8,7 @@ from markupsafe import Markup
 from dashboard.frame.context import DrawContext
 from dashboard.frame.names import satellite_names
 from dashboard.plots import palette
-from dashboard.plots.map import place
+from dashboard.plots.projection import place
 from dashboard.ui.controls import export_button, link
 from dashboard.ui.displays import heading, swatch
 from dashboard.ui.markup import join, tag
