@@ -4,7 +4,7 @@ import asyncio
 from collections import Counter
 from collections.abc import Callable, Iterator
 from datetime import UTC
-from typing import Any
+from typing import Any, NamedTuple
 
 from prometheus_client import generate_latest
 from prometheus_client.core import GaugeMetricFamily
@@ -40,16 +40,16 @@ def health(duty: Duty, status: ServerStatus) -> dict[str, Any]:
     return report | {"status": "failing" if report.get("error") else "ok"}
 
 
-class _Gauges:
+class _Gauges(NamedTuple):
     """The newest cycle as a Prometheus collector."""
 
-    def __init__(self, duty: Duty, status: ServerStatus) -> None:
-        self._duty, self._status = duty, status
+    duty: Duty
+    status: ServerStatus
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
-        healthy, board = health(self._duty, self._status)["status"] == "ok", None
+        healthy, board = health(self.duty, self.status)["status"] == "ok", None
         try:
-            board = self._duty.board()
+            board = self.duty.board()
         except SatqcError:
             healthy = False
         yield _gauge("healthy", "1 if files are followed and the history works", healthy)
@@ -68,14 +68,8 @@ def _cycle_gauges(board: Board) -> Iterator[GaugeMetricFamily]:
     yield _gauge("cycle_timestamp_seconds", "The time of the newest cycle", time)
     yield _gauge("simulated", "1 if the data are simulated", board.simulated)
     states = GaugeMetricFamily("satqc_cycle_status", "1 for the cycle's status", labels=["status"])
-    for state in (
-        Status.NORMAL,
-        Status.INCOMPLETE,
-        Status.NO_HISTORY,
-        Status.WARNING,
-        Status.ALARM,
-    ):
-        states.add_metric([state.value], float(state == board.status))
+    for state in (Status.NORMAL, Status.INCOMPLETE, Status.NO_HISTORY, WARNING, ALARM):
+        states.add_metric([str(state)], float(state == board.status))
     yield states
 
 

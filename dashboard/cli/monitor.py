@@ -106,9 +106,9 @@ def _decide(duty: Duty, board: Board, arguments: argparse.Namespace) -> None:
         if row.subject in named["unaccept"] and row.accepted:
             duty.unaccept(board, row.subject, row.accepted[-1])
             complain(f"no longer accepted: {row.label} since {cycle_label(row.accepted[-1])}")
-        for decision, carry_out in (("retire", duty.retire), ("reinstate", duty.reinstate)):
+        for decision in ("retire", "reinstate"):
             if row.subject in named[decision]:
-                carry_out(board, row.subject)
+                duty.retire(board, row.subject, retired=decision == "retire")
                 complain(f"{decision}d {row.label}")
 
 

@@ -26,8 +26,7 @@ def lateness(
     subject, lag = limits.subject, lag_minutes(cycle, now)
     earlier = history.same_hour(subject, cycle, limits[settings.WINDOW_DAYS])
     followed = history.arrivals(subject, min(earlier, default=cycle), shift_cycle(cycle, -1))
-    restart = history.baseline_start(subject, cycle)
-    days = [steps for name, steps in followed.items() if name in earlier and name >= restart]
+    days = [steps for name, steps in followed.items() if name in earlier]
     if len(days) < limits[settings.MIN_CYCLES]:
         return None
     deadline = 60 * limits[settings.FORECAST_HOURS] - _NOTICE_MINUTES

@@ -18,11 +18,11 @@ from qccore.monitor.baseline import Earlier, hold, usual_from
 from qccore.monitor.comparison import Limits, compare
 from qccore.monitor.database import HistoryError
 from qccore.monitor.findings import findings_of
-from qccore.monitor.fixed import broken_limits
+from qccore.monitor.fixed_limits import broken_limits
+from qccore.monitor.gaps import gaps_in
 from qccore.monitor.history import FORGET_HOURS, OF_SUBJECT, Counts, History
 from qccore.monitor.measures import COUNTS, Measures, measure_tally
 from qccore.monitor.packing import pack, unpack
-from qccore.monitor.places import gaps_in
 from qccore.monitor.recording import digest
 from qccore.monitor.subject import Subject
 from qccore.monitor.tally import Sums
@@ -95,7 +95,7 @@ def _assess_after(
 ) -> dict[str, Assessment]:
     """Judge a subject's cycles after `settled`, up to `last`."""
     subject, days = limits.subject, limits[settings.WINDOW_DAYS]
-    restarts, fresh = history.restarts(subject), dict[str, Assessment]()
+    fresh: dict[str, Assessment] = {}
     counts = history.counts(subject, shift_cycle(settled, 1) if settled else "", last)
 
     @lru_cache(maxsize=(days + 1) * len({cycle[8:] for cycle in counts}))
@@ -109,14 +109,13 @@ def _assess_after(
 
     previous = outcome(settled) if settled else Assessment()
     for cycle, own in counts.items():
-        start = max((restart for restart in restarts if restart <= cycle), default="")
         earlier = history.same_hour(subject, cycle, days)
         if earlier and max(earlier) < shift_cycle(cycle, -FORGET_HOURS):
             earlier = {}
         window = [
             Earlier(found[0], found[1], unpack(outcome(name).held), _same_basis(own, other))
             for name, other in earlier.items()
-            if name >= start and (found := measured(name))
+            if (found := measured(name))
         ]
         if now := measured(cycle):
             judged = assess_cycle(cycle, now[0], now[1], window, limits)

@@ -9,12 +9,12 @@ from statistics import median
 
 from qccore.cycles import cycle_label, cycle_name, shift_cycle
 from qccore.monitor import settings
+from qccore.monitor.acknowledgements import with_acknowledgement
 from qccore.monitor.alerts import ALARM, WARNING, Alert, Finding
 from qccore.monitor.arrivals import lateness
 from qccore.monitor.assessment import Assessment, assess
 from qccore.monitor.board import Board, Cell, Row, Status
 from qccore.monitor.comparison import Limits
-from qccore.monitor.decisions import with_acknowledgement
 from qccore.monitor.history import Counts, History
 from qccore.monitor.schedule import cutoff, cycles_back, horizon, run_after, usual_hours
 from qccore.monitor.subject import Subject
@@ -45,14 +45,7 @@ class _Facts:
 
 
 def build_board(
-    history: History,
-    profile: Profile,
-    cycle: str | None,
-    *,
-    now: datetime,
-    live: bool,
-    simulated: bool,
-    columns: int = COLUMNS,
+    history: History, profile: Profile, cycle: str | None, now: datetime, live: bool, columns: int
 ) -> Board | None:
     """The board of a cycle, or of the newest; None if the history does not reach back to it.
 
@@ -70,7 +63,7 @@ def build_board(
     columns = columns if now >= cutoff(cycle, profile) else max(columns, COLUMNS)
     due = islice(cycles_back(cycle, hours, beginning), columns)
     cycles = sorted({cycle, *due, *recent})[-columns:]
-    opening = history.opening_cycles(beginning, least + 1)
+    opening = history.cycles(beginning, most=least + 1)
     established = opening[least] if len(opening) > least else None
     recorded = frozenset(history.cycles(cycles[0], cycle))
     facts = _Facts(history, profile, now, live, hours, beginning, established, cycles, recorded)
@@ -90,7 +83,7 @@ def build_board(
     alerts = [with_acknowledgement(history, alert) for alert in _alerts(facts, rows)]
     ranked = tuple(sorted(alerts, key=lambda alert: alert.rank))
     ends = cutoff(cycle, profile)
-    return Board(cycle, simulated, ends, now >= ends, tuple(cycles), rows, ranked)
+    return Board(cycle, history.simulated, ends, now >= ends, tuple(cycles), rows, ranked)
 
 
 def newest_cycle(history: History, now: datetime, live: bool) -> str | None:
@@ -125,12 +118,7 @@ def _cells(facts: _Facts, subject: Subject, retired: str | None) -> tuple[Cell, 
 
 
 def _present(
-    facts: _Facts,
-    limits: Limits,
-    cycle: str,
-    counts: Counts,
-    outcome: Assessment,
-    appeared: str,
+    facts: _Facts, limits: Limits, cycle: str, counts: Counts, outcome: Assessment, appeared: str
 ) -> Cell:
     subject, findings = limits.subject, outcome.findings
     usual = outcome.usual.get("received"), outcome.usual.get("kept")
@@ -159,9 +147,8 @@ def _missing(facts: _Facts, limits: Limits, cycle: str, appeared: str) -> Cell:
     """A subject is due if it came on most days at this hour or, while young, in every cycle."""
     history, subject, least = facts.history, limits.subject, limits[settings.MIN_CYCLES]
     last = history.last_seen(subject, cycle) or appeared
-    restart = history.baseline_start(subject, cycle)
     earlier = history.same_hour(subject, cycle, limits[settings.WINDOW_DAYS])
-    earlier = {name: counts for name, counts in earlier.items() if name >= max(appeared, restart)}
+    earlier = {name: counts for name, counts in earlier.items() if name >= appeared}
     if len(earlier) >= least:
         due = 2 * len(earlier) > run_after(min(earlier), max(earlier), ())[1] + 1
     elif last < shift_cycle(appeared, 24 * least):

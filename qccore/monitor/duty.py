@@ -10,11 +10,12 @@ import xarray as xr
 
 from qccore.cycles import cycle_name, shift_cycle
 from qccore.errors import SatqcError
-from qccore.monitor import decisions, recording
+from qccore.monitor import acknowledgements, recording
 from qccore.monitor.alerts import Alert
 from qccore.monitor.board import Board
 from qccore.monitor.board_builder import COLUMNS, build_board
-from qccore.monitor.history import History
+from qccore.monitor.database import count_change, reassess_from
+from qccore.monitor.history import OF_SUBJECT, History
 from qccore.monitor.schedule import cutoff, lag_minutes, utc_now
 from qccore.monitor.subject import Subject
 from qccore.monitor.tally import tally_cycle
@@ -22,7 +23,6 @@ from qccore.observations import Entry
 from qccore.profile import Profile
 from qccore.verdict import profile_of
 
-FILE_NAMES = {False: "history.sqlite", True: "history-simulated.sqlite"}
 _LONGEST_CUTOFF_HOURS = 48
 
 
@@ -46,9 +46,7 @@ class Duty:
     ) -> None:
         self.profile, self.simulated, self.live = profile, simulated, live
         self._clock = clock
-        self._histories = {
-            key: History(Path(state_folder) / name) for key, name in FILE_NAMES.items()
-        }
+        self._histories = {key: History(Path(state_folder), key) for key in (False, True)}
         self._building = threading.Lock()
         self._boards = lru_cache(maxsize=8)(self._build_board)
         self.history().changes()
@@ -61,11 +59,6 @@ class Duty:
         """The clock's time in UTC, with no time zone attached."""
         time = self._clock()
         return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
-
-    @property
-    def has_history(self) -> bool:
-        """Whether the history that is shown has more than one cycle."""
-        return len(self.history().opening_cycles("", 2)) > 1
 
     @property
     def revision(self) -> Hashable:
@@ -113,40 +106,33 @@ class Duty:
 
     def acknowledge(self, board: Board, alert: Alert, note: str = "") -> None:
         """Mark one of a board's alerts as seen."""
-        decisions.acknowledge(self.history(board.simulated), alert, note, self.now())
+        acknowledgements.acknowledge(self.history(board.simulated), alert, note, self.now())
 
-    def retire(self, board: Board, subject: Subject) -> None:
-        """Expect nothing more of a subject, from a board's cycle on."""
-        decisions.retire(self.history(board.simulated), subject, board.cycle)
-
-    def reinstate(self, board: Board, subject: Subject) -> None:
-        """Follow a retired subject again."""
-        decisions.retire(self.history(board.simulated), subject, None)
+    def retire(self, board: Board, subject: Subject, retired: bool = True) -> None:
+        """Expect nothing more of a subject from a board's cycle on, or else follow it again."""
+        with self.history(board.simulated).writing() as connection:
+            query = f"UPDATE subjects SET retired_from = ? WHERE {OF_SUBJECT}"
+            connection.execute(query, (board.cycle if retired else None, *subject.key))
+            count_change(connection)
 
     def accept(self, board: Board, alert: Alert) -> None:
         """Take the change behind an alert as the new normal, from the cycle in which it began."""
         if not alert.is_change or alert.subject is None:
-            raise SatqcError(
-                f"only a change can be accepted as usual, not: {alert.finding.message}"
-            )
-        decisions.restart_baseline(
-            self.history(board.simulated), alert.subject, alert.finding.since
-        )
+            raise SatqcError(f"only a change can be accepted, not: {alert.finding.message}")
+        with self.history(board.simulated).writing() as connection:
+            place = (*alert.subject.key, alert.finding.since)
+            connection.execute("REPLACE INTO restarts VALUES (?, ?, ?)", place)
+            reassess_from(connection, *place)
 
     def unaccept(self, board: Board, subject: Subject, cycle: str) -> None:
         """Take back the acceptance of the change that began in a cycle."""
-        decisions.undo_restart(self.history(board.simulated), subject, cycle)
+        with self.history(board.simulated).writing() as connection:
+            place = (*subject.key, cycle)
+            connection.execute(f"DELETE FROM restarts WHERE {OF_SUBJECT} AND cycle = ?", place)
+            reassess_from(connection, *place)
 
     def _build_board(
-        self, cycle: str | None, simulated: bool, columns: int, revision: Hashable
+        self, cycle: str | None, simulated: bool, columns: int, _: Hashable
     ) -> Board | None:
-        history, now = self.history(simulated), self.now()
-        return build_board(
-            history,
-            self.profile,
-            cycle,
-            now=now,
-            live=self.live,
-            simulated=simulated,
-            columns=columns,
-        )
+        history = self.history(simulated)
+        return build_board(history, self.profile, cycle, self.now(), self.live, columns)

@@ -1,6 +1,7 @@
 """Reading the history. Every query is bounded by a range of cycles, or is one look in an index."""
 
 import json
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from qccore.cycles import shift_cycle
 from qccore.monitor.database import Database
 from qccore.monitor.packing import unpack
 from qccore.monitor.subject import Subject
-from qccore.monitor.tally import Sums, Tally
+from qccore.monitor.tally import Tally
 from qccore.profile import Profile
 from qccore.winds import fleet
 
@@ -31,7 +32,11 @@ class Counts(NamedTuple):
 
 
 class History(Database):
-    """The statistics of past cycles."""
+    """The statistics of past cycles: the real ones in a state folder, or the simulated."""
+
+    def __init__(self, folder: Path, simulated: bool = False) -> None:
+        super().__init__(folder / ("history-simulated.sqlite" if simulated else "history.sqlite"))
+        self.simulated = simulated
 
     def changes(self, subject: Subject | None = None) -> int:
         """A number that grows with each change, to one subject or to any."""
@@ -48,10 +53,10 @@ class History(Database):
         """The newest cycle of all, or the newest up to a cycle."""
         return self._value("SELECT max(cycle) FROM datasets WHERE cycle <= ?", until)
 
-    def cycles(self, first: str = "", last: str = END) -> list[str]:
-        """The cycles in a range that have any data, oldest first."""
-        query = "SELECT DISTINCT cycle FROM datasets WHERE cycle BETWEEN ? AND ? ORDER BY cycle"
-        return [cycle for (cycle,) in self.rows(query, first, last)]
+    def cycles(self, first: str = "", last: str = END, most: int = -1) -> list[str]:
+        """The cycles in a range that have any data, oldest first: all, or the first few."""
+        query = "SELECT DISTINCT cycle FROM datasets WHERE cycle BETWEEN ? AND ? ORDER BY 1 LIMIT ?"
+        return [cycle for (cycle,) in self.rows(query, first, last, most)]
 
     def beginning(self, cycle: str) -> str:
         """The first cycle of the unbroken history that leads up to a recorded cycle."""
@@ -61,11 +66,6 @@ class History(Database):
         ) and earlier < cycle:
             cycle = earlier
         return cycle
-
-    def opening_cycles(self, first: str, number: int) -> list[str]:
-        """The earliest few cycles from one on."""
-        query = "SELECT DISTINCT cycle FROM datasets WHERE cycle >= ? ORDER BY cycle LIMIT ?"
-        return [cycle for (cycle,) in self.rows(query, first, number)]
 
     def subjects(self, profile: Profile) -> dict[Subject, str | None]:
         """Every subject as a profile names it, with the cycle from which it is retired, if any."""
@@ -90,7 +90,7 @@ class History(Database):
         return self._value(query, *subject.key, before)
 
     def same_hour(self, subject: Subject, cycle: str, days: int) -> dict[str, Counts]:
-        """A subject's last `days` days at a cycle's hour, oldest first.
+        """A subject's last `days` days at a cycle's hour, since any accepted change, oldest first.
 
         They end when it was last seen at that hour, so an absence does not wear them away.
         """
@@ -101,7 +101,8 @@ class History(Database):
         )
         rows = self.rows(query, *subject.key, cycle[8:], cycle, days)
         start = shift_cycle(rows[0][0], -24 * days) if rows else ""
-        return {row[0]: Counts(*row[1:]) for row in reversed(rows) if row[0] > start}
+        restart = max(self.restarts(subject, cycle), default="")
+        return {c: Counts(*rest) for c, *rest in reversed(rows) if c > start and c >= restart}
 
     def counts(self, subject: Subject, first: str, last: str) -> dict[str, Counts]:
         """A subject's counts in a range of cycles, oldest first."""
@@ -111,12 +112,6 @@ class History(Database):
     def totals(self, subject: Subject, first: str, last: str) -> dict[str, dict[str, float]]:
         """A subject's `Tally.sums` over all its parts, in a range of cycles."""
         return {row[0]: json.loads(row[1]) for row in self._range("totals", subject, first, last)}
-
-    def places(self, subject: Subject, cycle: str) -> Sums:
-        """A subject's `Tally.places` in one cycle; none if it has no data there."""
-        rows = self._range("places", subject, cycle, cycle)
-        with self.explained("read"):
-            return unpack(rows[0][1]) if rows else {}
 
     def tally(self, subject: Subject, cycle: str) -> Tally | None:
         """All that is kept of a subject in one cycle."""
@@ -146,10 +141,6 @@ class History(Database):
         """The cycles, up to one, from which a user had a subject's baseline start anew."""
         query = f"SELECT cycle FROM restarts WHERE {OF_SUBJECT} AND cycle <= ? ORDER BY cycle"
         return [cycle for (cycle,) in self.rows(query, *subject.key, until)]
-
-    def baseline_start(self, subject: Subject, cycle: str) -> str:
-        """The earliest cycle that one may be compared with; "" unless a change was accepted."""
-        return max(self.restarts(subject, cycle), default="")
 
     def profile_names(self) -> dict[int, str]:
         """The name behind each `Counts.profile`."""

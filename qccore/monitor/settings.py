@@ -1,5 +1,6 @@
 """The limits of the alerts."""
 
+from functools import partial
 from typing import Any
 
 from qccore import satellites
@@ -39,6 +40,7 @@ class _FixedLimit(Record):
         return limit
 
 
+_per_satellite = partial(Setting, per_satellite=True)
 WINDOW_DAYS = Setting(
     "monitor.window_days",
     "Baseline",
@@ -79,112 +81,100 @@ FORECAST_HOURS = Setting(
     3,
     "h",
 )
-GRACE_MINUTES = Setting(
+GRACE_MINUTES = _per_satellite(
     "monitor.grace_minutes",
     "Grace for late data",
     "How much later than on a slow day data may arrive without a warning",
     Number(0, 360, 5),
     20,
     "min",
-    per_satellite=True,
 )
-ALARM_PERCENT = Setting(
-    "monitor.alarm_percent",
-    "Drop for an alarm",
-    "A count this far below the usual is an alarm or, before the cut-off, late",
-    Number(5, 100),
-    50,
-    "%",
-    per_satellite=True,
-)
-DROP_PERCENT = Setting(
+DROP_PERCENT = _per_satellite(
     "monitor.drop_percent",
     "Least drop",
     "A smaller fall in the received or kept count raises nothing",
     Number(0, 100),
     15,
     "%",
-    per_satellite=True,
 )
-RISE_PERCENT = Setting(
+ALARM_PERCENT = _per_satellite(
+    "monitor.alarm_percent",
+    "Drop for an alarm",
+    "A count this far below the usual is an alarm or, before the cut-off, late",
+    Number(5, 100),
+    50,
+    "%",
+)
+RISE_PERCENT = _per_satellite(
     "monitor.rise_percent",
     "Least rise",
     "A smaller rise in the received or kept count raises nothing",
     Number(0, 1000, 5),
     60,
     "%",
-    per_satellite=True,
 )
-COUNT_SPREADS = Setting(
+COUNT_SPREADS = _per_satellite(
     "monitor.count_spreads",
     "Unusual count",
     "How far below the usual a satellite's count must lie, in its own standard deviations",
     Number(1, 8, 0.1),
     3,
     "σ",
-    per_satellite=True,
 )
-SHIFT_SPREADS = Setting(
+SHIFT_SPREADS = _per_satellite(
     "monitor.shift_spreads",
     "Unusual shift",
     "The same for any other change; it is widened for the number of channels or methods",
     Number(1, 8, 0.1),
     4,
     "σ",
-    per_satellite=True,
 )
-SHARE_POINTS = Setting(
+SHARE_POINTS = _per_satellite(
     "monitor.share_points",
     "Least shift in a reason",
     "A smaller change in the share that one check rejects raises nothing",
     Number(0, 100),
     8,
     "points",
-    per_satellite=True,
 )
-WIND_BIAS = Setting(
+WIND_BIAS = _per_satellite(
     "monitor.wind_bias",
     "Least shift in speed bias",
     "A smaller change in the winds' mean O-P speed raises nothing",
     Number(0, 20, 0.1),
     0.5,
     "m/s",
-    per_satellite=True,
 )
-RADIANCE_BIAS = Setting(
+RADIANCE_BIAS = _per_satellite(
     "monitor.radiance_bias",
     "Least shift in radiance bias",
     "A smaller change in a channel's mean O-P or mean bias correction raises nothing",
     Number(0, 20, 0.01),
     0.1,
     "K",
-    per_satellite=True,
 )
-SPREAD_PERCENT = Setting(
+SPREAD_PERCENT = _per_satellite(
     "monitor.spread_percent",
     "Least change in spread",
     "A smaller change in the spread of O-P raises nothing",
     Number(0, 1000),
     20,
     "%",
-    per_satellite=True,
 )
-EMPTY_PERCENT = Setting(
+EMPTY_PERCENT = _per_satellite(
     "monitor.empty_percent",
     "Least empty share",
     "A region or time slot gone empty must usually hold this share of the satellite's data",
     Number(0.1, 100),
     5,
     "%",
-    per_satellite=True,
 )
-MIN_COUNT = Setting(
+MIN_COUNT = _per_satellite(
     "monitor.min_count",
     "Least sample",
     "A count or statistic that rests on fewer observations is not compared",
     Integer(1, 1_000_000),
     10,
-    per_satellite=True,
 )
 FIXED_LIMITS = Setting(
     "monitor.limits",
@@ -210,23 +200,4 @@ FIXED_LIMITS = Setting(
     (),
 )
 
-SETTINGS = (
-    WINDOW_DAYS,
-    MIN_CYCLES,
-    CUTOFF_MAIN,
-    CUTOFF_OTHER,
-    FORECAST_HOURS,
-    GRACE_MINUTES,
-    DROP_PERCENT,
-    ALARM_PERCENT,
-    RISE_PERCENT,
-    COUNT_SPREADS,
-    SHIFT_SPREADS,
-    SHARE_POINTS,
-    WIND_BIAS,
-    RADIANCE_BIAS,
-    SPREAD_PERCENT,
-    EMPTY_PERCENT,
-    MIN_COUNT,
-    FIXED_LIMITS,
-)
+SETTINGS = tuple(value for value in list(globals().values()) if isinstance(value, Setting))

@@ -108,8 +108,7 @@ def usual_places(history: History, subject: Subject, cycle: str, profile: Profil
     While part of them is empty, they are those from before it went so.
     """
     earlier = history.same_hour(subject, cycle, profile[settings.WINDOW_DAYS])
-    start = history.baseline_start(subject, cycle)
-    places = [history.places(subject, name) for name in earlier if name >= start]
+    places = [tally.places for name in earlier if (tally := history.tally(subject, name))]
     outcome = assess(history, subject, cycle, cycle, profile).get(cycle, Assessment())
     held = unpack(outcome.held)
     usual: Sums = {}

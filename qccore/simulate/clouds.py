@@ -8,7 +8,7 @@ import numpy as np
 from qccore.simulate.common import bell, hours_of
 from qccore.simulate.flow import true_wind
 from qccore.simulate.grid import Grid
-from qccore.simulate.systems import Storm, convergence_latitude, jets, season, storms
+from qccore.simulate.weather import Storm, convergence_latitude, jets, season, storms
 
 GRID = Grid(0.5)
 

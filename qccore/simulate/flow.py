@@ -10,7 +10,7 @@ from qccore.cycles import cycle_time
 from qccore.kernels import kernel
 from qccore.simulate.common import bell, hours_of, source_text
 from qccore.simulate.grid import Grid
-from qccore.simulate.systems import convergence_latitude, jets, storms
+from qccore.simulate.weather import convergence_latitude, jets, storms
 
 GRID = Grid(1.0)
 LEVELS = np.array([1000, 850, 700, 500, 400, 300, 250, 200, 150, 100, 50], np.float32)

@@ -7,10 +7,9 @@ import numpy as np
 import xarray as xr
 
 from qccore.errors import InputError
-from qccore.kernels import kernel
 from qccore.lazy import lazy_variable
 from qccore.simulate import spectrum
-from qccore.simulate.columns import SEA, level_fractions
+from qccore.simulate.atmosphere import SEA, level_fractions
 from qccore.simulate.common import by_size, labelled, normal, random_stream, uniform
 from qccore.simulate.cris_flags import flagged_errors, instrument_flags
 from qccore.simulate.incidents import (
@@ -120,39 +119,15 @@ def _observe(
     departure = normal(random, clear.shape)
     departure *= 0.42 * channels.channel_error
     departure += 0.09 * moisture * weights.jacobian_humidity.sum(axis=2)[kinds]
-    _add_emission(
-        np.concatenate(
-            [weights.jacobian_skin[:, None], weights.jacobian_temperature.swapaxes(1, 2)], axis=1
-        ).copy(),
-        kinds,
-        np.column_stack([air.skin_temperature, temperature]),
-        np.column_stack([true_skin - air.skin_temperature, true_air - temperature]),
-        clear,
-        departure,
-    )
+    model = np.column_stack([air.skin_temperature, temperature])
+    error = np.column_stack([true_skin, true_air]) - model
+    for kind in np.unique(kinds):
+        views = kinds == kind
+        jacobian = np.vstack([weights.jacobian_skin[kind], weights.jacobian_temperature[kind].T])
+        clear[views] = model[views] @ jacobian
+        departure[views] += error[views] @ jacobian
     # The model leaves out reflected sunlight, which matters at the shortest wavelengths.
     sunlight = 5 * np.maximum(np.cos(np.radians(air.solar_zenith)), 0)[:, None]
     short = slice(np.searchsorted(channels.wavenumber, 2300), None)
     departure[:, short] += sunlight * weights.jacobian_skin[kinds, short]
     return clear, departure
-
-
-@kernel(fastmath={"contract"})
-def _add_emission(
-    weights: np.ndarray,
-    kinds: np.ndarray,
-    temperature: np.ndarray,
-    difference: np.ndarray,
-    clear: np.ndarray,
-    departure: np.ndarray,
-) -> None:
-    """Weigh each view's temperatures into `clear`, and their differences onto `departure`."""
-    for view in np.argsort(kinds):  # views of a kind together keep its weights in the cache
-        first, second = clear[view], departure[view]
-        first[:] = 0
-        for level in range(temperature.shape[1]):
-            row = weights[kinds[view], level]
-            emitted, extra = temperature[view, level], difference[view, level]
-            for channel in range(row.size):
-                first[channel] += row[channel] * emitted
-                second[channel] += row[channel] * extra

@@ -9,7 +9,7 @@ from qccore.chains import run
 from qccore.flags.tables import cmc_mask
 from qccore.instruments import frequencies
 from qccore.observations import freeze
-from qccore.simulate.columns import ICE, SEA, SNOW, level_fractions
+from qccore.simulate.atmosphere import ICE, SEA, SNOW, level_fractions
 from qccore.simulate.common import by_size, labelled, normal, random_stream, uniform
 from qccore.simulate.incidents import Incident, arriving, channel_errors, in_force
 from qccore.simulate.scanning import Views, bias_correction, scan, usual_count

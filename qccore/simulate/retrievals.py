@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
-from qccore.simulate.columns import columns
+from qccore.simulate.atmosphere import columns
 from qccore.simulate.common import (
     WINDOW_HOURS,
     by_size,

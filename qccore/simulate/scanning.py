@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qccore.errors import InputError
-from qccore.simulate.columns import Columns, columns
+from qccore.simulate.atmosphere import Columns, columns
 from qccore.simulate.common import WINDOW_HOURS, hours_of, normal, random_stream, times_of
 from qccore.simulate.orbits import ORBITS, Footprints, footprints
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qccore.instruments import band_index, wavenumbers
-from qccore.simulate.columns import Columns, level_fractions
+from qccore.simulate.atmosphere import Columns, level_fractions
 from qccore.simulate.common import bell
 
 # By wavenumber (cm⁻¹), the pressure (hPa) at which the optical depth reaches 1.

@@ -1,5 +1,7 @@
 """Small, regular cycles whose counts can be worked out by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -7,6 +9,8 @@ import xarray as xr
 from qccore import Profile, run
 from qccore.cycles import cycle_time, shift_cycle
 from qccore.monitor.duty import Duty
+from qccore.monitor.recording import record
+from qccore.monitor.tally import tally_cycle
 from qccore.observations import DatasetKey, Entry
 
 GOES_13, GOES_15 = 257, 259
@@ -71,11 +75,20 @@ def add_winds(duty, index, table=None, **goes_15):
     return add(duty, dataset(when, both(when, **goes_15) if table is None else table))
 
 
+def repeat(duty, indices, table=None, **goes_15):
+    """`add_winds` for many cycles that are alike, checked once. A table is that of the first."""
+    first = cycle(indices[0])
+    observations = dataset(first, both(first, **goes_15) if table is None else table)
+    key = DatasetKey.of(observations)
+    tallies = tally_cycle(observations, run(observations, duty.profile))
+    for index in indices:
+        record(duty.history(False), replace(key, cycle=cycle(index)), tallies, duty.profile)
+
+
 def quiet_duty(folder, cycles=16, profile=None, **options):
     """A history of ordinary cycles, from index 0."""
     duty = Duty(folder, profile or Profile(), **options)
-    for index in range(cycles):
-        add_winds(duty, index)
+    repeat(duty, range(cycles))
     return duty
 
 

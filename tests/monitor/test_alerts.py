@@ -14,6 +14,7 @@ from tests.monitor.tables import (
     dataset,
     messages,
     quiet_duty,
+    repeat,
     statuses,
     winds,
 )  # fmt: skip
@@ -69,8 +70,7 @@ def displaced(index):
 
 
 def test_a_region_gone_empty_stays_an_alert(duty):
-    for index in range(16, 116, 4):  # 25 days, at 00 UTC
-        add_winds(duty, index, displaced(index))
+    repeat(duty, range(16, 116, 4), displaced(16))  # 25 days, at 00 UTC
     board = duty.board()
     assert messages(board) == [
         "GOES-15 has no winds in 20°S–0°, 160°W–130°W, where it usually does"
@@ -99,8 +99,7 @@ def test_one_method_gone_is_named(tmp_path):
 
 def test_a_new_satellite_is_a_warning_until_it_has_a_history(tmp_path):
     duty = quiet_duty(tmp_path, 13, Profile().set({"amv.satellites.999.name": "Newsat"}))
-    for index in range(13, 26):
-        add_winds(duty, index, pd.concat([both(cycle(index)), winds(cycle(index), 999)]))
+    repeat(duty, range(13, 26), pd.concat([both(cycle(13)), winds(cycle(13), 999)]))
     (alert,) = duty.board(cycle(14)).alerts
     assert alert.finding.message.startswith("Newsat is new: 400 winds received and 0 kept")
     assert (alert.finding.level, alert.finding.lasted) == ("warning", 2)
@@ -108,8 +107,7 @@ def test_a_new_satellite_is_a_warning_until_it_has_a_history(tmp_path):
 
 
 def test_an_outage_of_100_cycles_is_still_an_alarm_until_the_satellite_is_retired(duty):
-    for index in range(16, 116):
-        without_goes_15(duty, index)
+    repeat(duty, range(16, 116), winds(cycle(16), GOES_13))
     board = duty.board()
     (alert,) = board.alerts
     assert (alert.subject.satellite, alert.finding.topic, alert.finding.level) == (
@@ -123,15 +121,14 @@ def test_an_outage_of_100_cycles_is_still_an_alarm_until_the_satellite_is_retire
     duty.retire(board, alert.subject)
     without_goes_15(duty, 116)
     assert (duty.board().status, statuses(duty.board())["GOES-15 winds"]) == ("normal", "retired")
-    duty.reinstate(duty.board(), alert.subject)
+    duty.retire(duty.board(), alert.subject, retired=False)
     assert duty.board().alerts[0].finding.lasted == 101
     add_winds(duty, 117)
     assert duty.board().status == "normal"
 
 
 def test_a_lasting_drop_never_becomes_usual_and_its_end_raises_nothing(duty):
-    for index in range(16, 216, 4):  # 50 days, at 00 UTC
-        add_winds(duty, index, count=260)
+    repeat(duty, range(16, 216, 4), count=260)  # 50 days, at 00 UTC
     (alert,) = duty.board().alerts
     assert alert.finding.message.startswith("GOES-15 received 35% fewer winds than usual")
     assert alert.finding.lasted == 50
@@ -140,16 +137,14 @@ def test_a_lasting_drop_never_becomes_usual_and_its_end_raises_nothing(duty):
 
 
 def test_an_accepted_change_becomes_the_usual(duty):
-    for index in range(16, 32):
-        add_winds(duty, index, count=260)
+    repeat(duty, range(16, 32), count=260)
     duty.accept(duty.board(), duty.board().alerts[0])
     board = duty.board()
     assert (board.status, board.rows[1].cells[-1].usual_received) == ("normal", 260)
 
 
 def test_taking_back_an_accepted_change_brings_back_its_alert(duty):
-    for index in range(16, 32):
-        add_winds(duty, index, count=260)
+    repeat(duty, range(16, 32), count=260)
     before = duty.board()
     (alert,) = before.alerts
     duty.accept(before, alert)
@@ -163,8 +158,7 @@ def test_taking_back_an_accepted_change_brings_back_its_alert(duty):
 
 
 def test_the_usual_coverage_starts_anew_with_an_accepted_change(duty):
-    for index in range(16, 32):
-        add_winds(duty, index, count=260)
+    repeat(duty, range(16, 32), count=260)
     (alert,) = duty.board().alerts
     duty.accept(duty.board(), alert)
     usual = trends.usual_places(duty.history(), alert.subject, cycle(31), duty.profile)
@@ -241,8 +235,7 @@ def test_a_senseless_fixed_limit_is_refused(limit, cause):
 
 def test_a_change_of_profile_is_named_and_soon_becomes_the_usual(state):
     duty = Duty(state, Profile().set({"amv.min_speed": 30}))
-    for index in range(16, 29):
-        add_winds(duty, index)
+    repeat(duty, range(16, 29))
     first = messages(duty.board(cycle(16)))
     assert len(first) == 2 and all("the profile" in message for message in first)
     assert duty.board().status == "normal"

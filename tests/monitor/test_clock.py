@@ -1,3 +1,4 @@
+import shutil
 from datetime import UTC, timedelta
 
 import pandas as pd
@@ -23,14 +24,21 @@ def clock():
     return Clock()
 
 
-@pytest.fixture
-def live(tmp_path, clock):
+@pytest.fixture(scope="module")
+def followed(tmp_path_factory):
     """Four days with GOES-13 in after 1 h, and GOES-15 half after 1.5 h and all after 2.5 h."""
-    duty = Duty(tmp_path, Profile(), live=True, clock=clock)
+    folder, clock = tmp_path_factory.mktemp("live"), Clock()
+    duty = Duty(folder, Profile(), live=True, clock=clock)
     for index in range(16):
         for hours, count in ((1, 0), (1.5, 200), (2.5, 400)):
             arrive(duty, clock, index, hours, count)
-    return duty
+    return folder
+
+
+@pytest.fixture
+def live(followed, tmp_path, clock):
+    clock.set(15, 2.5)
+    return Duty(shutil.copytree(followed, tmp_path / "live"), Profile(), live=True, clock=clock)
 
 
 def arrive(duty, clock, index, hours, count):

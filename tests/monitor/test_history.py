@@ -23,14 +23,14 @@ import resource, signal, sys
 from pathlib import Path
 from benchmarks.synthetic import FLEET, datasets
 from qccore import Profile, SatqcError
-from qccore.monitor.history import History
+from qccore.monitor.database import Database
 from qccore.monitor.recording import record
 
 signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
 resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv[2]),) * 2)
 try:
     for key, tallies in datasets(FLEET[:10], int(sys.argv[3]), 0):
-        record(History(Path(sys.argv[1])), key, tallies, Profile())
+        record(Database(Path(sys.argv[1])), key, tallies, Profile())
         print(key.cycle, flush=True)
 except SatqcError as error:
     sys.exit(str(error))

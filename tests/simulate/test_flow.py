@@ -3,7 +3,7 @@ import pytest
 
 from qccore.simulate import background_wind, model_background, true_wind
 from qccore.simulate.clouds import GRID, clouds
-from qccore.simulate.systems import Storm, storms
+from qccore.simulate.weather import Storm, storms
 
 CYCLE = "2016030306"
 LAT, LON = np.arange(-89.0, 90)[:, None], np.arange(-180.0, 180)

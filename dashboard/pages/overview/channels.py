@@ -1,12 +1,12 @@
 """Radiances as a heat map of channels against time."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import View
+from dashboard.frame.tab import Tab
 from dashboard.pages.overview import sources
 from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Heat, Limit, Mark
@@ -19,9 +19,6 @@ from qccore.monitor.measures import COUNTS, SHARES, family
 from qccore.monitor.subject import Subject
 from qccore.monitor.wording import measure_title, measure_unit
 
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
-
 _LONGEST_DAYS = 90
 _MOST_ROWS = 450
 """More channels than this are merged, since a row thinner than a pixel could vanish."""
@@ -33,7 +30,7 @@ class ChannelsView(View):
 
     title = "Channels"
 
-    def __init__(self, tab: "Tab") -> None:
+    def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
         self._bar = Html()
         self._chart = Chart(

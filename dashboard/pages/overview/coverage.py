@@ -1,11 +1,12 @@
 """Where and when a source's observations lie, beside where and when they usually do."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import View
+from dashboard.frame.tab import Tab
 from dashboard.pages.overview import sources
 from dashboard.plots import palette, projection
 from dashboard.plots.chart import Chart
@@ -14,11 +15,8 @@ from dashboard.plots.scales import Scale
 from dashboard.ui.components import Html
 from dashboard.ui.layout import column, row
 from qccore.monitor import trends
-from qccore.monitor.places import degrees
+from qccore.monitor.gaps import degrees
 from qccore.monitor.tally import CELL_DEGREES, GRID, SLOT_MINUTES, SLOTS
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
 
 _WORLD = (-180, 180, -90, 90)
 _CARD_WIDTH = "max(400px, (100vw - 62px) / 3)"
@@ -33,7 +31,7 @@ class CoverageView(View):
 
     title = "Coverage"
 
-    def __init__(self, tab: "Tab") -> None:
+    def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
         self._bar, self._slots = Html(), Chart(f"max(200px, 100vh - 350px - {_MAP_HEIGHT})")
         maps = [Chart(_MAP_HEIGHT, width=_CARD_WIDTH, flex="none") for _ in range(3)]
@@ -46,7 +44,7 @@ class CoverageView(View):
         chosen = sources.source(ctx, board.rows, "The history has no satellite at this time.")
         self._bar.show(sources.source_bar(ctx, board.rows, chosen))
         subject, items = chosen.subject, _ITEMS[chosen.subject.kind]
-        now = history.places(subject, board.cycle)
+        now = tally.places if (tally := history.tally(subject, board.cycle)) else {}
         usual = trends.usual_places(history, subject, board.cycle, ctx.baseline)
 
         counts, typical = now.get("coverage", np.zeros(GRID).ravel()), usual.get("coverage")

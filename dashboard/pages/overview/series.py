@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from itertools import cycle as repeat
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import View
+from dashboard.frame.tab import Tab
 from dashboard.pages.overview import sources
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
@@ -25,9 +26,6 @@ from qccore.monitor.measures import COUNTS, SHARES, family
 from qccore.monitor.subject import Subject
 from qccore.monitor.wording import amount, measure_title, measure_unit
 
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
-
 _LONGEST_DAYS, _LONGEST_DAYS_OF_PARTS = 730, 90
 _TIME = "Cycle (UTC)"
 _MOST_DOTS = 400
@@ -39,13 +37,13 @@ class SeriesView(View):
 
     title = "Time series"
 
-    def __init__(self, tab: "Tab") -> None:
+    def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
         self._bar, self._main = Html(), Chart(_HEIGHT, time=True)
         self._reasons, self._bits = Chart(_HEIGHT, time=True), Chart(_HEIGHT, time=True)
-        self._fleet = Chart(_HEIGHT, time=True)
+        self._satellites = Chart(_HEIGHT, time=True)
         breakdown = row(self._reasons.layout, self._bits.layout)
-        self.layout = column(self._bar, self._main.layout, breakdown, self._fleet.layout)
+        self.layout = column(self._bar, self._main.layout, breakdown, self._satellites.layout)
 
     def draw(self, ctx: DrawContext) -> None:
         rows = sources.board(ctx).rows
@@ -86,9 +84,9 @@ class SeriesView(View):
             _show(
                 chart, title, lines, trend, "% of received", legend_changes=clicks, y_range=y_range
             )
-        self._show_fleet(ctx, chosen, cycles, measure, parts)
+        self._show_satellites(ctx, chosen, cycles, measure, parts)
 
-    def _show_fleet(
+    def _show_satellites(
         self,
         ctx: DrawContext,
         chosen: Row,
@@ -115,7 +113,9 @@ class SeriesView(View):
                 clicks[label] = sources.series_of(each.subject, measure, parts)
         title = f"By satellite: {measure_title(subject, measure)}"
         unit = measure_unit(subject, measure)
-        self._fleet.show(title, lines, _TIME, unit, x_range=_span(cycles), legend_changes=clicks)
+        self._satellites.show(
+            title, lines, _TIME, unit, x_range=_span(cycles), legend_changes=clicks
+        )
 
 
 def _show(

@@ -2,12 +2,13 @@
 
 from collections.abc import Sized
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import View
+from dashboard.frame.tab import Tab
 from dashboard.pages.overview import sources
 from dashboard.report import status
 from dashboard.ui import controls
@@ -17,13 +18,10 @@ from dashboard.ui.layout import card, column
 from dashboard.ui.markup import join, tag
 from qccore.cycles import cycle_label
 from qccore.errors import SatqcError
+from qccore.monitor.acknowledgements import MAX_NOTE
 from qccore.monitor.alerts import Alert
 from qccore.monitor.board import Board, Row, Status
-from qccore.monitor.decisions import MAX_NOTE
 from qccore.text import counted
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
 
 
 class SummaryView(View):
@@ -31,7 +29,7 @@ class SummaryView(View):
 
     title = "This cycle"
 
-    def __init__(self, tab: "Tab") -> None:
+    def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
         self._alerts, self._grid = Html(), Html()
         self._open: dict[str, Any] | None = None
@@ -100,7 +98,7 @@ class SummaryView(View):
         """Follow a retired source again."""
         board = sources.board(ctx)
         for row in sources.named(board.rows, fields.get("source")):
-            ctx.workspace.duty.reinstate(board, row.subject)
+            ctx.workspace.duty.retire(board, row.subject, retired=False)
         self._done(ctx)
 
     def _answered(self, ctx: DrawContext, fields: dict[str, Any]) -> tuple[Board, Alert]:

@@ -1,4 +1,4 @@
-"""What users decide about alerts: acknowledging one, retiring a satellite, accepting a change."""
+"""Users' word that an alert has been seen, and which later alerts it still covers."""
 
 import json
 from dataclasses import replace
@@ -6,9 +6,8 @@ from datetime import datetime
 
 from qccore.errors import InputError
 from qccore.monitor.alerts import ALARM, Acknowledgement, Alert
-from qccore.monitor.database import Database, count_change, reassess_from
+from qccore.monitor.database import Database, count_change
 from qccore.monitor.history import OF_SUBJECT
-from qccore.monitor.subject import Subject
 
 MAX_NOTE = 500
 """Characters in an acknowledgement's note."""
@@ -47,29 +46,6 @@ def with_acknowledgement(database: Database, alert: Alert) -> Alert:
         if alike and covered and level in (finding.level, ALARM):
             return replace(alert, acknowledgement=Acknowledgement(note, time))
     return alert
-
-
-def retire(database: Database, subject: Subject, cycle: str | None) -> None:
-    """Raise nothing more for a subject from a cycle on; with None, follow it again."""
-    with database.writing() as connection:
-        query = f"UPDATE subjects SET retired_from = ? WHERE {OF_SUBJECT}"
-        connection.execute(query, (cycle, *subject.key))
-        count_change(connection)
-
-
-def restart_baseline(database: Database, subject: Subject, cycle: str) -> None:
-    """Take what a subject has sent from a cycle on as its usual, and nothing earlier."""
-    with database.writing() as connection:
-        connection.execute("REPLACE INTO restarts VALUES (?, ?, ?)", (*subject.key, cycle))
-        reassess_from(connection, *subject.key, cycle)
-
-
-def undo_restart(database: Database, subject: Subject, cycle: str) -> None:
-    """Compare a subject with its earlier cycles again, as if `restart_baseline` had not been."""
-    with database.writing() as connection:
-        query = f"DELETE FROM restarts WHERE {OF_SUBJECT} AND cycle = ?"
-        connection.execute(query, (*subject.key, cycle))
-        reassess_from(connection, *subject.key, cycle)
 
 
 def _key(alert: Alert) -> tuple[str, int]:

@@ -8,7 +8,7 @@ from qccore.geography import over_land
 from qccore.simulate.clouds import GRID, clouds
 from qccore.simulate.common import bell, hours_of, normal, uniform
 from qccore.simulate.orbits import solar_zenith
-from qccore.simulate.systems import jets, season
+from qccore.simulate.weather import jets, season
 
 SEA, LAND, ICE, SNOW, MIXED = range(5)
 _SEA_FREEZES = 271.4  # K
