@@ -9,16 +9,21 @@ window.satqc = (() => {
   let dragged = null;
   let sheet = null;
   let screen = null;
+  let asked = null; // The last action, which is not sent again before it has been answered.
 
   const busy = () => !channel || channel.done < sent;
 
   function send(message) {
     if (!channel) return;
+    if (message.action) {
+      if (busy() && JSON.stringify(message) === asked) return;
+      asked = JSON.stringify(message);
+    }
     // A zoom goes before the next change and never with it, which may be to another projection.
     if (queued && (!message.set || ("zoom" in queued && Object.keys(message.set).length))) send({set: {}});
     if (queued) message = {set: {...queued, ...message.set}};
     queued = null;
-    if (Object.keys(message.set ?? {}).some((key) => key !== "zoom")) clearToasts();
+    if (message.action || Object.keys(message.set ?? {}).some((key) => key !== "zoom")) clearToasts();
     sent += 1;
     root.dataset.busy = "true";
     channel.send_msg({...message, serial: sent});
@@ -83,6 +88,8 @@ window.satqc = (() => {
   // What users do
 
   function onClick(event) {
+    // A double click is one click: by its second half, another button may lie under the pointer.
+    if (event.detail > 1 && event.target.closest("button:not([data-set])")) return event.preventDefault();
     const target = event.target.closest("[data-set], button[data-action], [data-export], [data-picture]");
     if (!target || (target.href && (event.ctrlKey || event.metaKey || event.shiftKey))) return;
     event.preventDefault();
@@ -248,7 +255,7 @@ window.satqc = (() => {
     model.on("done", settle);
     model.on("progress", () => showProgress(model.progress));
     model.on("msg:custom", (message) =>
-      message.toast ? toast(message.toast) : save(message.download, new Blob([message.text])));
+      message.leave ? location.replace(message.leave) : message.toast ? toast(message.toast) : save(message.download, new Blob([message.text])));
     Bokeh.documents[0].on_event("connection_lost", onConnectionLost);
     showTheme();
     showQuery();
@@ -260,6 +267,12 @@ window.satqc = (() => {
   const numbers = new Intl.NumberFormat("en", {maximumFractionDigits: 6}); // Slow to make, so made once.
   const number = (value) => numbers.format(value + 0).replace("-", "−");
 
+  // A file that has been sent leaves the drop zone, and the page is busy until it has been read.
+  window.addEventListener("FilePond:processfile", ({detail}) => {
+    if (detail.error) return;
+    detail.pond.removeFile(detail.file.id);
+    send({set: {}});
+  });
   window.addEventListener("pointerup", () => (dragged = null));
   return {mount, connect, send, move, number};
 })();

@@ -132,6 +132,27 @@ def test_rules_are_added_edited_ordered_and_removed(visit, server, cycles, satqc
     assert "amv.rules" not in tab.query
 
 
+def test_nothing_is_done_twice_or_unasked_and_no_what_if_is_lost(visit, server):
+    tab = visit(server, {"page": "tuning", "view": "rules"})
+    assert "every" in tab.click("Add the rule").toasts()[-1] and "amv.rules" not in tab.query
+    fill(tab, satellite="257")
+    tab.page.get_by_role("button", name="Add the rule").dblclick()
+    fill(tab.settle(), satellite="259")
+    tab.page.locator("form").evaluate("form => { form.requestSubmit(); form.requestSubmit() }")
+    assert (len(tab.settle().table("Selection rules")), tab.toasts()) == (2, [])
+
+    rules = tab.click("Scenarios").query["amv.rules"]
+    assert in_row(tab, "midas", "Load").click("Keep it").query["amv.rules"] == rules
+    # The second half of a slow double click falls on the button that asks to be sure.
+    sure = in_row(tab, "midas", "Load").page.get_by_role("button", name="Discard the unsaved")
+    sure.hover()
+    tab.page.mouse.down(click_count=2)
+    tab.page.mouse.up(click_count=2)
+    assert tab.settle().query["amv.rules"] == rules
+    assert "amv.rules" not in tab.click("Discard the unsaved what-if").query
+    assert "what-if: " not in in_row(tab, "cmc-2016", "Load").text()
+
+
 def start_sweep(visit, server):
     query = {"page": "tuning", "view": "sweep", "cycles": 8, "values": "40:79.8:0.2"}
     return visit(server, query).click("Run the sweep")

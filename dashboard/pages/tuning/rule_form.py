@@ -70,6 +70,8 @@ def parse(fields: dict[str, Any]) -> Mapping[str, Any]:
         if typed.keys() & {f"{name}_from", f"{name}_to"}:
             ends = [typed.get(f"{name}_from", low), typed.get(f"{name}_to", high)]
             rule[name] = _ascending(ends, Number(low, high))
+    if not rule.keys() - {"note"} and "quality" not in typed:
+        raise SatqcError("This rule would block every wind: fill in which it is for.")
     blocks = typed.get("action") != "quality"
     if blocks == ("quality" in typed):
         raise SatqcError("Either block the winds, or require a quality and type its threshold.")

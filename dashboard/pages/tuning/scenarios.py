@@ -21,6 +21,11 @@ if TYPE_CHECKING:
     from dashboard.frame.tab import Tab
 
 _UNFOLDED = 2
+_SURE = {
+    "load": "Discard the unsaved what-if",
+    "replace": "Replace with the what-if",
+    "delete": "Delete for good",
+}
 
 
 class ScenariosView(View):
@@ -74,8 +79,12 @@ class ScenariosView(View):
     def on_load(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         saved = profiles.store(ctx).get(_name(fields)).profile
         served = profiles.as_served(ctx, saved)
+        unsaved = ctx.is_what_if and not any(_in_tab(ctx, s) for s in profiles.listed(ctx)[0])
+        if unsaved and not self._confirmed("load", fields):
+            return
         if keys := [change.key for change in served.changes(saved)]:
             self.tab.toast(f"The server's own profile still sets {', '.join(keys)}.")
+        self._confirming = None
         self.tab.use_profile(served)
 
     def on_export(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
@@ -112,9 +121,8 @@ class ScenariosView(View):
             ]
         if self._confirming and self._confirming[1] == name:
             action = self._confirming[0]
-            sure = "Replace with the what-if" if action == "replace" else "Delete for good"
             tools = [
-                controls.button(sure, action, "tool error", name=name, sure=True),
+                controls.button(_SURE[action], action, "tool error", name=name, sure=True),
                 controls.button("Keep it", "keep", "tool"),
             ]
         loaded = tag("span", "in this tab", cls="change") if _in_tab(ctx, scenario) else None
