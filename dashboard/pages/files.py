@@ -26,12 +26,16 @@ if TYPE_CHECKING:
 
 _LISTED = 6
 """Datasets and notes shown for one file."""
+# FilePond fits its list of files to the height that it finds, and hides a list with no room.
 _DROP_ZONE = """
-.filepond--root { font: 14px system-ui, sans-serif }
-.filepond--root .filepond--panel { display: none }
-.filepond--root .filepond--drop-label {
-  background: var(--wash) !important; color: var(--text); border-radius: 6px
+.bk-input.filepond--root {
+  font: 14px system-ui, sans-serif; background: var(--wash); height: 130px; flex: none; margin: 0
 }
+.filepond--root > .filepond--panel { display: none }
+.bk-input.filepond--root .filepond--drop-label {
+  background: none; color: var(--text); min-height: 3em
+}
+.filepond--root .filepond--file-status .filepond--file-status-sub { opacity: 1; font-size: 12px }
 """
 
 
@@ -50,7 +54,6 @@ class FilesView(View):
             previews=[],
             sizing_mode="stretch_width",
             margin=0,
-            styles={"max-height": "170px", "overflow-y": "auto"},
             stylesheets=[_DROP_ZONE],
         )
         self._dropper.param.watch(self._on_drop, "value")
@@ -88,7 +91,7 @@ class FilesView(View):
         remove = controls.button("Remove my uploads", "clear") if uploads.reports else None
         hint = (
             "BUFR, tables, netCDF, GSI, IODA, MADIS, BURP or SQLite, gzipped or not, up to "
-            f"{MAX_FILE_BYTES // 10**6} MB each. Only this browser sees them, "
+            f"{MAX_FILE_BYTES // 10**6} MB each. Only you see them, in this browser, "
             "until the server stops."
         )
         self._invitation.show(heading("Add files", remove, hint=hint))

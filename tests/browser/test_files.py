@@ -1,6 +1,7 @@
 """The Files page, uploads, and the first view of real files."""
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.browser.driver import Server
 
@@ -65,8 +66,23 @@ def test_an_upload_opens_and_only_its_own_browser_sees_it(visit, server):
 def test_an_upload_can_be_larger_than_one_websocket_message(visit, server):
     header, row, _ = TABLE.splitlines(keepends=True)
     tab = visit(server, {"page": "files"}, new_browser=True)
-    upload(tab, "large.csv", (header + row * 500_000).encode())
-    assert "500,000" in tab.text()
+    files = [{"name": "large.csv", "mimeType": "", "buffer": (header + row * 500_000).encode()}]
+    tab.page.locator("input[type=file]").set_input_files(files)
+    expect(tab.page.locator("#satqc-progress")).to_be_visible(timeout=60_000)
+    assert "500,000" in tab.settle().text()
+    expect(tab.page.locator(".filepond--item")).to_have_count(0)
+
+
+def test_the_drop_zone_shows_its_refusal_of_a_large_file(visit, server, tmp_path):
+    with (tmp_path / "huge.bufr").open("wb") as sparse:
+        sparse.truncate(501 * 10**6)
+    tab = visit(server, {"page": "files"})
+    tab.page.locator("input[type=file]").set_input_files(tmp_path / "huge.bufr")
+    item = tab.page.locator(".filepond--item", has_text="huge.bufr")
+    expect(item).to_contain_text("Maximum file size is 500 MB")
+    # Its words are white, so they show only on the item's own panel.
+    expect(item.locator(".filepond--panel-center")).to_be_visible()
+    expect(item.get_by_text("File is too large")).to_be_in_viewport(ratio=1)
 
 
 def test_a_browser_cannot_name_a_file(visit, server):
