@@ -52,6 +52,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--oauth", metavar="PROVIDER", help="log in through one of Panel's providers"
     )
     login.add_argument("--no-login", action="store_true", help="serve other machines with no login")
+    access.add_argument(
+        "--allow",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a user of the --oauth provider who may enter; may be repeated",
+    )
 
 
 def main(arguments: argparse.Namespace) -> Status:
@@ -71,8 +78,9 @@ def main(arguments: argparse.Namespace) -> Status:
         arguments.users,
         arguments.oauth,
         arguments.no_login,
+        tuple(name.strip() for names in arguments.allow for name in names.split(",")),
     )
-    login = access.login_options()  # Refused now, not after the slow imports.
+    login = access.login()  # Refused now, not after the slow imports.
     profile = common.profile_from(arguments)
     if arguments.set:
         profile = profile.named(f"{profile.name[:60]} with --set")

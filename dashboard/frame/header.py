@@ -21,17 +21,21 @@ _LISTED_CYCLES = 400
 
 def brand() -> Markup:
     """The logo and name."""
-    return tag("span", tag("img", src=assets.url("logo.svg"), alt=""), "satqc", cls="brand")
+    return tag(
+        "span", tag("img", src=assets.url("logo.svg"), alt=""), tag("span", "satqc"), cls="brand"
+    )
 
 
 def is_simulated(ctx: DrawContext) -> bool:
-    """Whether what the page shows is simulated."""
-    shown = [ctx.found] if ctx.found else [e for e in ctx.entries if e.key.cycle == ctx.cycle]
-    return all(entry.key.simulated for entry in shown) if shown else ctx.workspace.duty.simulated
+    """Whether what the page shows is simulated. An upload counts only where it is on show."""
+    if ctx.found:
+        return ctx.found.key.simulated
+    served = [entry for entry in ctx.workspace.entries if entry.key.cycle == ctx.cycle]
+    return all(entry.key.simulated for entry in served) if served else ctx.workspace.duty.simulated
 
 
-def header(ctx: DrawContext) -> Markup:
-    """The header for a context."""
+def header(ctx: DrawContext, user: str | None) -> Markup:
+    """The header for a context, and for the user who has logged in, if any."""
     pages = [
         tag(
             "a",
@@ -43,14 +47,19 @@ def header(ctx: DrawContext) -> Markup:
         for name in ctx.state.pages
     ]
     profile = ctx.baseline.name
+    simulated = tag("span", "simulated data", cls="badge simulated") if is_simulated(ctx) else None
+    account = tag(
+        "div",
+        tag("span", profile, cls="profile", title=f"The baseline profile: {profile}"),
+        tag("a", "Log out", href="logout", title=f"Logged in as {user}") if user else None,
+        cls="account",
+    )
     return tag(
         "div",
         brand(),
         tag("nav", pages, aria_label="Pages"),
-        tag("span", "simulated data", cls="badge simulated") if is_simulated(ctx) else None,
-        _what_if(ctx),
-        tag("span", profile, cls="profile", title=f"The baseline profile: {profile}"),
-        _cycle_picker(ctx),
+        tag("div", simulated, _what_if(ctx), cls="stack"),
+        tag("div", _cycle_picker(ctx), account, cls="stack"),
         cls="header",
     )
 

@@ -113,7 +113,7 @@ class Shell:
             raise
         except Exception as error:  # noqa: BLE001 - the header must stay, as the way out
             message = note(explain(error), level="error")
-        self._header.show(header.header(ctx))
+        self._header.show(header.header(ctx, self._tab.uploads.user))
         self._bar.show(_bar(ctx, filters, remarks))
         self._side.show(side)
         self._message.show(

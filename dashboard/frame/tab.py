@@ -121,6 +121,11 @@ class Tab:
         for task in self.tasks.values():
             task.cancel()
 
+    def leave(self, url: str) -> None:
+        """Do nothing more that the browser asks, and send it to another address."""
+        self.close()
+        self._sender.post(partial(self.channel.send, leave=url))
+
     def _receive(self, message: dict[str, Any]) -> None:
         with self._lock:
             if isinstance(message.get("serial"), int):

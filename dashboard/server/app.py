@@ -17,6 +17,7 @@ import qccore.kernels  # noqa: F401 - sets the cache folder that datashader need
 import panel as pn
 from bokeh.application.handlers import FunctionHandler
 from bokeh.document import Document
+from bokeh.server.auth_provider import NullAuth
 from bokeh.settings import settings
 from panel.io.application import Application
 from panel.io.server import get_server
@@ -28,7 +29,8 @@ from dashboard.frame.tab import Tab
 from dashboard.pages.catalogue import PAGES
 from dashboard.plots import warming
 from dashboard.routes import routes
-from dashboard.server.access import Access
+from dashboard.server.access import Access, Login
+from dashboard.server.login import Gate
 from dashboard.server.watcher import Watcher
 from dashboard.ui import assets
 from dashboard.ui.bokeh_sender import Sender
@@ -41,7 +43,9 @@ _RELEASE_MILLISECONDS = 5000
 """How often closed tabs are looked for, and how long one is kept."""
 
 
-def open_tab(workspace: Workspace, uploads: UploadStore, document: Document) -> None:
+def open_tab(
+    workspace: Workspace, uploads: UploadStore, gate: Gate | None, document: Document
+) -> None:
     """Put the page into a new browser session's document."""
     with set_curdoc(document):
         query = {
@@ -51,34 +55,38 @@ def open_tab(workspace: Workspace, uploads: UploadStore, document: Document) -> 
         }
         cookies = pn.state.cookies
         dark = query.pop("theme", cookies.get("satqc_theme")) == "dark"
-        tab = Tab(PAGES, workspace, uploads.of(cookies.get(COOKIE)), Sender(document), query, dark)
+        own = uploads.of(cookies.get(COOKIE), pn.state.user if gate else None)
+        tab = Tab(PAGES, workspace, own, Sender(document), query, dark)
         tab.shell.page.server_doc(document, "satqc", location=False)
     # The page itself says when the server has gone, and reloads when it is back.
     document.config.update(
         reconnect_session=False, notifications=None, notify_connection_status=False
     )
     document.on_session_destroyed(lambda ctx: tab.close())
+    if gate:
+        gate.watch(tab, cookies)
     tab.redraw()
 
 
 async def serve(
     workspace: Workspace,
     access: Access,
-    login: dict[str, Any],
+    login: Login | None,
     open_browser: bool,
     complain: Callable[[object], None],
 ) -> None:
-    """Serve until interrupted. `login` is what `access.login_options()` gave."""
+    """Serve until interrupted."""
     settings.resources.set_value("server")  # Scripts come from this server, never from a CDN.
     pn.extension("filedropper", respect_explicit_sizing=True)
     logging.getLogger("bokeh").setLevel(logging.ERROR)
     logging.getLogger("tornado.access").setLevel(logging.ERROR)
     # The theme is applied in the browser, which sends back models that the server already has.
     warnings.filterwarnings("ignore", "reference already known")
+    gate = Gate(login, access.prefix) if login else None
     uploads = UploadStore(workspace.options)
     # Panel's own handler looks through the imported modules as a tab opens, and fails if another
     # thread is trying an import at that moment.
-    handler = FunctionHandler(partial(open_tab, workspace, uploads))
+    handler = FunctionHandler(partial(open_tab, workspace, uploads, gate))
     try:
         server = get_server(
             {"/": Application(handler)},  # type: ignore[dict-item]
@@ -87,10 +95,11 @@ async def serve(
             prefix=access.prefix,
             static_dirs={assets.ROUTE: str(assets.FOLDER)},
             extra_patterns=routes(workspace.duty, workspace.status),
-            login_template=str(assets.FOLDER / "login.html"),
+            root_path=f"{access.prefix}/",  # Where a login leads, and OAuth comes back to.
+            use_xheaders=True,  # A proxy's https makes that address https, and cookies Secure.
+            auth_provider=gate or NullAuth(),
             check_unused_sessions_milliseconds=_RELEASE_MILLISECONDS,
             unused_session_lifetime_milliseconds=6 * _RELEASE_MILLISECONDS,
-            **login,
         )
     except OSError as error:
         uploads.close()

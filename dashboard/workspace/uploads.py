@@ -4,7 +4,6 @@ import re
 import secrets
 import shutil
 import tempfile
-import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,11 +26,10 @@ def as_upload(key: DatasetKey) -> DatasetKey:
 
 
 class Uploads:
-    """One browser's uploads."""
+    """The uploads of one browser and, where there is a login, of one user in it."""
 
-    def __init__(self, token: str, root: Path, options: ReadOptions) -> None:
-        self.token, self._root = token, root
-        self._folder = root / token
+    def __init__(self, token: str, user: str | None, folder: Path, options: ReadOptions) -> None:
+        self.token, self.user, self._folder = token, user, folder
         self._index = FileIndex([self._folder], options)
         self.entries: list[Entry] = []
         self.reports: list[FileReport] = []
@@ -65,7 +63,7 @@ class Uploads:
             raise SatqcError(
                 f"{plain}: is over the limit of {MAX_FILE_BYTES // 10**6} MB for an upload"
             )
-        used = sum(path.stat().st_size for path in self._root.glob("*/*"))
+        used = sum(path.stat().st_size for path in self._folder.parent.glob("*/*"))
         if used + len(content) > MAX_TOTAL_BYTES:
             raise SatqcError(f"{plain}: the server has no more room for uploads; remove some")
         with atomic_write(self._folder / plain) as partial:
@@ -80,17 +78,14 @@ class UploadStore:
         self._root = tempfile.TemporaryDirectory(
             prefix="satqc-uploads-", ignore_cleanup_errors=True
         )
-        self._lock = threading.Lock()
-        self._browsers: dict[str, Uploads] = {}
+        self._browsers: dict[tuple[str, str | None], Uploads] = {}
 
-    def of(self, token: str | None) -> Uploads:
+    def of(self, token: str | None, user: str | None = None) -> Uploads:
         """The uploads of the browser with this cookie; one with none is given a new token."""
         if token is None or not re.fullmatch("[0-9a-f]{32}", token):
             token = secrets.token_hex(16)
-        with self._lock:
-            return self._browsers.setdefault(
-                token, Uploads(token, Path(self._root.name), self._options)
-            )
+        folder = Path(self._root.name, token if user is None else secrets.token_hex(16))
+        return self._browsers.setdefault((token, user), Uploads(token, user, folder, self._options))
 
     def close(self) -> None:
         """Remove every upload."""

@@ -28,8 +28,8 @@ def opener():
 @pytest.mark.parametrize("address", ["0.0.0.0", "", "::", "192.0.2.1", "qc.example"])
 def test_any_address_but_loopback_needs_a_login_or_a_waiver(address):
     with pytest.raises(SatqcError, match="needs a login"):
-        Access(address, 0).login_options()
-    assert Access(address, 0, waived=True).login_options() == {}
+        Access(address, 0).login()
+    assert Access(address, 0, waived=True).login() is None
 
 
 @pytest.mark.parametrize(
