@@ -103,7 +103,8 @@ window.satqc = (() => {
   function onInput({target}) {
     if (!target.dataset.key) return;
     if (target.type !== "range") {
-      target.typing = target.type === "text";
+      target.typing = ["text", "search"].includes(target.type);
+      if (target.type === "search") move({[target.dataset.key]: target.value});
       return;
     }
     const box = target.closest(".setting")?.querySelector(".line input");
@@ -114,7 +115,7 @@ window.satqc = (() => {
   function onChange({target}) {
     if (!target.dataset.key) return;
     target.typing = false;
-    if (target.type === "range" && !queued) return;
+    if (["range", "search"].includes(target.type) && !queued) return;
     send({set: {[target.dataset.key]: target.type === "checkbox" ? target.checked : target.value}});
   }
 

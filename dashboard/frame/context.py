@@ -55,6 +55,7 @@ class DrawContext:
         self.entries, self.progress = entries, progress
         self.profile, self.baseline = state.profile, state.baseline
         self.page = state.pages[state.page]
+        self.view = self.page.views[state["view"]]
         self.cycle = choice.current_cycle(state, entries)
         if self.page.history and state["cycle"] == LATEST:
             self.cycle = workspace.newest_cycle() or self.cycle
@@ -63,6 +64,14 @@ class DrawContext:
 
     def __getitem__(self, key: str) -> Any:
         return self.state[key]
+
+    def takes(self, key: str) -> bool:
+        """Whether a parameter has an effect in this view."""
+        return key in self.page.parameters and key not in self.view.ignores
+
+    def get(self, key: str) -> Any:
+        """A parameter's value; None where it has no effect."""
+        return self[key] if self.takes(key) else None
 
     @property
     def is_what_if(self) -> bool:
@@ -88,6 +97,23 @@ class DrawContext:
     def observations(self) -> xr.Dataset:
         """The observations on show: shared by all tabs, and read-only."""
         return self.open(self.entry)
+
+    @property
+    def positions(self) -> xr.Dataset:
+        """Where the rows are, for a map."""
+        if "lat" in self.observations and "lon" in self.observations:
+            return self.observations
+        nowhere = "row", np.full(len(self.verdict["reason"]), np.nan)
+        return xr.Dataset({"lat": nowhere, "lon": nowhere})
+
+    @property
+    def noun(self) -> str:
+        """What one of the observations is called."""
+        return KIND_NOUNS[self.entry.key.kind]
+
+    def title(self, reason: str) -> str:
+        """A reason in words."""
+        return reason
 
     @property
     def chain(self) -> Chain:

@@ -11,7 +11,7 @@ from qccore.cycles import cycle_label
 from qccore.profile.types import to_text
 from qccore.text import spreadsheet_safe
 
-_NO_FILTERS = ("colour", "axis", "picked")
+_NO_FILTERS = ("colour", "axis", "picked", "list_page")
 """These change how the data look, and not which they are."""
 
 
@@ -21,9 +21,8 @@ def describe(ctx: DrawContext, picture: PendingUpdates) -> None:
     if ctx.found:
         named["dataset"] = f"{ctx.found.key.title} ({ctx.found.key.stream})"
     named["profile"] = ctx.baseline.name
-    ignored = getattr(ctx.page.views[ctx["view"]], "ignores", ())
     for key in ctx.page.parameters:
-        if key in ctx.state.values and key not in (*_NO_FILTERS, *ignored):
+        if key in ctx.state.values and key not in _NO_FILTERS and ctx.takes(key):
             named[key] = _in_words(ctx, key)
     picture.filters = named | picture.filters
     labels = {"simulated data": is_simulated(ctx), "what-if": ctx.is_what_if}

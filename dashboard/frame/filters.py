@@ -1,12 +1,11 @@
 """Filters change what is shown, never the verdict. A page takes those that it wants by name."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
 import numpy as np
-import xarray as xr
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext, once
@@ -15,8 +14,9 @@ from dashboard.frame.page import Empty, Parameter
 from dashboard.ui import controls
 from dashboard.ui.markup import join
 from qccore.cycles import cycle_time
-from qccore.profile import Choice, Integer, ListOf, Number
+from qccore.profile import Choice, Integer, ListOf, Number, Switch
 from qccore.winds.columns import METHODS
+from qccore.winds.statistics import nwp_saf_selection
 
 REGIONS = {
     "north": ("north of 20°N", lambda lat: lat > 20),
@@ -40,24 +40,20 @@ class Filter:
     label: str
     parameter: Parameter
     variable: str
-    selects: Callable[[np.ndarray, Any, xr.Dataset], np.ndarray]
-    """From that variable's values, the parameter's value and the Dataset."""
+    selects: Callable[[np.ndarray, Any, DrawContext], np.ndarray]
+    """From that variable's values, the parameter's value and the context."""
     choices: Callable[[DrawContext], Mapping[Any, str]] | None = None
-    """None for a filter that only links set."""
+    """None for a switch, or a filter that only links set."""
 
 
-def _in_minutes(
-    time: np.ndarray, span: tuple[float, float], observations: xr.Dataset
-) -> np.ndarray:
-    minutes = (time - np.datetime64(cycle_time(observations.attrs["cycle"]))) / np.timedelta64(
-        1, "m"
-    )
+def _in_minutes(time: np.ndarray, span: tuple[float, float], ctx: DrawContext) -> np.ndarray:
+    minutes = (time - np.datetime64(cycle_time(ctx.entry.key.cycle))) / np.timedelta64(1, "m")
     return (minutes >= span[0]) & ((minutes < span[1]) | (minutes == 180) & (span[1] == 180))
 
 
-def _in_box(lat: np.ndarray, box: tuple[float, ...], observations: xr.Dataset) -> np.ndarray:
+def _in_box(lat: np.ndarray, box: tuple[float, ...], ctx: DrawContext) -> np.ndarray:
     south, north, west, east = box
-    eastward = (observations["lon"].values - west) % 360
+    eastward = (ctx.observations["lon"].values - west) % 360
     return (lat >= south) & (lat <= north) & (eastward <= ((east - west) % 360 or 360))
 
 
@@ -101,9 +97,14 @@ FILTERS = {
     "box": Filter(
         "south, north, west, east", Parameter(ListOf(Number(-360, 360), 4, 4)), "lat", _in_box
     ),
+    "nwp_saf": Filter(
+        "NWP SAF",
+        Parameter(Switch(), False),
+        "satellite",
+        lambda _, __, ctx: nwp_saf_selection(ctx.observations, ctx.profile),
+    ),
 }
-PICKED = Parameter(Integer(0, 2**31), cleared_by=("page", "cycle", "data"))
-"""The `picked` parameter: the row of the observation that was clicked."""
+_NWP_SAF = "The NWP SAF's usual selection: QI without forecast from 80, or 60 for polar winds"
 
 
 def parameters(*names: str) -> dict[str, Parameter]:
@@ -111,27 +112,27 @@ def parameters(*names: str) -> dict[str, Parameter]:
     return {name: FILTERS[name].parameter for name in names}
 
 
-def active(ctx: DrawContext) -> tuple[tuple[str, Any], ...]:
-    """The filters that are set and that the data allow, with their values: a key for caches."""
-    return tuple((name, ctx[name]) for name in _usable(ctx) if ctx[name] is not None)
+def active(ctx: DrawContext) -> Hashable:
+    """What the selected rows depend on: a key for caches."""
+    return tuple(_chosen(ctx).items()), ctx.get("nwp_saf") and ctx.profile
 
 
 @once
 def selected(ctx: DrawContext) -> np.ndarray | None:
     """Which rows pass the filters; None where that is all. With no such rows the view is empty."""
-    observations, chosen = ctx.observations, active(ctx)
-    if not chosen:
+    if not (chosen := _chosen(ctx)):
         return None
 
     def select() -> np.ndarray:
-        filters = [(FILTERS[name], value) for name, value in chosen]
-        masks = (f.selects(observations[f.variable].values, v, observations) for f, v in filters)
+        filters = [(FILTERS[name], value) for name, value in chosen.items()]
+        masks = (f.selects(ctx.observations[f.variable].values, v, ctx) for f, v in filters)
         return reduce(np.logical_and, masks)
 
-    mask = ctx.cached("filters", chosen, select, keep=4)
+    mask = ctx.cached("filters", active(ctx), select, keep=4)
     if not mask.any():
-        clear = controls.link("Clear the filters", dict.fromkeys(dict(chosen)), "button")
-        raise Empty("No observation passes the filters.", clear)
+        clear = controls.link("Clear the filters", dict.fromkeys(chosen), "button")
+        why = f" {_NWP_SAF}." if "nwp_saf" in chosen else ""
+        raise Empty(f"No observation passes the filters.{why}", clear)
     return mask
 
 
@@ -144,6 +145,8 @@ def filter_controls(ctx: DrawContext) -> Markup:
             parts.append(
                 controls.select(rule.label, name, {None: "all", **rule.choices(ctx)}, value)
             )
+        elif isinstance(rule.parameter.type, Switch):
+            parts.append(controls.checkbox(rule.label, name, value, title=_NWP_SAF))
         elif value is not None:
             parts.append(chip(f"{rule.label}: {', '.join(f'{edge:g}°' for edge in value)}", name))
     return join(parts)
@@ -154,12 +157,15 @@ def chip(text: str, *keys: str) -> Markup:
     return controls.link(f"{text} ✕", dict.fromkeys(keys), "chip", title="Show all again")
 
 
+def _chosen(ctx: DrawContext) -> dict[str, Any]:
+    return {name: ctx[name] for name in _usable(ctx) if name in ctx.state.values}
+
+
 def _usable(ctx: DrawContext) -> list[str]:
-    declared = ctx.page.parameters
     return [
         name
         for name, rule in FILTERS.items()
-        if declared.get(name) is rule.parameter
+        if ctx.takes(name)
         and rule.variable in ctx.observations
         and ctx.observations[rule.variable].ndim == 1
     ]

@@ -33,10 +33,15 @@ class View:
     """
 
     title: ClassVar[str]
-    layout: Any
+    ignores: ClassVar[tuple[str, ...]] = ()
+    """The page's parameters that have no effect here, and so no control or chip."""
 
     def __init__(self, tab: "Tab") -> None:
         self.tab = tab
+        self.layout = self.build()
+
+    def build(self) -> Any:
+        """Make the components, and give their layout."""
 
     def draw(self, ctx: "DrawContext") -> None:
         """Work out what to show, and give it to the components' `show` methods."""
@@ -54,6 +59,8 @@ class Page:
     """The kinds of dataset that it shows, one at a time. With none it has no dataset picker."""
     thresholds: bool = False
     """Whether the dataset's thresholds stand beside it."""
+    opens: str = ""
+    """The view that shows the observations behind a count of the whole dataset."""
     history: bool = False
     """Whether it shows recorded cycles, whose files may be gone. It opens following the newest."""
     filters: "Callable[[DrawContext], Any] | None" = None

@@ -87,10 +87,9 @@ class Shell:
 
     def view(self, ctx: DrawContext) -> View:
         """The context's view, built on first use."""
-        kind = ctx.page.views[ctx["view"]]
-        if kind not in self._views:
-            self._views[kind] = kind(self._tab)
-        return self._views[kind]
+        if ctx.view not in self._views:
+            self._views[ctx.view] = ctx.view(self._tab)
+        return self._views[ctx.view]
 
     def draw(self, ctx: DrawContext | None) -> None:
         """Draw the whole tab; with no context, how far the first reading of the files has come."""

@@ -77,7 +77,7 @@ async def serve(
 ) -> None:
     """Serve until interrupted."""
     settings.resources.set_value("server")  # Scripts come from this server, never from a CDN.
-    pn.extension("filedropper", respect_explicit_sizing=True)
+    pn.extension("filedropper", "tabulator", respect_explicit_sizing=True)
     logging.getLogger("bokeh").setLevel(logging.ERROR)
     logging.getLogger("tornado.access").setLevel(logging.ERROR)
     # The theme is applied in the browser, which sends back models that the server already has.

@@ -3,9 +3,11 @@
 A `key` is a URL parameter or a setting's dotted key.
 """
 
-from collections.abc import Mapping
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from markupsafe import Markup
 
 from dashboard.ui.markup import tag
@@ -72,6 +74,22 @@ def text_box(label: str, key: str, value: Any, size: int = 6, **attributes: Any)
         "input", data_key=key, value=_text(value), size=size, autocomplete="off", **attributes
     )
     return labelled(label, box)
+
+
+def search_box(key: str, value: str | None, prompt: str) -> Markup:
+    """A box whose text applies as it is typed."""
+    return text_box("", key, value, 24, type="search", placeholder=prompt, aria_label=prompt)
+
+
+def stepper(key: str, noun: str, values: Sequence[int] | np.ndarray, value: int) -> Markup:
+    """Buttons for the values before and after one, in ascending `values`."""
+    before, after = bisect_left(values, value) - 1, bisect_right(values, value)
+    buttons = []
+    for sign, name, at in (("‹", f"Previous {noun}", before), ("›", f"Next {noun}", after)):
+        there = 0 <= at < len(values)
+        changes = {key: int(values[at]) if there else value}
+        buttons.append(link(sign, changes, "", aria_label=name, title=name, disabled=not there))
+    return tag("div", buttons, cls="segmented")
 
 
 def checkbox(label: Any, key: str, value: bool, **attributes: Any) -> Markup:

@@ -23,6 +23,8 @@ class Bar(NamedTuple):
     selected: bool = False
     baseline: int | None = None
     hint: str = ""
+    name: str = ""
+    """What scripts and the CSV call it, if not by its label."""
 
 
 class Cell(NamedTuple):
@@ -127,7 +129,7 @@ def bars(title: str, rows: Sequence[Bar], *tools: Any, hint: Any = None) -> Mark
         content = join(
             tag("span", bar.label, cls="name"),
             tag("span", tag("i", style=f"width:{width};background:{bar.colour}"), cls="track"),
-            tag("span", number(bar.number), cls="count", data_count=bar.label),
+            tag("span", number(bar.number), cls="count", data_count=bar.name or bar.label),
             tag("span", difference(bar.number, bar.baseline)),
         )
         hover = bar.hint or bar.label
@@ -138,8 +140,8 @@ def bars(title: str, rows: Sequence[Bar], *tools: Any, hint: Any = None) -> Mark
                 content, bar.changes, "bar", title=hover, aria_pressed=str(bar.selected).lower()
             )
         )
-    data = [("name", "count", "baseline")]
-    export = export_button(title, lambda: [*data, *((b.label, b.number, b.baseline) for b in rows)])
+    data = [(bar.name or bar.label, bar.number, bar.baseline) for bar in rows]
+    export = export_button(title, lambda: [("name", "count", "baseline"), *data])
     body = tag("div", lines, cls="bars", data_bars=title) if rows else tag("p", "None.", cls="hint")
     return join(heading(title, *tools, export, hint=hint), body)
 

@@ -35,5 +35,11 @@ def card(*children: Any, **css: str) -> pn.Column:
     return column(*children, **{**CARD, "gap": "2px", **css})
 
 
+def side_card(content: Any, least: int = 290) -> pn.Column:
+    """A card at least so many pixels wide beside a plot, as high as that, which scrolls."""
+    width = f"clamp({least}px, {least / 14:.0f}vw, {least + 110}px)"
+    return card(content, width=width, flex="none", overflow_y="auto", contain="size")
+
+
 def _styles(css: dict[str, str]) -> dict[str, str]:
     return {"min-width": "0", **{name.replace("_", "-"): value for name, value in css.items()}}

@@ -3,14 +3,13 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from qccore.flags.census import Census
 from qccore.flags.origin import before_background_check, stage_of
 from qccore.flags.rules import VIEW_RULES, Rule, cmc_rules
 from qccore.flags.tables import VIEW_QUALITY, cmc_mask
-from qccore.flags.word_sets import WordSet, instrument_words, list_words, stored_words
+from qccore.flags.word_sets import WordSet, instrument_words, stored_words
 
 _AFTER_BACKGROUND_CHECK = ("bgckalt", "postalt")
 _NIGHT_BIT = 9
@@ -32,11 +31,13 @@ class Finding:
     positions: np.ndarray | None = None
     """Their flat positions, for a rule that the word alone does not decide."""
 
-    def listing(self, observations: xr.Dataset, limit: int) -> pd.DataFrame:
-        """The first observations that break the rule."""
-        if self.positions is None:
-            return list_words(observations, self.words, self.words.find(self.offending, limit))
-        return list_words(observations, self.words, self.positions[:limit])
+    def faulty(self) -> np.ndarray:
+        """Which of the words break the rule."""
+        words, present = self.words.words, self.words.present
+        found = np.isin(words, self.offending) & (True if present is None else present)
+        if self.positions is not None:
+            found.flat[self.positions] = True
+        return found
 
 
 def audit(observations: xr.Dataset) -> list[Finding]:

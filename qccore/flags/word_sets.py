@@ -1,9 +1,8 @@
-"""The sets of flag words that a dataset and its verdict hold, and the observations behind them."""
+"""The sets of flag words that a dataset and its verdict hold."""
 
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from qccore.checks import ABSENT
@@ -14,8 +13,6 @@ from qccore.flags.origin import has_cmc_words
 from qccore.flags.tables import CMC, MADIS, TABLES
 from qccore.instruments import family_of
 from qccore.soundings.descriptors import VARIABLES
-
-_CHUNK = 1 << 20
 
 SET_NAMES = (
     *("stored", "rerun", "stored_qcr", "stored_qca", "qcr", "qca"),
@@ -40,20 +37,6 @@ class WordSet:
     def census(self) -> Census:
         """The count of each distinct word."""
         return take_census(self.table, self.words, self.present)
-
-    def find(self, wanted: np.ndarray, limit: int) -> np.ndarray:
-        """The flat positions of the first words that are among those wanted."""
-        flat = self.words.reshape(-1)
-        present = None if self.present is None else self.present.reshape(-1)
-        found = np.empty(0, np.intp)
-        for start in range(0, flat.size if wanted.size else 0, _CHUNK):
-            hits = np.isin(flat[start : start + _CHUNK], wanted)
-            if present is not None:
-                hits &= present[start : start + _CHUNK]
-            found = np.append(found, start + np.flatnonzero(hits))
-            if found.size >= limit:
-                break
-        return found[:limit]
 
 
 def flag_family(observations: xr.Dataset) -> str | None:
@@ -107,27 +90,6 @@ def column_names(observations: xr.Dataset, column: str, width: int) -> np.ndarra
     if column == "channel":
         return observations["channel"].values
     return np.array(VARIABLES) if column == "variable" else np.arange(width) + 1
-
-
-def locate(
-    observations: xr.Dataset, positions: np.ndarray, column: str, width: int
-) -> pd.DataFrame:
-    """Which observations lie at flat positions of an array with `width` columns; rows from 1."""
-    rows, columns = np.divmod(positions, width)
-    frame = pd.DataFrame({"view" if "fov" in observations.dims else "row": rows + 1})
-    if column:
-        frame[column] = column_names(observations, column, width)[columns]
-    for name in ("time", "lat", "lon", "satellite", "pressure", "detector", "scan_position"):
-        if name in observations and observations[name].ndim == 1:
-            frame[name] = observations[name].values[rows]
-    return frame
-
-
-def list_words(observations: xr.Dataset, words: WordSet, positions: np.ndarray) -> pd.DataFrame:
-    """The observations at flat positions of a set, each with its word."""
-    width = words.words.shape[1] if words.column else 1
-    frame = locate(observations, positions, words.column, width)
-    return frame.assign(word=words.words.reshape(-1)[positions])
 
 
 def by_row(variable: xr.DataArray) -> np.ndarray:

@@ -4,6 +4,7 @@ import json
 import pytest
 
 from qccore.results import write_observations
+from tests.browser import lists
 from tests.browser.driver import Server
 from tests.flags.make import flagged, word
 
@@ -27,7 +28,7 @@ def test_a_count_leads_to_its_observations(visit, server):
     tab.click("2")
     assert tab.bars("By channel") == {"7": 1, "8": 1}
     tab.type("channel", 8).reload()
-    assert [row[:2] for row in tab.table("Observations with bit 16")] == [["3", "8"]]
+    lists.assert_holds(tab, view=[3], channel=[8])
     (row,) = csv.DictReader(tab.export("Observations with bit 16").splitlines())
     assert (row["view"], row["word"]) == ("3", "65600")
 
@@ -44,8 +45,9 @@ def test_the_box_decodes_as_the_command_does(visit, server, satqc):
 def test_the_audit_and_the_rerun_find_the_uncorrected_word(visit, server):
     tab = visit(server, {"page": "flags", "view": "audit"})
     assert "break 2 of 10 rules" in tab.text()
-    assert [row[:2] for row in tab.table("Words with bit 6 off without bit 11")] == [["4", "7"]]
+    assert "Words with bit 6 off without bit 11" in tab.text()
+    lists.assert_holds(tab, view=[4], channel=[7])
     tab.click("Stored against rerun").click("kept in the file only")
     assert tab.query["kept_by"] == "file"
-    (row,) = tab.table("Observations kept in the file only")
-    assert (row[0], row[1], row[-1]) == ("4", "7", "uncorrected")
+    assert "Observations kept in the file only" in tab.text()
+    lists.assert_holds(tab, view=[4], channel=[7], reason=["uncorrected"])

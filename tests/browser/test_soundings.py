@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from tests.browser import lists
 from tests.browser.driver import Server
 
 TABLE = """time,lat,lon,satellite,sounding,pressure,temperature,dewpoint
@@ -50,7 +51,7 @@ def test_a_click_shows_a_profile_against_its_limits(visit, server):
 
 def test_a_reason_isolates_its_profiles_whose_names_stay_text(visit, server):
     tab = visit(server).click("rejects: validity").click("Profiles")
-    assert [row[1] for row in tab.table("Profiles, the worst first")] == ["<b>warm</b>"]
+    lists.assert_holds(tab, sounding=["<b>warm</b>"])
 
 
 def test_an_edited_list_shows_on_a_reload(visit, server, folder):

@@ -155,7 +155,7 @@ def test_every_view_opens_and_the_theme_switch_keeps_the_state(tab):
         ("O-P statistics", "Latitude × pressure"),
         ("Stored against rerun", "store no decisions"),
         ("Report", "Number of obs in"),
-        ("List", "winds that the filters show"),
+        ("List", "in all"),
         ("Map", "By reason"),
     ]:
         assert sign in tab.click(view).text()

@@ -57,10 +57,9 @@ def test_offenders_are_listed_and_empty_slots_are_not():
     observations = flagged([[64, 64], [0, word(6, 16)], [64, 0], [0, 0]])
     observations["present"] = (("fov", "channel"), [[True, True]] * 3 + [[False, False]])
     finding = audit(observations)[0]
-    listing = finding.listing(observations, 10)
     assert (finding.count, finding.examined) == (2, 6)
-    assert listing[["view", "channel", "word"]].to_numpy().tolist() == [[2, 7, 0], [3, 8, 0]]
-    assert len(finding.listing(observations, 1)) == 1
+    assert np.argwhere(finding.faulty()).tolist() == [[1, 0], [2, 1]]
+    assert finding.words.words[finding.faulty()].tolist() == [0, 0]
 
 
 def cris(bits, **more):
@@ -83,4 +82,4 @@ def test_night_agrees_with_the_sun():
     observations = cris([(9,), (9,), (), (), (), (9,)], solar_zenith=angles)
     night = audit(observations)[-1]
     assert (night.count, night.examined) == (2, 5)
-    assert night.listing(observations, 9)[["view", "band"]].to_numpy().tolist() == [[2, 2], [3, 2]]
+    assert np.argwhere(night.faulty()).tolist() == [[1, 1], [2, 1]]

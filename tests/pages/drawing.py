@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 
 from markupsafe import Markup
+from panel.widgets import Tabulator
 
 from dashboard.frame import choice, thresholds
 from dashboard.frame.context import DrawContext
@@ -64,7 +65,11 @@ def draw(served, query):
         update()
     for rows in picture.exports.values():
         assert len({len(row) for row in rows()}) == 1
-    return _text(join(filters, [Markup(piece.markup) for piece in view.layout.select(Html)], side))
+    pieces = [Markup(piece.markup) for piece in view.layout.select(Html)]
+    lists = [
+        table.value.iloc[:, :-1].to_string(index=False) for table in view.layout.select(Tabulator)
+    ]
+    return _text(join(filters, pieces, " ", lists, side))
 
 
 def _text(markup):

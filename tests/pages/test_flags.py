@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from qccore.results import write_observations
@@ -55,8 +57,10 @@ def test_cris_has_only_the_night_bit(shared):
 
 def test_the_audit_lists_the_rule_that_was_clicked(tmp_path):
     served = serving(tmp_path, flagged([0, 0, word(6, 20), 64]))
-    assert "Words with bit 6 off without bit 11 CSV 2 in all" in text(served, view="audit")
-    assert "aircraft CSV 1 in all" in text(served, view="audit", rule="aircraft")
+    assert re.search(
+        "Words with bit 6 off without bit 11 [^.]* 2 in all", text(served, view="audit")
+    )
+    assert re.search("aircraft Page[^.]* 1 in all", text(served, view="audit", rule="aircraft"))
 
 
 def test_counts_of_geostationary_radiances_understate(tmp_path):

@@ -9,7 +9,7 @@ from qccore.results import write_observations
 from tests.pages import drawing
 from tests.pages.drawing import draw, workspace
 
-VIEWS = ("channels", "channel", "view", "departures", "flags", "instrument", "stored")
+VIEWS = ("channels", "channel", "view", "departures", "flags", "instrument", "stored", "list")
 PAIR = ("fov", "channel")
 
 

@@ -6,7 +6,7 @@ from qccore.results import write_observations
 from tests.pages.drawing import draw, workspace
 from tests.soundings.make import soundings
 
-VIEWS = ("map", "descriptors", "profiles", "lists", "stored")
+VIEWS = ("map", "descriptors", "profiles", "lists", "stored", "list")
 
 
 def pages(served, **query):
@@ -21,7 +21,7 @@ def serving(folder, observations, profile=None):
 def test_simulated_soundings():
     served = workspace()
     assert "Worst profile" in pages(served)["map"]
-    assert "with a validity reject" in pages(served, reason="validity", level="high")["profiles"]
+    assert "reason: validity" in pages(served, reason="validity", level="high")["profiles"]
 
 
 def test_counts_stored_descriptors_and_lists(tmp_path):
@@ -39,15 +39,15 @@ def test_counts_stored_descriptors_and_lists(tmp_path):
     assert "S C X B Z GOES-13 temperature 0 1 1 0 0" in said["descriptors"]
     assert "GOES-13 temperature, stored 1 1 0 0 0" in said["descriptors"]
     assert "1 GOES-15 dewpoint 2 1 2 NOAA-19 temperature and dewpoint 0 0" in said["lists"]
-    assert "kept in the file only: 1" in said["stored"]
+    assert "kept in the file only 1" in said["stored"]
 
 
 @pytest.mark.parametrize(
     ("levels", "said"),
     [
-        ((500, 40), "No value is kept. The main reason is “validity”"),
+        ((500, 40), "No sounding value is kept. The main reason is “validity”"),
         ((np.nan, -20), "None of its levels has a possible pressure"),
-        ((500, np.nan), "no temperature or dewpoint"),
+        ((500, np.nan), "No sounding value is kept. There is none here"),
     ],
 )
 def test_a_page_that_keeps_nothing_says_why(tmp_path, levels, said):

@@ -22,11 +22,13 @@ def test_every_view_and_colouring_draws(shared, name):
     received = f"{max(entry.count for entry in served.entries):,}"
     for colour in ("verdict", "reason", "satellite", "density", "bias"):
         assert f"Received {received}" in draw(served, {"page": "winds", "colour": colour})
-    for view in PAGE.views:
-        assert (
-            "Thresholds for" in draw(served, {"page": "winds", "view": view, "picked": 0})
-            or view == "stored"
-        )
+    said = {view: draw(served, {"page": "winds", "view": view, "picked": 0}) for view in PAGE.views}
+    stores = name.startswith(("gsi", "madis"))
+    assert ("store no decisions" in said["stored"]) != stores
+    assert [view for view in said if "Thresholds for" not in said[view]] == ["stored"] * (
+        not stores
+    )
+    assert f"{received} in all" in said["list"]
     for check in ("zenith", "quality", "background", "thinning", "varqc"):
         assert "Values and limit" in draw(
             served, {"page": "winds", "view": "checks", "check": check}
@@ -38,7 +40,7 @@ def test_every_view_and_colouring_draws(shared, name):
     [
         ("cmwn_87", "is a monitored satellite"),
         ("amv-insat-3d", "The main reason is “zenith”"),
-        ("goes16_nm", "(mostly clear-air vapour)"),
+        ("goes16_nm", "mostly clear-air vapour"),
     ],
 )
 def test_where_nothing_is_kept_a_sentence_says_why(shared, name, why):

@@ -1,7 +1,8 @@
 """Flags: what do these flag words say?"""
 
 from dashboard.frame.page import Page
-from dashboard.pages.flags import audit, bits, decoder, observations, selection, stored
+from dashboard.pages.common import listing, stored
+from dashboard.pages.flags import audit, bits, decoder, observations, word_sets
 
 PAGE = Page(
     views={
@@ -11,7 +12,11 @@ PAGE = Page(
         "stored": stored.StoredView,
         "decode": decoder.DecodeView,
     },
-    parameters=selection.PARAMETERS | audit.PARAMETERS | stored.PARAMETERS | decoder.PARAMETERS,
+    parameters=word_sets.PARAMETERS
+    | listing.PARAMETERS
+    | audit.PARAMETERS
+    | stored.PARAMETERS
+    | decoder.PARAMETERS,
     kinds=("radiance", "amv", "sounding"),
-    filters=selection.filter_bar,
+    filters=word_sets.filter_bar,
 )

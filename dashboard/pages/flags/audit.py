@@ -1,24 +1,23 @@
 """The stored words that break their tables."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Empty, Parameter, View
-from dashboard.pages.flags.decoder import with_bits
-from dashboard.pages.flags.listing import listing
+from dashboard.pages.common.listing import Listing
+from dashboard.pages.common.selection import NARROWING
+from dashboard.pages.flags.decoder import list_words
 from dashboard.ui.components import Html
 from dashboard.ui.controls import link
 from dashboard.ui.displays import Cell, note, number, table
 from dashboard.ui.layout import card, column
 from dashboard.ui.markup import tag
+from dashboard.ui.updates import later
 from qccore.flags.audit import Finding, audit
 from qccore.profile import Text
 from qccore.text import counted
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
 
 PARAMETERS = {"rule": Parameter(Text(40), cleared_by=("data",))}
 
@@ -31,12 +30,11 @@ def findings(ctx: DrawContext) -> list[Finding]:
 class AuditView(View):
     """Each rule's count, and the observations that break one."""
 
-    title = "Audit"
+    title, ignores = "Audit", NARROWING
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
-        self._outcome, self._rules, self._list = Html(), Html(), Html()
-        self.layout = column(self._outcome, card(self._rules, self._list, gap="10px"))
+    def build(self) -> Any:
+        self._outcome, self._rules, self._listing = Html(), Html(), Listing()
+        return column(self._outcome, card(self._rules), self._listing.layout)
 
     def draw(self, ctx: DrawContext) -> None:
         found = findings(ctx)
@@ -64,15 +62,9 @@ class AuditView(View):
         ]
         header = ("fault", "words", "count", "examined", *(["remark"] if skipped else []))
         self._rules.show(table("Audit", header, rows, hint="All stored words, with no filter."))
-        self._list.show(
-            shown
-            and listing(
-                f"Words with {shown.fault}",
-                shown.count,
-                lambda most: shown.listing(ctx.observations, most),
-                lambda frame: with_bits(frame, shown.words),
-            )
-        )
+        later(lambda: setattr(self._listing.layout, "visible", shown is not None))
+        if shown:
+            list_words(ctx, self._listing, f"Words with {shown.fault}", shown.words, shown.faulty())
 
 
 def _other_radiances(ctx: DrawContext) -> list[Markup]:

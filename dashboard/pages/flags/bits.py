@@ -1,12 +1,13 @@
 """The count of each bit with its meaning, and the commonest words."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from markupsafe import Markup
 
+from dashboard.frame import links
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import View
-from dashboard.pages.flags import selection
+from dashboard.pages.flags import word_sets
 from dashboard.pages.flags.audit import findings
 from dashboard.pages.flags.decoder import bit_list, decode_box
 from dashboard.plots import palette
@@ -22,9 +23,6 @@ from qccore.flags.tables import CMC
 from qccore.flags.word_sets import WordSet
 from qccore.text import counted
 
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
-
 _COMMONEST = 10
 _UNITS = {"band": "view and band", "channel": "view and channel", "variable": "value"}
 
@@ -32,26 +30,25 @@ _UNITS = {"band": "view and band", "channel": "view and channel", "variable": "v
 class BitsView(View):
     """What the words say."""
 
-    title = "Bits"
+    title, ignores = "Bits", links.ISOLATING
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._headline, self._bits, self._words, self._box = Html(), Html(), Html(), Html()
         side = column(card(self._box), card(self._words), width="36%", flex="none")
-        self.layout = column(self._headline, row(card(self._bits), side))
+        return column(self._headline, row(card(self._bits), side))
 
     def draw(self, ctx: DrawContext) -> None:
-        words = selection.current(ctx)
-        census = selection.census(ctx, words)
+        words = word_sets.current(ctx)
+        census = word_sets.census(ctx, words)
         self._headline.show(_headline(ctx, words, census))
         self._bits.show(_bit_table(ctx, words, census))
-        self._words.show(_commonest(words, census))
+        self._words.show(_commonest(ctx, words, census))
         self._box.show(decode_box(ctx, words.table, words.family))
 
 
 def _headline(ctx: DrawContext, words: WordSet, census: Census) -> Markup:
     each = _UNITS.get(words.column, "wind" if words.family == "AMV" else "view")
-    everything = selection.show_behind(words)
+    everything = word_sets.behind(ctx, words)
     figures = [
         tile(f"Words, one per {each}", number(census.total), changes=everything, name="words"),
         tile("Distinct words", number(len(census.words)), name="distinct"),
@@ -69,8 +66,8 @@ def _headline(ctx: DrawContext, words: WordSet, census: Census) -> Markup:
 
 def _bit_table(ctx: DrawContext, words: WordSet, census: Census) -> Markup:
     flags = words.table
-    twin = selection.available(ctx).get(_twin(words.name))
-    counted_sets = [(words, census), *([(twin, selection.census(ctx, twin))] if twin else [])]
+    twin = word_sets.available(ctx).get(_twin(words.name))
+    counted_sets = [(words, census), *([(twin, word_sets.census(ctx, twin))] if twin else [])]
     rows: list[list[Any]] = []
     unset: list[list[Any]] = []
     for bit in flags.positions:
@@ -78,7 +75,7 @@ def _bit_table(ctx: DrawContext, words: WordSet, census: Census) -> Markup:
         if bit not in flags.bits and not any(counts):
             continue
         cells = [
-            Cell(count, link(number(count), selection.show_behind(one, bit)) if count else "0")
+            Cell(count, link(number(count), word_sets.behind(ctx, one, bit)) if count else "0")
             for (one, _), count in zip(counted_sets, counts, strict=True)
         ]
         meaning = flags.meaning(bit, words.family)
@@ -111,7 +108,7 @@ def _share(count: int, total: int) -> Cell:
     return Cell(share, tag("span", tag("span", bar), tag("span", text), cls="flag-share"))
 
 
-def _commonest(words: WordSet, census: Census) -> Markup:
+def _commonest(ctx: DrawContext, words: WordSet, census: Census) -> Markup:
     def rows(most: int | None) -> list[tuple[int, int]]:
         return list(zip(census.words[:most].tolist(), census.counts[:most].tolist(), strict=True))
 
@@ -124,7 +121,7 @@ def _commonest(words: WordSet, census: Census) -> Markup:
         (
             Cell(word, link(word, {"value": str(word)}, title="Decode it")),
             bit_list(words, word),
-            Cell(count, link(number(count), selection.show_behind(words, word=word))),
+            Cell(count, link(number(count), word_sets.behind(ctx, words, word=word))),
             Cell(100 * count / census.total, percent(count, census.total)),
         )
         for word, count in rows(_COMMONEST)

@@ -1,27 +1,26 @@
 """The box that decodes a typed value, and each table in full."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import pandas as pd
+import numpy as np
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Parameter, View
-from dashboard.pages.flags import selection
+from dashboard.pages.common.listing import Field, Listing, place
+from dashboard.pages.common.selection import NARROWING
+from dashboard.pages.flags import word_sets
 from dashboard.ui import controls
 from dashboard.ui.components import Html
-from dashboard.ui.displays import Cell, heading, note, table
+from dashboard.ui.displays import heading, note, table
 from dashboard.ui.layout import card, row
 from dashboard.ui.markup import join, tag
 from qccore.errors import InputError
 from qccore.flags.decoder import FlagTable
 from qccore.flags.explain import explain, parse_word, remarks
 from qccore.flags.tables import CMC, FAMILIES, REJECTING_BITS, TABLES
-from qccore.flags.word_sets import WordSet
+from qccore.flags.word_sets import WordSet, column_names
 from qccore.profile import Choice, Text
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
 
 PARAMETERS = {
     "value": Parameter(Text(80)),
@@ -33,15 +32,14 @@ PARAMETERS = {
 class DecodeView(View):
     """Any value under any table. It needs no data."""
 
-    title = "Decode"
+    title, ignores = "Decode", NARROWING
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._box, self._table = Html(), Html()
-        self.layout = row(card(self._box), card(self._table))
+        return row(card(self._box), card(self._table))
 
     def draw(self, ctx: DrawContext) -> None:
-        shown = selection.current(ctx) if ctx.found and ctx.found.count != 0 else None
+        shown = word_sets.current(ctx) if ctx.found and ctx.found.count != 0 else None
         flags = TABLES[ctx["table"]] if ctx["table"] else shown.table if shown else CMC
         family = (ctx["family"] or "").upper() or (shown.family if shown else None)
         titles = {name: one.title for name, one in TABLES.items()}
@@ -69,12 +67,16 @@ def decode_box(
     return join(heading("Decode a value", box), choices, tag("div", answer, data_decoded=True))
 
 
-def with_bits(frame: pd.DataFrame, words: WordSet) -> pd.DataFrame:
-    """A listing whose words link to their decoding, each beside its bits."""
-    cells = [Cell(word, controls.link(word, _decoding(words, word))) for word in frame["word"]]
-    bits = [bit_list(words, word) for word in frame["word"]]
-    frame = frame.assign(word=pd.Series(cells, frame.index, object))
-    return frame if words.table.is_code else frame.assign(bits=bits)
+def list_words(
+    ctx: DrawContext, into: Listing, title: str, words: WordSet, listed: np.ndarray
+) -> None:
+    """List some of a set's words, each beside its bits. A click on one decodes it."""
+    table = words.words.reshape(len(listed), -1)
+    names = column_names(ctx.observations, words.column, table.shape[1])
+    fields = place(ctx, words.column, names) | {"word": Field(table)}
+    said = Field(table, lambda word: bit_list(words, word).striptags())
+    fields["meaning" if words.table.is_code else "bits"] = said
+    into.show(ctx, title, listed, fields, opens=lambda *at: _decoding(words, int(table[at])))
 
 
 def bit_list(words: WordSet, word: int) -> Markup:

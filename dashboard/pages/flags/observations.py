@@ -1,29 +1,25 @@
 """The observations behind a count: on a map, and in a list."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
-from dashboard.frame.filters import chip
-from dashboard.frame.page import View
-from dashboard.pages.flags import selection
-from dashboard.pages.flags.decoder import with_bits
-from dashboard.pages.flags.listing import first_positions, listing
+from dashboard.frame.page import Empty, View
+from dashboard.pages.common.listing import Listing
+from dashboard.pages.flags import word_sets
+from dashboard.pages.flags.decoder import list_words
 from dashboard.plots import palette
 from dashboard.plots.colouring import Categories
 from dashboard.plots.map import Map
 from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.displays import Bar, bars
-from dashboard.ui.layout import card, column, row
+from dashboard.ui.layout import column, row, side_card
 from dashboard.ui.markup import tag
 from qccore import satellites
-from qccore.flags.word_sets import WordSet, column_names, list_words
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
+from qccore.flags.word_sets import WordSet, column_names
 
 _MOST_BARS = 40
 
@@ -31,19 +27,19 @@ _MOST_BARS = 40
 class ObservationsView(View):
     """Where a bit or a word occurs."""
 
-    title = "Observations"
+    title, ignores = "Observations", ("reason",)
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
-        self._map, self._list = Map(tab, "max(280px, calc(100vh - 400px))"), Html()
-        self._side = Html()
-        side = card(self._side, width="30%", flex="none", overflow_y="auto", contain="size")
-        self.layout = column(row(self._map.layout, side), card(self._list))
+    def build(self) -> Any:
+        self._map = Map(self.tab, "max(280px, calc(100vh - 400px))")
+        self._side, self._listing = Html(), Listing()
+        return column(row(self._map.layout, side_card(self._side)), self._listing.layout)
 
     def draw(self, ctx: DrawContext) -> None:
-        words = selection.narrowed(ctx, selection.current(ctx))
-        flags, word = words.table, ctx["word"]
-        bit = ctx["bit"] if ctx["bit"] in flags.positions else None
+        words = word_sets.narrowed(ctx, word_sets.current(ctx))
+        flags, word, bit = words.table, ctx["word"], ctx["bit"]
+        if bit is not None and bit not in flags.positions:
+            remedy = controls.link("Show all words", {"bit": None}, "button")
+            raise Empty(f"“{flags.title}” has no {flags.noun} {bit}.", remedy)
         present = flags.holds(words.words)
         if words.present is not None:
             present &= words.present
@@ -61,19 +57,13 @@ class ObservationsView(View):
         self._map.show(
             ctx,
             words.title,
-            ctx.observations,
+            ctx.positions,
             Categories(_any(present) + _any(marked), colours),
-            tools=[_bit_choice(ctx, words, bit), word is not None and chip(wanted[-1], "word")],
+            tools=_bit_choice(ctx, words, bit),
         )
         self._side.show(_breakdown(ctx, words, hits, palette.LOST if what else palette.INK))
-        self._list.show(
-            listing(
-                f"Observations with {what}" if what else "All observations",
-                int(np.count_nonzero(hits)),
-                lambda most: list_words(ctx.observations, words, first_positions(hits, most)),
-                lambda frame: with_bits(frame, words),
-            )
-        )
+        title = f"Observations with {what}" if what else "All observations"
+        list_words(ctx, self._listing, title, words, hits)
 
 
 def _breakdown(ctx: DrawContext, words: WordSet, hits: np.ndarray, colour: str) -> Markup:
@@ -86,12 +76,14 @@ def _breakdown(ctx: DrawContext, words: WordSet, hits: np.ndarray, colour: str) 
     else:
         return tag("p", "These data name no scan position to count by.", cls="hint")
     order = np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), _MOST_BARS)]
+    linked = by in ("channel", "satellite")
     rows = [
         Bar(
             satellites.name(name) if by == "satellite" else str(name),
             count,
             colour,
-            {by: None if ctx[by] == name else name} if by in ("channel", "satellite") else None,
+            {by: None if ctx[by] == name else name} if linked and name >= 0 else None,
+            linked and ctx[by] == name,
         )
         for name, count in zip(names[order].tolist(), counts[order].tolist(), strict=True)
     ]
@@ -106,7 +98,7 @@ def _any(mask: np.ndarray) -> np.ndarray:
 
 
 def _bit_choice(ctx: DrawContext, words: WordSet, bit: int | None) -> Markup:
-    flags, census = words.table, selection.census(ctx, selection.current(ctx))
+    flags, census = words.table, word_sets.census(ctx, word_sets.current(ctx))
     choices = {
         one: f"{one}: {flags.meaning(one, words.family)[:60]}"
         for one in flags.positions

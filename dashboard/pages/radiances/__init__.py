@@ -1,7 +1,13 @@
 """Radiances: which channels lose data, and to what?"""
 
+from typing import Any
+
+from markupsafe import Markup
+
 from dashboard.frame.context import DrawContext
-from dashboard.frame.page import Page
+from dashboard.frame.page import Page, Parameter
+from dashboard.pages.common import listing, selection
+from dashboard.pages.common.stored import PARAMETERS as STORED
 from dashboard.pages.radiances import (
     bits,
     breakdown,
@@ -9,9 +15,19 @@ from dashboard.pages.radiances import (
     departures,
     instrument,
     one_view,
-    selection,
+    spectrum,
     stored,
 )
+from dashboard.ui import controls
+from qccore.profile import Choice
+
+
+def _filter_bar(ctx: DrawContext) -> Markup:
+    whole = spectrum.of(ctx)
+    present = (band for n, band in enumerate(whole.bands) if n in whole.band)
+    bands: dict[Any, str] = {(band.first, band.last): band.name for band in present}
+    choice = controls.select("Band", "channels", {None: "all", **bands}, ctx["channels"])
+    return selection.filter_bar(ctx, choice if bands else None)
 
 
 def _setting_note(ctx: DrawContext, key: str) -> str | None:
@@ -29,10 +45,21 @@ PAGE = Page(
         "flags": bits.BitsView,
         "instrument": instrument.InstrumentView,
         "stored": stored.StoredView,
+        "list": listing.ListView,
     },
-    parameters=selection.PARAMETERS | channel.PARAMETERS | departures.PARAMETERS,
+    parameters={
+        "axis": Parameter(Choice(("wavenumber", "channel")), "wavenumber"),
+        "words": Parameter(Choice(("rerun", "stored")), "rerun", cleared_by=("data",)),
+    }
+    | selection.parameters("region", "minutes", "box", "channels", "channel")
+    | selection.parameters("reason", "bit", "picked")
+    | listing.PARAMETERS
+    | STORED
+    | channel.PARAMETERS
+    | departures.PARAMETERS,
     kinds=("radiance",),
     thresholds=True,
-    filters=selection.filter_bar,
+    opens="channels",
+    filters=_filter_bar,
     setting_note=_setting_note,
 )

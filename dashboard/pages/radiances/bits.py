@@ -1,13 +1,14 @@
 """The CMC flag word's bits, channel by channel."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
-from dashboard.frame import filters
+from dashboard.frame import filters, links
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Empty, View
-from dashboard.pages.radiances import measures, selection
+from dashboard.pages.common import selection
+from dashboard.pages.radiances import spectrum
 from dashboard.pages.radiances.charts import ChannelChart, Height
 from dashboard.plots.scales import Scale
 from dashboard.ui import controls
@@ -20,23 +21,19 @@ from qccore.flags.origin import has_cmc_words
 from qccore.flags.tables import CMC
 from qccore.instruments import family_of
 
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
-
 
 class BitsView(View):
     """Which bits each channel's radiances have."""
 
-    title = "Flag bits"
+    title, ignores = "Flag bits", links.ISOLATING
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._bits: list[int] = []
         self._heat, self._table = ChannelChart(Height(240, "36vh"), self._on_click), Html()
-        self.layout = column(self._heat.layout, card(self._table))
+        return column(self._heat.layout, card(self._table))
 
     def draw(self, ctx: DrawContext) -> None:
-        axis, storing = selection.axis(ctx, even=True), has_cmc_words(ctx.observations)
+        axis, storing = spectrum.axis(ctx, even=True), has_cmc_words(ctx.observations)
         name = ctx["words"] if storing else "rerun"
         key = name, name == "rerun" and ctx.key(), filters.active(ctx)
         counts, words = ctx.cached("channel bits", key, lambda: _count(ctx), keep=4)
@@ -63,8 +60,8 @@ class BitsView(View):
         for bit in bits:
             own, total = counts[axis.columns, bit], int(totals[bit])
             worst = int(axis.spectrum.numbers[axis.columns[own.argmax()]])
-            behind = {"page": "flags", "view": "observations", "words": name, "bit": bit}
-            on_map = selection.open_channel(worst, reason=None, bit=bit)
+            behind = links.flagged(name, bit)
+            on_map = {"view": "channel", "channel": worst, "reason": None, "bit": bit}
             rows.append(
                 (
                     bit,
@@ -72,22 +69,22 @@ class BitsView(View):
                     Cell(total, controls.link(number(total), behind)),
                     Cell(100 * total / whole, percent(total, whole)),
                     np.count_nonzero(own),
-                    Cell(worst, controls.link(worst, on_map)),
+                    Cell(worst, controls.link(f"channel {worst}", on_map)),
                 )
             )
-        header = ("bit", "meaning", "radiances", "share", "channels", "most in channel")
+        header = ("bit", "meaning", "radiances", "share", "channels", "most in")
         hint = "Every check that fails sets its bits, so a radiance can count under several."
         self._table.show(table("Bits of the CMC flag word", header, rows, hint=hint))
 
     def _on_click(self, channel: int, y: float) -> None:
         bit = self._bits[-1 - int(y)] if 0 <= y < len(self._bits) else None
-        self.tab.change(selection.open_channel(channel, reason=None, bit=bit))
+        self.tab.change({"view": "channel", "channel": channel, "reason": None, "bit": bit})
 
 
 def _count(ctx: DrawContext) -> tuple[np.ndarray, np.ndarray]:
     """The filtered words by column and bit, and by column."""
-    words, present = measures.words(ctx)
-    if (views := filters.selected(ctx)) is not None:
+    words, present = selection.flag_words(ctx)
+    if (views := selection.rows(ctx)) is not None:
         words, present = words[views], present[views]
     if present.all():
         return count_bits(words), np.full(words.shape[1], len(words))

@@ -1,24 +1,25 @@
 """Each channel's radiances by reason, above the spectrum that they make."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
 
+from dashboard.frame import links
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import View
-from dashboard.pages.radiances import measures, selection
+from dashboard.pages.common import selection
+from dashboard.pages.common.headline import reason_bars
+from dashboard.pages.radiances import measures, spectrum
 from dashboard.pages.radiances.charts import FEW, ChannelChart, Height, curve, stacked
-from dashboard.pages.radiances.headline import headline, reason_bars
+from dashboard.pages.radiances.headline import radiance_headline
 from dashboard.plots import palette
 from dashboard.plots.marks import Line
 from dashboard.ui.components import Html
 from dashboard.ui.displays import Bar, bars, difference, number, tile
 from dashboard.ui.layout import card, column, row
 from qccore.checks import KEPT
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
+from qccore.text import counted
 
 _SIDE = {"width": "clamp(250px, 18vw, 380px)", "flex": "none"}
 _HEIGHTS = Height(240, "35vh"), Height(170, "62vh - 420px")
@@ -30,22 +31,26 @@ _WORST = 10
 class BreakdownView(View):
     """Which channels lose data, and to what."""
 
-    title = "Channels"
+    title, ignores = "Channels", ("bit",)
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._headline, self._side = Html(), Html()
         self._reasons, self._spectrum = (
-            ChannelChart(height, lambda channel, _: tab.change(selection.open_channel(channel)))
+            ChannelChart(
+                height, lambda channel, _: self.tab.change({"view": "channel", "channel": channel})
+            )
             for height in _HEIGHTS
         )
         charts = column(self._reasons.layout, self._spectrum.layout)
-        self.layout = column(self._headline, row(charts, card(self._side, **_SIDE)))
+        return column(self._headline, row(charts, card(self._side, **_SIDE)))
 
     def draw(self, ctx: DrawContext) -> None:
-        columns = selection.columns(ctx)
-        self._headline.show(headline(ctx, columns, _barren(ctx)))
-        raw = selection.spectrum(ctx).numbers.size > FEW and not measures.has_departures(ctx)
+        columns = selection.in_range(ctx)
+        views = selection.rows(ctx)
+        size = counted(ctx.observations.sizes["fov"] if views is None else int(views.sum()), "view")
+        label = f"{size} × {counted(columns.size, 'channel')}"
+        self._headline.show(radiance_headline(ctx, label, columns, _barren(ctx)))
+        raw = spectrum.of(ctx).numbers.size > FEW and not measures.has_departures(ctx)
         upper, lower = _RAW_HEIGHTS if raw else _HEIGHTS
         self._reasons.resize(upper)
         self._spectrum.resize(lower)
@@ -54,7 +59,7 @@ class BreakdownView(View):
         self._side.show(reason_bars(ctx, columns), _worst(ctx))
 
     def _show_reasons(self, ctx: DrawContext) -> None:
-        axis, counts, names = (selection.axis(ctx), measures.counts(ctx), ctx.chain.reasons)
+        axis, counts, names = (spectrum.axis(ctx), selection.counts(ctx), ctx.chain.reasons)
         received = counts.sum(axis=1)
         layers = {
             names[code]: (counts[:, code], palette.reason_colour(names[code]))
@@ -69,7 +74,7 @@ class BreakdownView(View):
             hint += f" A bar pools {axis.step} channels: choose a band or a range for detail."
         if ctx.is_what_if and ctx["reason"] != "rejected":
             code = selection.isolated(ctx)[0]
-            before = axis.pooled(measures.counts(ctx, baseline=True)[:, code])
+            before = axis.pooled(selection.counts(ctx, baseline=True)[:, code])
             share = 100 * before / np.maximum(axis.pooled(received), 1)
             # A level dash for each bar, so that nothing joins bars which lie apart.
             edges = axis.left[axis.starts], axis.right[axis.ends], np.full(share.size, np.nan)
@@ -84,14 +89,14 @@ class BreakdownView(View):
             {"received": received}
             | {n: c for n, c in zip(names, counts.T, strict=True) if c.any()},
             selection.chosen(ctx),
-            tools=selection.axis_choice(ctx),
+            tools=spectrum.axis_choice(ctx),
             hint=hint,
-            legend_changes={name: selection.isolate(ctx, name) for name in layers},
+            legend_changes={name: links.only(ctx, reason=name) for name in layers},
             **({} if ctx["reason"] else self._reasons.percent_axis(axis)),
         )
 
     def _show_spectrum(self, ctx: DrawContext) -> None:
-        axis, sums = selection.axis(ctx), measures.temperature_moments(ctx)
+        axis, sums = spectrum.axis(ctx), measures.temperature_moments(ctx)
         title, mean, spread = "Brightness temperature", sums.mean, sums.spread
         if not sums.number[axis.columns].any():
             self._spectrum.show_nothing(title, "Every brightness temperature is missing.")
@@ -111,28 +116,31 @@ class BreakdownView(View):
 
 
 def _barren(ctx: DrawContext) -> Markup:
-    columns = selection.columns(ctx)
+    columns = selection.in_range(ctx)
     now, before = (
-        int((measures.counts(ctx, base)[columns, KEPT] == 0).sum()) for base in (False, True)
+        int((selection.counts(ctx, base)[columns, KEPT] == 0).sum()) for base in (False, True)
     )
     return tile("Channels that keep nothing", number(now), difference(now, before), name="barren")
 
 
 def _worst(ctx: DrawContext) -> Markup | None:
     """The channels that lose most: to the isolated reason, or else to any check."""
-    columns, names, whole = (selection.columns(ctx), ctx.chain.reasons, selection.spectrum(ctx))
+    columns, names, whole = (selection.in_range(ctx), ctx.chain.reasons, spectrum.of(ctx))
     reason, codes = ctx["reason"], selection.isolated(ctx)
     if reason in (None, "rejected"):
         columns = columns[measures.inputs(ctx).channels.active[columns]]
-        codes = [code for code in codes if names[code] not in ("kept", "unselected")]
-    counts = measures.counts(ctx)[columns][:, codes]
-    lost, before = counts.sum(axis=1), measures.counts(ctx, True)[columns][:, codes].sum(axis=1)
+        reason, codes = "rejected", [code for code in codes if code != KEPT]
+    counts = selection.counts(ctx)[columns][:, codes]
+    lost, before = counts.sum(axis=1), selection.counts(ctx, True)[columns][:, codes].sum(axis=1)
     rows = []
     for n in np.argsort(-lost, kind="stable")[: min(_WORST, np.count_nonzero(lost))]:
         main, channel = names[codes[counts[n].argmax()]], int(whole.numbers[columns[n]])
-        hint = f"Channel {whole.name(columns[n])}: mostly {main}"
-        changes, colour = selection.open_channel(channel), palette.reason_colour(main)
+        hint = f"Channel {whole.name(columns[n])}: mostly {ctx.title(main)}"
+        changes = links.only(ctx, view="channel", channel=channel, reason=reason)
+        colour = palette.reason_colour(main)
         rows.append(Bar(str(channel), int(lost[n]), colour, changes, False, int(before[n]), hint))
-    meaning = f"Most “{reason}”." if reason in names else "Most rejects, of those in use."
+    meaning = (
+        f"Most “{ctx.title(reason)}”." if reason in names else "Most rejects, of those in use."
+    )
     title = "Best channels" if reason == "kept" else "Worst channels"
     return bars(title, rows, hint=meaning) if rows else None

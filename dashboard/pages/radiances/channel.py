@@ -1,16 +1,17 @@
 """One channel: its map and its histogram."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
 
-from dashboard.frame import filters
+from dashboard.frame import links
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Parameter, View
-from dashboard.pages.radiances import measures, selection
-from dashboard.pages.radiances.headline import headline, reason_bars
+from dashboard.pages.common import selection
+from dashboard.pages.common.headline import reason_bars
+from dashboard.pages.radiances import measures, spectrum
+from dashboard.pages.radiances.headline import radiance_headline
 from dashboard.plots import colouring, palette
 from dashboard.plots.chart import Chart
 from dashboard.plots.histogram import bin_edges, histogram
@@ -24,9 +25,6 @@ from dashboard.ui.layout import card, column, row
 from dashboard.ui.updates import name_filter
 from qccore.checks import ABSENT, KEPT
 from qccore.profile import Choice
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
 
 _COLOURS = {
     "verdict": "Verdict",
@@ -42,31 +40,14 @@ _LABELS = {
 PARAMETERS = {"colour": Parameter(Choice(tuple(_COLOURS)))}
 
 
-def view_opener(tab: "Tab") -> Callable[[DrawContext, int | None], None]:
-    """What a click on a map does: explain the view, for the channel that the map shows."""
-
-    def pick(ctx: DrawContext, index: int | None) -> None:
-        if index is not None:
-            tab.change({"view": "view", "picked": index})
-
-    return pick
-
-
-def marked(ctx: DrawContext) -> list[int]:
-    """The view to ring on a map."""
-    picked = ctx["picked"]
-    return [picked] if picked is not None and picked < ctx.observations.sizes["fov"] else []
-
-
 class ChannelView(View):
     """Where a channel's radiances are, and what became of them."""
 
     title = "Map"
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._headline, self._bars = Html(), Html()
-        self._map = Map(tab, "max(300px, calc(100vh - 345px))", on_pick=view_opener(tab))
+        self._map = Map(self.tab, "max(300px, calc(100vh - 345px))", on_pick=self._pick)
         self._histogram = Chart("max(190px, 27vh)")
         self._histogram.figure.xaxis.ticker.desired_num_ticks = 4
         side = column(
@@ -75,13 +56,17 @@ class ChannelView(View):
             width="clamp(320px, 24vw, 480px)",
             flex="none",
         )
-        self.layout = column(self._headline, row(self._map.layout, side))
+        return column(self._headline, row(self._map.layout, side))
+
+    def _pick(self, ctx: DrawContext, index: int | None) -> None:
+        if index is not None:
+            self.tab.change({"view": "view", "picked": index})
 
     def draw(self, ctx: DrawContext) -> None:
-        at, whole = measures.focus(ctx), selection.spectrum(ctx)
+        at, whole = measures.focus(ctx), spectrum.of(ctx)
         name_filter("channel", whole.name(at))
         reason = np.ascontiguousarray(ctx.verdict["reason"].values[:, at])
-        values, shown = _values(ctx, at), _shown(ctx, at, reason)
+        values, shown = _values(ctx, at), selection.shown(ctx, at)
         quantity = "departure" if "departure" in values else "temperature"
         # With no O-P most checks cannot run, and the temperatures say more than the verdicts.
         narrowed = ctx["reason"] or ctx["bit"] is not None
@@ -89,21 +74,23 @@ class ChannelView(View):
         offered = {name: text for name, text in _COLOURS.items() if name in (*values, "verdict")}
         colour = ctx["colour"] if ctx["colour"] in offered else usual
 
-        self._headline.show(headline(ctx, np.array([at]), _kept_figure(values, quantity, ctx, at)))
-        self._bars.show(reason_bars(ctx, np.array([at])))
-        channels = np.sort(whole.numbers[selection.columns(ctx)])
+        channel, own, picked = int(whole.numbers[at]), np.array([at]), selection.picked(ctx)
+        label, kept = f"Received in channel {channel}", _kept_figure(values, quantity, ctx, at)
+        self._headline.show(radiance_headline(ctx, label, own, kept, channel=channel))
+        self._bars.show(reason_bars(ctx, own, channel=channel))
+        channels = np.sort(whole.numbers[selection.in_range(ctx)])
         self._map.show(
             ctx,
             f"Channel {whole.name(at)}",
-            measures.positions(ctx),
+            ctx.positions,
             _colouring(ctx, colour, values, reason, shown),
             tools=[
-                selection.stepper("channel", "channel", channels, int(whole.numbers[at])),
+                controls.stepper("channel", "channel", channels, channel),
                 controls.select("", "colour", offered, colour),
             ],
             hint="Click a view to have it explained.",
             tips=lambda views: _tips(ctx, views, reason, values),
-            marked=marked(ctx),
+            marked=() if picked is None else (picked,),
         )
         quantity = colour if colour in values else quantity
         self._show_histogram(ctx, quantity, values[quantity][shown], reason[shown], at)
@@ -128,7 +115,7 @@ class ChannelView(View):
             marks,
             _LABELS[quantity],
             "Radiances",
-            legend_changes={mark.label: selection.isolate(ctx, mark.label) for mark in marks},
+            legend_changes={mark.label: links.only(ctx, reason=mark.label) for mark in marks},
             subject=(at, ctx["reason"]),
         )
 
@@ -141,16 +128,6 @@ def _values(ctx: DrawContext, at: int) -> dict[str, np.ndarray]:
     if "cloud_pressure" in ctx.verdict and (cloudy := ctx.verdict["cloud_level"] >= 0).any():
         values["cloud"] = np.where(cloudy, ctx.verdict["cloud_pressure"].values, np.nan)
     return values
-
-
-def _shown(ctx: DrawContext, at: int, reason: np.ndarray) -> np.ndarray:
-    shown = np.isin(reason, selection.isolated(ctx))
-    if (views := filters.selected(ctx)) is not None:
-        shown &= views
-    if ctx["bit"] is not None:
-        words, present = measures.words(ctx)
-        shown &= present[:, at] & (words[:, at] >> ctx["bit"] & 1 == 1)
-    return shown
 
 
 def _colouring(
@@ -173,7 +150,7 @@ def _colouring(
 
 
 def _kept_figure(values: dict[str, np.ndarray], quantity: str, ctx: DrawContext, at: int) -> Markup:
-    views = filters.selected(ctx)
+    views = selection.rows(ctx)
     kept = (ctx.verdict["reason"].values[:, at] == KEPT) & (True if views is None else views)
     own = values[quantity][kept & np.isfinite(values[quantity])].astype(float)
     label = f"{_COLOURS[quantity]} of the kept: mean ± spread"

@@ -1,14 +1,15 @@
 """The mean and spread of O-P by channel and by scan position."""
 
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from dashboard.frame import filters
+from dashboard.frame import filters, links
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Empty, Parameter, View
-from dashboard.pages.radiances import measures, selection
+from dashboard.pages.common import selection
+from dashboard.pages.radiances import measures, spectrum
 from dashboard.pages.radiances.charts import ChannelChart, Height, curve
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
@@ -20,9 +21,6 @@ from dashboard.ui.markup import tag
 from qccore.checks import ABSENT, KEPT
 from qccore.counts import Moments, moments
 from qccore.profile import Choice
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
 
 _STAGES = {"both": "Both", "before": "Before QC", "after": "After QC"}
 PARAMETERS = {"qc": Parameter(Choice(tuple(_STAGES)), "both")}
@@ -50,21 +48,22 @@ class Series(NamedTuple):
 class DeparturesView(View):
     """What QC and the bias correction do to O-P."""
 
-    title = "O-P"
+    title, ignores = "O-P", links.ISOLATING
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._bar = Html()
         self._channels = {
-            name: ChannelChart(_HEIGHT, lambda n, _: tab.change(selection.open_channel(n)))
+            name: ChannelChart(
+                _HEIGHT, lambda n, _: self.tab.change({"view": "channel", "channel": n})
+            )
             for name in _MEASURES
         }
         self._scans = {name: Chart(_SCAN_HEIGHT, width="38%", flex="none") for name in _MEASURES}
         rows = [row(self._channels[name].layout, self._scans[name].layout) for name in _MEASURES]
-        self.layout = column(self._bar, *rows)
+        return column(self._bar, *rows)
 
     def draw(self, ctx: DrawContext) -> None:
-        axis, chosen = selection.axis(ctx), selection.chosen(ctx)
+        axis, chosen = spectrum.axis(ctx), selection.chosen(ctx)
         if not measures.has_departures(ctx):
             raise Empty(
                 "These data have no departures from a background, as raw BUFR never has. "
@@ -78,7 +77,7 @@ class DeparturesView(View):
         self._bar.show(
             controls.controls(
                 controls.segmented("qc", _STAGES, ctx["qc"]),
-                selection.axis_choice(ctx),
+                spectrum.axis_choice(ctx),
                 tag("span", said, cls="hint"),
             )
         )
@@ -113,7 +112,7 @@ def _series(ctx: DrawContext, columns: np.ndarray) -> tuple[np.ndarray, list[Ser
     known = (position >= 0) & (position <= _LAST_POSITION)
     positions = np.unique(position[known].round())
     groups = np.where(known, np.searchsorted(positions, position.round()), positions.size)
-    if (views := filters.selected(ctx)) is not None:
+    if (views := selection.rows(ctx)) is not None:
         groups = np.where(views, groups, -1)
 
     def both_ways(values: np.ndarray, taken: np.ndarray) -> tuple[Moments, Moments]:

@@ -7,7 +7,7 @@ import numpy as np
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
-from dashboard.pages.radiances import measures, selection
+from dashboard.pages.radiances import measures, spectrum
 from dashboard.plots.projection import place
 from dashboard.ui.displays import Cell, number, table, tile, tiles
 from dashboard.ui.markup import join, tag
@@ -71,7 +71,7 @@ def steps(ctx: DrawContext, view: ViewExplanation, at: int) -> Markup:
         verdict = "Kept." if reason else "Not observed in this view."
     else:
         verdict = f"Rejected, “{reason}”: {ctx.chain.check(reason).meaning}."
-    name = tag("b", f"Channel {selection.spectrum(ctx).name(at)}.")
+    name = tag("b", f"Channel {spectrum.of(ctx).name(at)}.")
     caveat = " The channel has no σ, and so no weight." if unweighted else None
     key = tag("p", "✓ passed or does not apply, ✕ failed, ? not evaluated.", caveat, cls="hint")
     shown = table("Step by step", header, rows, hint=join(name, " ", verdict))

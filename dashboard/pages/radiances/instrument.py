@@ -1,14 +1,14 @@
 """The instrument's own flags by band, detector and scan position, each with its switch."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
 
-from dashboard.frame import filters
+from dashboard.frame import filters, links
 from dashboard.frame.context import DrawContext, once
 from dashboard.frame.page import Empty, View
-from dashboard.pages.radiances import selection
+from dashboard.pages.common import selection
 from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Heat
 from dashboard.plots.scales import Scale
@@ -29,9 +29,6 @@ from qccore.radiances.instrument_flags import (
     count_flags,
     switch_effects,
 )
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
 
 Counts = dict[str, FlagCounts]
 _GROUPINGS = (None, "band", "detector", "scan_position")
@@ -59,15 +56,14 @@ def _effects(ctx: DrawContext) -> dict[Fault, SwitchEffect]:
 class InstrumentView(View):
     """Where in the instrument its faults lie."""
 
-    title = "Instrument flags"
+    title, ignores = "Instrument flags", (*links.ISOLATING, "channel")
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._table, self._scan = Html(), Chart()
-        self.layout = column(card(self._table), self._scan.layout)
+        return column(card(self._table), self._scan.layout)
 
     def draw(self, ctx: DrawContext) -> None:
-        selection.columns(ctx)
+        selection.in_range(ctx)
         if not any(f"flags_{name}" in ctx.observations for name in FLAG_TABLES):
             raise Empty("These data have no instrument flags. CrIS's BUFR files have them.")
         key = filters.active(ctx), ctx["channels"]
@@ -117,7 +113,7 @@ class InstrumentView(View):
 
 def _count(ctx: DrawContext) -> dict[str | None, Counts]:
     """The filtered views' flags in each grouping, for the bands that have a channel on show."""
-    observations, views = ctx.observations, filters.selected(ctx)
+    observations, views = ctx.observations, selection.rows(ctx)
     names = [*(f"flags_{name}" for name in FLAG_TABLES), "detector", "scan_position"]
     part = observations[[name for name in names if name in observations]]
     part = part if views is None else part.isel(fov=views)
@@ -129,7 +125,7 @@ def _count(ctx: DrawContext) -> dict[str | None, Counts]:
 def _bands(ctx: DrawContext) -> np.ndarray:
     if ctx["channels"] is None:
         return np.arange(ctx.observations.sizes.get("band", 0))
-    bands = np.unique(channel_bands(ctx.observations)[selection.columns(ctx)])
+    bands = np.unique(channel_bands(ctx.observations)[selection.in_range(ctx)])
     return bands[bands >= 0]
 
 
@@ -163,7 +159,7 @@ def _table(ctx: DrawContext, counts: dict[str | None, Counts], raised: list[Faul
         flags, total = TABLES[fault.table], int(_of(counts[None], fault)[0].sum())
         where = f"{fault.table} {flags.noun} {fault.bit}"
         name = [_meaning(fault), " ", tag("span", where, cls="hint")]
-        behind = {"page": "flags", "view": "observations", "words": fault.table, "bit": fault.bit}
+        behind = links.flagged(fault.table, fault.bit)
         rows.append(
             [
                 Cell(f"{where}: {_meaning(fault)}", name),

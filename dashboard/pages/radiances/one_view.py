@@ -1,14 +1,14 @@
 """One view: its spectrum, its cloud top, and what each step did to its weights."""
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
-from dashboard.frame import filters
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Empty, View
-from dashboard.pages.radiances import explanation, measures, selection
+from dashboard.pages.common import selection
+from dashboard.pages.radiances import explanation, measures, spectrum
 from dashboard.pages.radiances.charts import FEW, ChannelChart, Height
 from dashboard.pages.radiances.spectrum import MOST_BARS, Axis
 from dashboard.plots import palette
@@ -20,9 +20,6 @@ from dashboard.ui.layout import card, column, row
 from dashboard.ui.updates import later
 from qccore.radiances.explain import ViewExplanation, explain_view
 
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
-
 _HEIGHTS = {1: Height(320, "45vh"), 2: Height(190, "50vh - 250px"), 3: Height(190, "33vh - 150px")}
 """By the number of charts on show."""
 
@@ -30,27 +27,26 @@ _HEIGHTS = {1: Height(320, "45vh"), 2: Height(190, "50vh - 250px"), 3: Height(19
 class OneView(View):
     """Why each channel of a view was kept or rejected."""
 
-    title = "One view"
+    title, ignores = "One view", ("bit",)
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._headline, self._side = Html(), Html()
         self._spectrum, self._weights, self._departures = (
-            ChannelChart(_HEIGHTS[3], lambda channel, _: tab.change({"channel": channel}))
+            ChannelChart(_HEIGHTS[3], lambda channel, _: self.tab.change({"channel": channel}))
             for _ in range(3)
         )
         charts = column(self._spectrum.layout, self._weights.layout, self._departures.layout)
         side = card(self._side, width="clamp(380px, 28vw, 520px)", flex="none")
-        self.layout = column(self._headline, row(charts, side))
+        return column(self._headline, row(charts, side))
 
     def draw(self, ctx: DrawContext) -> None:
-        axis, at, passing = (selection.axis(ctx), measures.focus(ctx), filters.selected(ctx))
+        axis, at, passing = (spectrum.axis(ctx), measures.focus(ctx), selection.rows(ctx))
         size = ctx.observations.sizes["fov"]
         views = np.arange(size) if passing is None else np.flatnonzero(passing)
-        index = int(views[0]) if ctx["picked"] is None else ctx["picked"]
-        if index >= size:
+        index = selection.picked(ctx) or int(views[0])
+        if (ctx["picked"] or 0) >= size:
             remedy = controls.link("Go to the first", {"picked": None}, "button")
-            raise Empty(f"These data have no view {index + 1:,}.", remedy)
+            raise Empty(f"These data have no view {ctx['picked'] + 1:,}.", remedy)
         view = explain_view(ctx.observations, ctx.verdict, ctx.profile, index)
         self._headline.show(explanation.summary(ctx, view, index))
         self._side.show(explanation.steps(ctx, view, at), explanation.flags(ctx, index))
@@ -67,7 +63,7 @@ class OneView(View):
             {"brightness temperature (K)": kelvin, "reason": reasons},
             at,
             tools=[
-                selection.stepper("picked", "view", views, index),
+                controls.stepper("picked", "view", views, index),
                 controls.link("Map", {"view": "channel", "picked": index}, "tool"),
             ],
             hint="Click a channel for its steps.",
@@ -93,7 +89,7 @@ class OneView(View):
         }
         self._weights.show_heat(
             "Weight after each step that changes it",
-            selection.axis(ctx, even=True),
+            spectrum.axis(ctx, even=True),
             rows,
             Scale(0, 100, "% of the starting weight; blank is rejected"),
             marked=at,

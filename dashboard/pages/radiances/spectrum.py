@@ -6,9 +6,13 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from markupsafe import Markup
 
+from dashboard.frame.context import DrawContext, once
+from dashboard.pages.common import selection
 from dashboard.plots.canvas import CLEAR
 from dashboard.plots.marks import Band, Limit, Line, Mark
+from dashboard.ui import controls
 from qccore import instruments
 from qccore.radiances.channels import channel_numbers, resolution_of
 
@@ -142,3 +146,23 @@ class Axis:
             "x_ticks": ticks,
             "subject": (numbers[0], numbers[-1], numbers.size),
         }
+
+
+@once
+def of(ctx: DrawContext) -> Spectrum:
+    """The channels of the dataset on show."""
+    return ctx.cached("spectrum", None, lambda: Spectrum.of(ctx.observations))
+
+
+def axis(ctx: DrawContext, even: bool = False) -> Axis:
+    """The filtered channels along x; with `even`, one unit apart whatever was asked for."""
+    whole, shown = of(ctx), selection.in_range(ctx)
+    by_wavenumber = whole.has_wavenumbers and ctx["axis"] == "wavenumber" and not even
+    key = ctx["channels"], by_wavenumber
+    return ctx.cached("spectrum axis", key, lambda: Axis(whole, shown, by_wavenumber), keep=8)
+
+
+def axis_choice(ctx: DrawContext) -> Markup | None:
+    """The control of the x axis, where there is a choice."""
+    choices = {"wavenumber": "Wavenumber", "channel": "Channel"}
+    return controls.segmented("axis", choices, ctx["axis"]) if of(ctx).has_wavenumbers else None

@@ -1,80 +1,44 @@
-"""The decisions that the file stores, beside the rerun's."""
+"""Stored against rerun, under a chart of the channels in which the two differ."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Any
 
-import numpy as np
-
-from dashboard.frame import filters
 from dashboard.frame.context import DrawContext
-from dashboard.frame.page import Empty, View
-from dashboard.frame.stored import OUTCOME_COLOURS, outcome_bars, outcome_colouring
-from dashboard.pages.radiances import measures, selection
-from dashboard.pages.radiances.channel import marked, view_opener
+from dashboard.pages.common import selection, stored
+from dashboard.pages.radiances import spectrum
 from dashboard.pages.radiances.charts import ChannelChart, Height, stacked
-from dashboard.plots.map import Map
-from dashboard.ui.components import Html
-from dashboard.ui.layout import card, column, row
-from qccore.flags.compare import (
-    BOTH_KEPT,
-    BOTH_REJECTED,
-    OUTCOMES,
-    RERUN_ONLY,
-    STORED_ONLY,
-    compare,
-)
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
+from dashboard.ui.layout import column
+from qccore.flags.compare import OUTCOMES, compare
 
 
-class StoredView(View):
+class StoredView(stored.StoredView):
     """In which channels the two differ, and where."""
 
     title = "Stored"
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
-        self._side = Html()
+    def build(self) -> Any:
         self._channels = ChannelChart(
-            Height(150, "20vh"), lambda channel, _: tab.change({"channel": channel})
+            Height(130, "16vh"), lambda channel, _: self.tab.change({"channel": channel})
         )
-        self._map = Map(tab, "max(240px, 80vh - 390px)", on_pick=view_opener(tab))
-        plots = column(self._channels.layout, self._map.layout)
-        self.layout = row(plots, card(self._side, width="clamp(320px, 30vw, 420px)", flex="none"))
+        return column(self._channels.layout, super().build())
 
     def draw(self, ctx: DrawContext) -> None:
-        axis, at, views = (selection.axis(ctx), measures.focus(ctx), filters.selected(ctx))
-        selected = np.isin(np.arange(axis.spectrum.numbers.size), axis.columns)[None, :]
-        if views is not None:
-            selected = selected & views[:, None]
-        if ctx["reason"]:
-            selected = selected & np.isin(ctx.verdict["reason"].values, selection.isolated(ctx))
-        comparison = compare(ctx.observations, ctx.verdict, selected)
-        if comparison is None:
-            raise Empty(
-                "These files store no decisions to compare the rerun with. "
-                "CMC's BURP and SQLite files, GSI's diagnostic files and JEDI's do."
-            )
+        super().draw(ctx)
+        axis, at = spectrum.axis(ctx), selection.chosen(ctx)
+        every = None
+        if at is not None:
+            every = compare(ctx.observations, ctx.verdict, selection.shown(ctx, slice(None)))
+        codes = (every or stored.comparison_of(ctx)).codes
         layers = {
-            OUTCOMES[code]: ((comparison.codes == code).sum(axis=0), OUTCOME_COLOURS[code][:7])
-            for code in (STORED_ONLY, RERUN_ONLY, BOTH_KEPT, BOTH_REJECTED)
+            OUTCOMES[code]: ((codes == code).sum(axis=0), colour[:7])
+            for code, colour in reversed(stored.COLOURS.items())
         }
         self._channels.show(
-            f"{comparison.stored_by}'s decisions and the rerun's",
+            "Each channel's decisions",
             axis,
-            stacked(axis, layers, measures.counts(ctx).sum(axis=1)),
+            stacked(axis, layers, selection.counts(ctx).sum(axis=1)),
             "Share (%)",
             {name: counts for name, (counts, _) in layers.items()},
             at,
+            hint="Click a bar to narrow what is below to its channel.",
             **self._channels.percent_axis(axis),
         )
-        self._map.show(
-            ctx,
-            f"Channel {axis.spectrum.name(at)}",
-            measures.positions(ctx),
-            outcome_colouring(replace(comparison, codes=comparison.codes[:, at])),
-            hint="Click a bar to map its channel.",
-            marked=marked(ctx),
-        )
-        self._side.show(outcome_bars(comparison))

@@ -1,8 +1,8 @@
 """Soundings: which profiles fail?"""
 
 from dashboard.frame.page import Page
-from dashboard.pages.flags.stored import PARAMETERS, StoredView
-from dashboard.pages.soundings import descriptors, lists, map_view, profiles, selection
+from dashboard.pages.common import listing, selection, stored
+from dashboard.pages.soundings import descriptors, lists, map_view, profiles
 
 PAGE = Page(
     views={
@@ -10,10 +10,15 @@ PAGE = Page(
         "descriptors": descriptors.DescriptorsView,
         "profiles": profiles.ProfilesView,
         "lists": lists.ListsView,
-        "stored": StoredView,
+        "stored": stored.StoredView,
+        "list": listing.ListView,
     },
-    parameters=selection.PARAMETERS | PARAMETERS,
+    parameters=selection.parameters("satellite", "level", "region", "minutes", "box")
+    | selection.parameters("variable", "reason", "picked")
+    | listing.PARAMETERS
+    | stored.PARAMETERS,
     kinds=("sounding",),
     thresholds=True,
+    opens="list",
     filters=selection.filter_bar,
 )

@@ -1,16 +1,15 @@
 """Descriptor counts, by level and by satellite."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from markupsafe import Markup
 
-from dashboard.frame import filters
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import View
-from dashboard.pages.soundings import selection
+from dashboard.pages.common import selection
 from dashboard.pages.soundings.profile import descriptor_colour
 from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Boxes, Mark
@@ -25,27 +24,22 @@ from qccore.soundings.columns import satellite_ids
 from qccore.soundings.descriptors import DESCRIPTORS, REASONS, VARIABLES, tally
 from qccore.soundings.validity import LEVELS, nearest_level
 
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
-
 _LEVEL_NAMES = (*(f"{level:,}" for level in LEVELS), "none")
 
 
 class DescriptorsView(View):
     """Which levels and satellites fail."""
 
-    title = "Descriptors"
+    title, ignores = "Descriptors", ("reason", "variable")
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._charts = [Chart(280, downward=True) for _ in VARIABLES]
         self._satellites, self._levels = Html(), Html()
         charts = row(*(chart.layout for chart in self._charts))
-        self.layout = column(charts, card(self._satellites), card(self._levels))
+        return column(charts, card(self._satellites), card(self._levels))
 
     def draw(self, ctx: DrawContext) -> None:
-        selection.profiles(ctx)
-        observations, mask = ctx.observations, filters.selected(ctx)
+        observations, mask = ctx.observations, selection.rows(ctx)
         level = ctx.cached(
             "levels", None, lambda: nearest_level(values_of(observations, "pressure"))
         )
@@ -108,7 +102,7 @@ def _table(
     sources: dict[str, np.ndarray],
     ids: list[int] | None = None,
 ) -> Markup:
-    """Counts of shape (groups, variables, descriptors). Given `ids`, rejects link to their map."""
+    """Counts of shape (groups, variables, descriptors). Given `ids`, rejects link to their list."""
     occurs = sum(counts.sum(axis=(0, 1)) for counts in sources.values())
     shown = [(n, letter) for n, letter in enumerate(DESCRIPTORS) if np.asarray(occurs)[n]]
     rows = [
@@ -116,7 +110,12 @@ def _table(
             name,
             variable + source,
             *(
-                _cell(int(counts[group, v, n]), letter, ids[group] if ids and not source else -1)
+                _cell(
+                    int(counts[group, v, n]),
+                    letter,
+                    ids[group] if ids and not source else -1,
+                    variable,
+                )
                 for n, letter in shown
             ),
         ]
@@ -134,8 +133,8 @@ def _key(letter: str) -> str:
     return f"{letter} {DESCRIPTORS[letter]}"
 
 
-def _cell(count: int, letter: str, satellite: int) -> Cell | int:
+def _cell(count: int, letter: str, satellite: int, variable: str) -> Cell | int:
     if not count or satellite < 0 or letter not in REASONS:
         return count
-    changes = {"view": "map", "satellite": satellite, "reason": REASONS[letter], "picked": None}
-    return Cell(count, link(number(count), changes))
+    changes = {"satellite": satellite, "variable": variable, "reason": REASONS[letter]}
+    return Cell(count, link(number(count), {"view": "list", "zoom": None, **changes}))

@@ -1,12 +1,14 @@
 """The accept and reject lists, and what each entry does to these data."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from markupsafe import Markup
 
+from dashboard.frame import links
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import View
+from dashboard.pages.common import selection
 from dashboard.ui.components import Html
 from dashboard.ui.controls import link
 from dashboard.ui.displays import Cell, heading, number, table
@@ -19,9 +21,6 @@ from qccore.soundings.columns import satellite_ids
 from qccore.soundings.descriptors import VARIABLES
 from qccore.soundings.lists import ACCEPT_LIST, REJECT_LIST, ListEntry, listed, read_lists
 
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
-
 _EXAMPLE = (
     "# One satellite a line, by name or WMO id, and maybe a variable\nGOES-13 dewpoint\nNOAA-19"
 )
@@ -30,12 +29,11 @@ _EXAMPLE = (
 class ListsView(View):
     """What overrides the checks."""
 
-    title = "Accept and reject lists"
+    title, ignores = "Accept and reject lists", selection.NARROWING
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._accept, self._reject, self._help = Html(), Html(), Html()
-        self.layout = column(row(card(self._accept), card(self._reject)), card(self._help))
+        return column(row(card(self._accept), card(self._reject)), card(self._help))
 
     def draw(self, ctx: DrawContext) -> None:
         lists = read_lists(ctx.profile)
@@ -67,7 +65,11 @@ def _entries(ctx: DrawContext, setting: Setting, entries: tuple[ListEntry, ...])
             for n, variable in enumerate(VARIABLES)
         )
         count = int(named.sum())
-        show = link(number(count), {"view": "map", "satellite": entry.satellite, "picked": None})
+        variable = entry.variables[0] if len(entry.variables) == 1 else None
+        opens = links.dataset(
+            ctx.entry.key, view="list", satellite=entry.satellite, variable=variable
+        )
+        show = link(number(count), opens)
         rows.append(
             (
                 entry.line,

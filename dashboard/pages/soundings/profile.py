@@ -4,7 +4,7 @@ import numpy as np
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
-from dashboard.pages.soundings import selection
+from dashboard.pages.soundings import grouping
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Dots, Line, Mark
@@ -27,7 +27,7 @@ _PLOTTED = (-130, 80)
 
 def describe(ctx: DrawContext, numbers: np.ndarray) -> list[str]:
     """The satellite and place of some profiles."""
-    positions = selection.profiles(ctx).positions
+    positions = grouping.profiles(ctx).positions
     columns = (positions[name].values[numbers] for name in ("satellite", "lat", "lon"))
     return [
         f"{satellites.name(id_)}, {place(lat, lon) if np.isfinite(lat + lon) else 'no position'}"
@@ -39,7 +39,7 @@ def draw_profile(ctx: DrawContext, chart: Chart, number: int) -> None:
     """Temperature and dewpoint between their limits, with the rejected values marked."""
     rows = _rows(ctx, number)
     rows = rows[column(ctx.observations.isel(obs=rows), "pressure") > 0]
-    title = "Profile" if ctx["picked"] is not None else "Worst profile"
+    title = "Profile" if grouping.picked(ctx) is not None else "Worst profile"
     if not rows.size:
         chart.show_nothing(title, "None of its levels has a possible pressure.")
         return
@@ -118,7 +118,7 @@ def _qc(letter: str, applied: int, failed: int) -> Cell:
 
 def _rows(ctx: DrawContext, number: int) -> np.ndarray:
     """A profile's levels, from the ground up."""
-    rows = np.flatnonzero(selection.profiles(ctx).numbers == number)
+    rows = np.flatnonzero(grouping.profiles(ctx).numbers == number)
     return rows[np.argsort(-column(ctx.observations.isel(obs=rows), "pressure"), kind="stable")]
 
 

@@ -2,7 +2,8 @@
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Page
-from dashboard.pages.winds import checks, departures, listing, map_view, selection, stored
+from dashboard.pages.common import listing, selection, stored
+from dashboard.pages.winds import checks, departures, map_view, report
 from qccore.winds.thinning import idle_settings
 
 
@@ -17,15 +18,21 @@ PAGE = Page(
         "checks": checks.ChecksView,
         "departures": departures.DeparturesView,
         "stored": stored.StoredView,
-        "report": listing.ReportView,
+        "report": report.ReportView,
         "list": listing.ListView,
     },
-    parameters=selection.PARAMETERS
+    parameters=selection.parameters(
+        "satellite", "method", "level", "region", "minutes", "box", "nwp_saf"
+    )
+    | selection.parameters("reason", "failed", "only", "bit", "picked")
+    | listing.PARAMETERS
+    | stored.PARAMETERS
     | map_view.PARAMETERS
     | checks.PARAMETERS
     | departures.PARAMETERS,
     kinds=("amv",),
     thresholds=True,
+    opens="map",
     filters=selection.filter_bar,
     setting_note=_idle_note,
 )

@@ -1,15 +1,16 @@
 """The checks one by one: the funnel, what fails each, their overlaps, flag bits and histograms."""
 
 from itertools import combinations
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
 
+from dashboard.frame import links
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Parameter, View
-from dashboard.pages.winds import selection
-from dashboard.pages.winds.headline import headline, not_evaluated
+from dashboard.pages.common import selection
+from dashboard.pages.winds.headline import not_evaluated, wind_headline
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
 from dashboard.plots.histogram import bin_edges, histogram
@@ -19,14 +20,10 @@ from dashboard.ui.components import Html
 from dashboard.ui.displays import Bar, bars
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import tag
-from qccore.checks import KEPT
 from qccore.counts import count_bits
 from qccore.flags.tables import TABLES
-from qccore.profile import Choice
+from qccore.profile import Choice, Text
 from qccore.winds.explain import check_values
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
 
 _TALLIES = {"reason": "First failed", "failed": "Failed at all", "only": "Failed only this"}
 _MEANINGS = {
@@ -36,7 +33,7 @@ _MEANINGS = {
 }
 PARAMETERS = {
     "tally": Parameter(Choice(tuple(_TALLIES)), "reason"),
-    "check": Parameter(selection.CHECK, "quality"),
+    "check": Parameter(Text(80), "quality"),
 }
 _OVERLAPS_SHOWN = 8
 
@@ -44,23 +41,22 @@ _OVERLAPS_SHOWN = 8
 class ChecksView(View):
     """What each check rejects."""
 
-    title = "Checks"
+    title, ignores = "Checks", links.ISOLATING
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._headline, self._tally, self._funnel, self._overlaps, self._bits = (
             Html() for _ in range(5)
         )
         self._histogram = Chart("max(250px, 36vh)", flex="1.3 1 0")
-        self.layout = column(
+        return column(
             self._headline,
             row(card(self._tally), self._histogram.layout),
             row(card(self._funnel), card(self._overlaps), card(self._bits, flex="1.4 1 0")),
         )
 
     def draw(self, ctx: DrawContext) -> None:
-        self._headline.show(headline(ctx))
-        mask = selection.filtered(ctx)
+        self._headline.show(wind_headline(ctx))
+        mask = selection.rows(ctx)
         failed, flags = (
             ctx.verdict[name].values[... if mask is None else mask] for name in ("failed", "flags")
         )
@@ -77,7 +73,7 @@ class ChecksView(View):
         picker = controls.select("", "check", dict(zip(checks, checks, strict=True)), name)
         title = "Values and limit"
         measured = check_values(ctx.observations, ctx.verdict, ctx.profile, name)
-        mask = selection.filtered(ctx)
+        mask = selection.rows(ctx)
         values = (
             None
             if measured is None
@@ -93,7 +89,7 @@ class ChecksView(View):
             return
         limits = measured.limits(ctx["satellite"])
         edges = bin_edges(values, list(limits.values()))
-        fails = (ctx.verdict["failed"].values & selection.check_mask(name) != 0).view(np.uint8)
+        fails = (ctx.verdict["failed"].values & selection.check_mask(ctx, name) != 0).view(np.uint8)
         passing, failing = histogram(values, edges, fails, 2)
         bins = edges[:-1], edges[1:]
         marks: list[Mark] = [
@@ -117,12 +113,10 @@ def _tally(ctx: DrawContext, words: np.ndarray, counts: np.ndarray) -> Markup:
     unavailable = ctx.chain.unavailable(ctx.observations, ctx.profile)
     rows = []
     for code, check in enumerate(ctx.chain.checks, 1):
-        bit = selection.check_mask(check.name)
+        bit = selection.check_mask(ctx, check.name)
         matching = {"failed": words & bit != 0, "only": words == bit}
         count = first[code] if how == "reason" else counts[matching[how]].sum()
-        changes = selection.isolate(
-            ctx, how, [check.name] if how == "failed" else check.name, view="map"
-        )
+        changes = links.only(ctx, **{how: [check.name] if how == "failed" else check.name})
         label = (
             f"{check.name} (not evaluated)"
             if check.name in unavailable and not count
@@ -147,16 +141,14 @@ def _funnel(ctx: DrawContext) -> Markup:
             "Received",
             int(now.sum()),
             palette.BASELINE,
-            selection.isolate(ctx, "reason", None, view="map"),
+            links.only(ctx),
         )
     ]
     left = np.ones(len(now), bool)
     for stage in chain.stages:
         left[1:] &= [check.stage != stage for check in chain.checks]
         kept = left.sum() == 1
-        changes = (
-            selection.isolate(ctx, "reason", chain.reasons[KEPT], view="map") if kept else None
-        )
+        changes = links.only(ctx, reason="kept") if kept else None
         colour = palette.KEPT if kept else palette.stage_colour(chain, stage)
         rows.append(
             Bar(stage, int(now[left].sum()), colour, changes, baseline=int(before[left].sum()))
@@ -167,9 +159,9 @@ def _funnel(ctx: DrawContext) -> Markup:
 def _overlaps(ctx: DrawContext, words: np.ndarray, counts: np.ndarray) -> Markup:
     rows = []
     for pair in combinations(ctx.chain.reasons[1:], 2):
-        bits = selection.check_mask(*pair)
+        bits = selection.check_mask(ctx, *pair)
         if count := int(counts[words & bits == bits].sum()):
-            changes = selection.isolate(ctx, "failed", pair, view="map")
+            changes = links.only(ctx, failed=pair)
             rows.append(Bar(" + ".join(pair), count, palette.REJECTED, changes))
     rows.sort(key=lambda bar: -bar.number)
     return bars(
@@ -186,7 +178,7 @@ def _bits(ctx: DrawContext, flags: np.ndarray) -> Markup:
             f"{bit}: {table.meaning(bit, 'AMV')}",
             int(count),
             palette.REJECTED,
-            selection.isolate(ctx, "bit", bit, view="map"),
+            links.only(ctx, bit=bit),
         )
         for bit, count in enumerate(count_bits(flags)[0])
         if count

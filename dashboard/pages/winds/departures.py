@@ -1,6 +1,6 @@
 """O-P statistics: a latitude × pressure section, profiles, and a table by satellite."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
@@ -8,7 +8,8 @@ from markupsafe import Markup
 from dashboard.frame.context import DrawContext
 from dashboard.frame.names import satellite_names
 from dashboard.frame.page import Parameter, View
-from dashboard.pages.winds import selection
+from dashboard.pages.common import selection
+from dashboard.pages.winds.headline import background_name, by_satellite, commonest
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Dots, Heat, Limit, Line, Mark
@@ -21,9 +22,6 @@ from dashboard.ui.markup import tag
 from qccore.profile import Choice, Integer
 from qccore.winds.columns import BACKGROUND_KINDS, derived
 from qccore.winds.statistics import WindStatistics, wind_statistics
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
 
 _STATISTICS = {
     "speed_bias": "speed bias (m/s)",
@@ -49,34 +47,25 @@ class DeparturesView(View):
 
     title = "O-P statistics"
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._options, self._table = Html(), Html()
         self._section = Chart(_HEIGHT, downward=True, flex="1.5 1 0")
         self._profile = Chart(_HEIGHT, downward=True)
-        self.layout = column(
+        return column(
             self._options, row(self._section.layout, self._profile.layout), card(self._table)
         )
 
     def draw(self, ctx: DrawContext) -> None:
-        observations, shown, kept = (
-            ctx.observations,
-            selection.shown(ctx),
-            ctx.verdict["kept"].values,
-        )
+        observations, shown = ctx.observations, selection.shown(ctx)
         cells = ctx.cached("section cells", None, lambda: _cells(ctx))
-        kept = selection.both(shown, kept)
+        kept = shown & ctx.verdict["kept"].values
         masks = {"all": shown, "kept": kept}
         population = ctx["population"] or ("kept" if kept.any() else "all")
         sections = {
             name: wind_statistics(observations, mask, cells, _CELLS) for name, mask in masks.items()
         }
-        kinds = {kind: selection.background_name(kind) for kind in sections["all"]}
-        kind = (
-            ctx["background"]
-            if ctx["background"] in kinds
-            else selection.commonest(sections["all"])
-        )
+        kinds = {kind: background_name(kind) for kind in sections["all"]}
+        kind = ctx["background"] if ctx["background"] in kinds else commonest(sections["all"])
         statistic = "count" if kind is None else ctx["statistic"]
         against = controls.select("Against", "background", kinds, kind) if kinds else None
         self._options.show(
@@ -151,8 +140,8 @@ def _cells(ctx: DrawContext) -> np.ndarray:
     )
 
 
-def _count(cells: np.ndarray, mask: np.ndarray | None) -> np.ndarray:
-    counts = np.bincount((cells if mask is None else cells[mask]) + 1, minlength=_CELLS + 1)
+def _count(cells: np.ndarray, mask: np.ndarray) -> np.ndarray:
+    counts = np.bincount(cells[mask] + 1, minlength=_CELLS + 1)
     return counts[1:].reshape(_LAYERS, _BANDS)
 
 
@@ -164,14 +153,9 @@ def _by_layer(section: WindStatistics) -> WindStatistics:
     return WindStatistics(section.sums.reshape(_LAYERS, _BANDS, -1).sum(axis=1))
 
 
-def _by_satellite(
-    ctx: DrawContext, mask: np.ndarray | None, kind: int | None, population: str
-) -> Markup:
-    columns, names, counts = (
-        derived(ctx.observations),
-        satellite_names(ctx),
-        selection.counts(ctx),
-    )
+def _by_satellite(ctx: DrawContext, mask: np.ndarray, kind: int | None, population: str) -> Markup:
+    columns, names = derived(ctx.observations), satellite_names(ctx)
+    counts = selection.counts(ctx, by=by_satellite)
     size = len(columns.satellites)
     found = wind_statistics(ctx.observations, mask, columns.satellite_index, size)
     each = _of_kind(found, kind, size)

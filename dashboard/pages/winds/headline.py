@@ -1,109 +1,85 @@
-"""The few numbers that head the Winds page."""
+"""What the Winds page adds to the headline: how good the kept are, or what would keep some."""
 
 import numpy as np
 from markupsafe import Markup
 
+from dashboard.frame import links
 from dashboard.frame.context import DrawContext
 from dashboard.frame.names import satellite_names
-from dashboard.pages.winds import selection
+from dashboard.pages.common import selection
+from dashboard.pages.common.headline import headline
 from dashboard.ui.controls import link
-from dashboard.ui.displays import difference, note, number, percent, tile, tiles
+from dashboard.ui.displays import difference, number, tile
 from dashboard.ui.markup import join, tag
-from qccore.checks import KEPT
 from qccore.counts import count_not_evaluated
-from qccore.winds.columns import METHODS, derived
-from qccore.winds.statistics import wind_statistics
+from qccore.winds.columns import BACKGROUND_KINDS, METHODS, derived
+from qccore.winds.fleet import member
+from qccore.winds.statistics import WindStatistics, wind_statistics
 
 
-def headline(ctx: DrawContext) -> Markup:
-    """Received, kept and rejected, how good the kept are, and why if there are none."""
-    now, before = (
-        selection.counts(ctx, baseline).sum(axis=0).tolist() for baseline in (False, True)
-    )
-    received, kept = sum(now), now[KEPT]
-    label = "Received" if selection.filtered(ctx) is None else "Received, in the filters"
-    counts = [
-        tile(
-            label, number(received), changes=selection.isolate(ctx, "reason", None), name="received"
-        ),
-        tile(
-            f"Kept: {percent(kept, received)}",
-            number(kept),
-            difference(kept, before[KEPT]),
-            changes=selection.isolate(ctx, "reason", "kept"),
-            name="kept",
-        ),
-        tile(
-            f"Rejected: {percent(received - kept, received)}",
-            number(received - kept),
-            changes=selection.isolate(ctx, "reason", "rejected"),
-            name="rejected",
-        ),
-    ]
-    return join(None if kept else _why_none(ctx, now), tiles(counts, _quality(ctx, kept)))
+def wind_headline(ctx: DrawContext) -> Markup:
+    """Received, kept and rejected, and the O-P of the kept."""
+    label = "Received" if selection.rows(ctx) is None else "Received, in the filters"
+    return headline(ctx, label, _quality(ctx), advice=_advice)
 
 
-def _quality(ctx: DrawContext, kept: int) -> list[Markup]:
-    mask = selection.filtered(ctx)
-    now, before = (
-        wind_statistics(ctx.observations, selection.both(mask, verdict["kept"].values))
+def by_satellite(ctx: DrawContext) -> tuple[np.ndarray, int]:
+    """The winds' satellites, as a grouping for `selection.counts`."""
+    columns = derived(ctx.observations)
+    return columns.satellite_index, len(columns.satellites)
+
+
+def commonest(statistics: dict[int, WindStatistics]) -> int | None:
+    """The kind of background that most of the winds have. Kinds are never pooled."""
+    return max(statistics, key=lambda kind: statistics[kind].count.sum(), default=None)
+
+
+def background_name(kind: int) -> str:
+    """A kind of background, to follow "against"."""
+    return "the file's own background" if kind == 0 else BACKGROUND_KINDS[kind]
+
+
+def _quality(ctx: DrawContext) -> list[Markup]:
+    kept = [
+        selection.both(selection.rows(ctx), verdict["kept"].values)
         for verdict in (ctx.verdict, ctx.baseline_verdict)
-    )
-    kind = selection.commonest(now)
-    if kind is None:
-        why = "no background" if kept else "none kept"
+    ]
+    now, before = (wind_statistics(ctx.observations, mask) for mask in kept)
+    if (kind := commonest(now)) is None:
+        why = "no background" if kept[0].any() else "none kept"
         return [tile("O-P of the kept", "–", tag("span", why))]
     against = " (producer's forecast)" if kind == 1 else ""
+    labels = {"rmsvd": f"RMSVD of the kept{against}", "speed_bias": "Speed bias of the kept"}
+    opens = links.only(ctx, view="departures", population=None, background=None)
     figures = []
-    for name, label in (
-        ("rmsvd", f"RMSVD of the kept{against}"),
-        ("speed_bias", "Speed bias of the kept"),
-    ):
+    for name, label in labels.items():
         value = float(getattr(now[kind], name)[0])
-        change = (
-            difference(value, float(getattr(before[kind], name)[0])) if kind in before else None
-        )
-        figures.append(tile(label, number(value), "m/s", change, changes={"view": "departures"}))
+        was = float(getattr(before[kind], name)[0]) if kind in before else None
+        figures.append(tile(label, number(value), "m/s", difference(value, was), changes=opens))
     return figures
 
 
-def _why_none(ctx: DrawContext, counts: list[int]) -> Markup:
-    """The main reason, and a way forward where the satellite is only monitored."""
-    reasons, total = ctx.chain.reasons, sum(counts)
-    main = max(range(1, len(counts)), key=counts.__getitem__)
-    check = ctx.chain.checks[main - 1]
-    by_satellite = selection.counts(ctx)[:, reasons.index("monitored")]
-    names, ids = satellite_names(ctx), derived(ctx.observations).satellites.tolist()
+def _advice(ctx: DrawContext, main: int) -> Markup:
+    """What the rejected mostly are, and a way forward where a satellite is only monitored."""
+    columns, names = derived(ctx.observations), satellite_names(ctx)
+    rejected = selection.both(selection.rows(ctx), ctx.verdict["reason"].values == main)
+    method = METHODS.get(int(np.bincount(columns.codes("method")[rejected].clip(0)).argmax()))
+    present = columns.satellites[selection.counts(ctx, by=by_satellite).any(axis=1)].tolist()
     monitored = [
-        join(
-            f" {names[id_]} is a monitored satellite, whose winds are never kept; "
-            f"{count:,} pass every check. ",
+        (
+            f" {names[id_]} is a monitored satellite, whose winds are never kept. ",
             link("Try it as active", {f"amv.satellites.{id_}.status": "active"}),
         )
-        for id_, count in zip(ids, by_satellite.tolist(), strict=True)
-        if count and id_ in names
+        for id_ in present
+        if id_ in names and member(ctx.profile, id_).status == "monitored"
     ]
-    detail = _commonest_method(ctx, main) if check.name == "method" else ""
-    share = f"{counts[main]:,} of {total:,}"
-    reason = f"The main reason is “{check.name}” ({share}): {check.meaning}{detail}."
-    return note(tag("b", "No wind is kept."), monitored, " ", reason, level="warning")
-
-
-def _commonest_method(ctx: DrawContext, code: int) -> str:
-    rejected = selection.both(selection.filtered(ctx), ctx.verdict["reason"].values == code)
-    method = np.bincount(derived(ctx.observations).codes("method")[rejected].clip(0)).argmax()
-    return f" (mostly {METHODS.get(int(method), f'method {method}')})"
+    return join(method and f"Those winds are mostly {method}.", monitored)
 
 
 def not_evaluated(ctx: DrawContext) -> str:
     """How many winds reached each check without its input, as a sentence."""
-    counts = ctx.cached(
-        "not evaluated", ctx.key(), lambda: count_not_evaluated(ctx.verdict)[0], keep=4
-    )
-    parts = [
-        f"{name} {count:,}"
-        for name, count in zip(ctx.chain.reasons[1:], counts, strict=True)
-        if count
-    ]
-    whole = "" if selection.filtered(ctx) is None else ", whatever the filters"
+    counts = ctx.cached("not evaluated", ctx.key(), lambda: count_not_evaluated(ctx.verdict)[0], 4)
+    checks = zip(ctx.chain.reasons[1:], counts, strict=True)
+    parts = [f"{ctx.title(name)} {count:,}" for name, count in checks if count]
+    whole = "" if selection.rows(ctx) is None else ", whatever the filters"
     return f"Not evaluated{whole}: {', '.join(parts)}." if parts else ""

@@ -1,12 +1,11 @@
 """One wind in words: its tip, and why it was kept or rejected."""
 
-from typing import NamedTuple
-
 import numpy as np
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.names import satellite_names
+from dashboard.pages.common import selection
 from dashboard.plots import palette
 from dashboard.plots.projection import place
 from dashboard.ui.controls import export_button, link
@@ -16,13 +15,6 @@ from qccore.winds.columns import METHODS, derived
 from qccore.winds.explain import explain
 
 _OUTCOMES = {"passed": ("✓", "good"), "failed": ("✕", "error"), "not evaluated": ("?", "warning")}
-
-
-class Picked(NamedTuple):
-    """The clicked wind's explanation, and the winds to ring on the map."""
-
-    markup: Markup
-    marked: list[int]
 
 
 def tips(ctx: DrawContext, indices: np.ndarray) -> list[str]:
@@ -39,11 +31,11 @@ def tips(ctx: DrawContext, indices: np.ndarray) -> list[str]:
     ]
 
 
-def picked(ctx: DrawContext) -> Picked | None:
+def picked(ctx: DrawContext) -> tuple[Markup | None, list[int]]:
     """Each check of the clicked wind with its value, limit and outcome."""
-    index, observations = ctx["picked"], ctx.observations
-    if index is None or index >= observations.sizes["obs"]:
-        return None
+    index, observations = selection.picked(ctx), ctx.observations
+    if index is None:
+        return None, []
     explanation = explain(observations, ctx.verdict, ctx.profile, index)
     reason = ctx.chain.reasons[ctx.verdict["reason"].values[index]]
     verdict = "Kept" if reason == "kept" else f"Rejected: {reason}"
@@ -75,7 +67,7 @@ def picked(ctx: DrawContext) -> Picked | None:
             cls="hint",
         ),
     )
-    return Picked(markup, [index] if rival is None else [index, rival])
+    return markup, [index] if rival is None else [index, rival]
 
 
 def _described(ctx: DrawContext, index: int) -> str:

@@ -1,0 +1,1 @@
+"""What the pages of winds, radiances, soundings and flags have in common."""
