@@ -10,7 +10,7 @@ import xarray as xr
 
 import qccore
 from benchmarks.measure import Ratio, against, best_times, copier
-from qccore.counts import count_bits
+from qccore.engine.counts import count_bits
 from qccore.memo import memo_of
 from qccore.observations import freeze
 from qccore.simulate.infrared import cris

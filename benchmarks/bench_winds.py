@@ -6,16 +6,16 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 import xarray as xr
+from qccore.winds.chain import judge
+from qccore.winds.prepared import prepared
 
 import qccore
 from benchmarks.measure import Ratio, against, best_times, copier
 from benchmarks.plain_winds import plain_reasons
 from qccore import Profile, simulate
+from qccore.engine.verdict import reason_names
 from qccore.memo import Memo
 from qccore.observations import freeze
-from qccore.verdict import reason_names
-from qccore.winds.chain import judge
-from qccore.winds.prepared import prepared
 
 CYCLE = "2016030306"
 COPY = "× a copy"

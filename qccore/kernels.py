@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core import config
 
 from qccore.storage import cache_folder
@@ -76,3 +77,11 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
 def rule(function: Callable[..., Any]) -> Any:
     """Compile a function of scalars that kernels inline. Python can call it too."""
     return kernel(function, forceinline=True)
+
+
+def read_only(array: Any, dtype: Any = np.float32) -> np.ndarray:
+    """A contiguous, read-only array: Numba would compile again for any other kind of input."""
+    with np.errstate(over="ignore"):
+        view: np.ndarray = np.ascontiguousarray(array, dtype).view()
+    view.flags.writeable = False
+    return view

@@ -1,16 +1,15 @@
 """A verdict's statistics, as data and as text."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import xarray as xr
 
-from qccore.chains import chain_for
-from qccore.counts import count_bits, count_not_evaluated, count_reasons
+from qccore.chains import inputs
 from qccore.cycles import cycle_label
+from qccore.engine.counts import count_bits, count_not_evaluated, count_reasons, nonzero
+from qccore.engine.verdict import profile_of, reason_names
 from qccore.flags.compare import BOTH_KEPT, OUTCOMES, STORED_ONLY, compare
 from qccore.observations import DatasetKey, notices
-from qccore.verdict import reason_names
 
 
 class Summary(dict[str, Any]):
@@ -24,7 +23,7 @@ class Summary(dict[str, Any]):
 
 def summarize(observations: xr.Dataset, verdict: xr.Dataset) -> Summary:
     """Count a verdict by reason, flag bit and satellite or channel."""
-    chain, key = chain_for(observations), DatasetKey.of(observations)
+    data, key = inputs(observations, profile_of(verdict)), DatasetKey.of(observations)
     if any(observations.sizes.get(dim, size) != size for dim, size in verdict.sizes.items()):
         raise ValueError("the verdict is not for these observations: their sizes differ")
     checks = reason_names(verdict)[1:]
@@ -39,13 +38,13 @@ def summarize(observations: xr.Dataset, verdict: xr.Dataset) -> Summary:
         rejects=nonzero(checks, rejects),
         not_evaluated=nonzero(checks, count_not_evaluated(verdict).sum(axis=0)),
         bits=nonzero(range(32), count_bits(verdict["flags"].values).sum(axis=0)),
-        **chain.details(observations, verdict),
+        **data.kind.details(observations, verdict),
         notices=[*notices(observations), *notices(verdict), *_stored(observations, verdict)],
     )
     label = ", SIMULATED DATA" if key.simulated else ""
     heading = f"{key.title}, {cycle_label(key.cycle)} ({key.stream or 'no file'}{label})"
     notes = [f"Note: {notice}" for notice in summary["notices"]]
-    body = chain.report(observations, verdict, summary)
+    body = data.chain.report(data, verdict, summary)
     summary.text = "\n".join([heading, "=" * len(heading), body, *([""] if notes else []), *notes])
     return summary
 
@@ -58,8 +57,3 @@ def _stored(observations: xr.Dataset, verdict: xr.Dataset) -> list[str]:
     kept = found.counts[OUTCOMES[BOTH_KEPT]] + found.counts[OUTCOMES[STORED_ONLY]]
     sentence = f"{found.stored_by} kept {kept:,}; {found.agreement:.1%} of its decisions agree."
     return [f"{sentence} {found.caveat}".strip()]
-
-
-def nonzero(names: Iterable[object], counts: Iterable[int]) -> dict[str, int]:
-    """Counts by name, leaving out the zeros."""
-    return {str(name): int(count) for name, count in zip(names, counts, strict=True) if count}

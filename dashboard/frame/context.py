@@ -12,10 +12,11 @@ from dashboard.frame.page import Empty
 from dashboard.frame.state import LATEST, State
 from dashboard.ui.controls import link
 from dashboard.workspace.workspace import Workspace
-from qccore.chains import chain_for
-from qccore.checks import Chain
-from qccore.counts import count_reasons
+from qccore.chains import inputs
 from qccore.cycles import cycle_label, cycle_time
+from qccore.engine.counts import count_reasons
+from qccore.engine.quantities import Inputs
+from qccore.engine.steps import Chain
 from qccore.errors import Problem
 from qccore.loading.index import FileReport
 from qccore.memo import memo_of
@@ -113,12 +114,24 @@ class DrawContext:
 
     def title(self, reason: str) -> str:
         """A reason in words."""
-        return reason
+        return self.chain.title(reason)
 
     @property
     def chain(self) -> Chain:
         """The chain that checks them."""
-        return chain_for(self.observations)
+        return self.inputs.chain
+
+    @property
+    @once
+    def inputs(self) -> Inputs:
+        """The observations under the tab's what-if, as `qccore.engine.describing` takes them."""
+        return inputs(self.observations, self.profile)
+
+    @property
+    @once
+    def baseline_inputs(self) -> Inputs:
+        """The same under the server's profile."""
+        return inputs(self.observations, self.baseline)
 
     @property
     @once

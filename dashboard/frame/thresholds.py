@@ -1,8 +1,7 @@
 """The thresholds beside a page, made from the declarations of the dataset's checks."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import filterfalse, takewhile
+from itertools import filterfalse
 from typing import Any
 
 from markupsafe import Markup
@@ -14,12 +13,11 @@ from dashboard.plots import palette
 from dashboard.ui import controls
 from dashboard.ui.displays import difference, number, swatch
 from dashboard.ui.markup import tag
-from qccore.checks import Check
-from qccore.profile import Choice, FilePath, Number, Origin, Setting, Switch
+from qccore.engine import describing
+from qccore.engine.steps import Step
+from qccore.profile import FilePath, Origin, Setting
 from qccore.profile.setting import satellite_key
-from qccore.radiances import controls as radiance_controls
 from qccore.text import counted
-from qccore.winds.fleet import Limit, member
 
 _UNFOLDED = 3
 
@@ -27,7 +25,7 @@ _UNFOLDED = 3
 def panel(ctx: DrawContext) -> Markup:
     """Every check of the chain with its count and its settings, stage by stage."""
     chain = ctx.chain
-    unavailable = chain.unavailable(ctx.observations, ctx.profile)
+    unavailable = describing.unavailable(ctx.inputs)
     now, before = (ctx.reason_counts(baseline, ctx["scope"]) for baseline in (False, True))
     choices: dict[Any, str] = {None: "all satellites"}
     choices |= satellite_names(ctx)
@@ -39,7 +37,7 @@ def panel(ctx: DrawContext) -> Markup:
         codes = [
             code
             for code, check in enumerate(chain.checks, 1)
-            if check.stage == stage and (now[code] or before[code] or _applies(ctx, check))
+            if check.stage == stage and (now[code] or before[code] or check.applies(ctx.inputs))
         ]
         if not codes:
             continue
@@ -61,7 +59,7 @@ def panel(ctx: DrawContext) -> Markup:
 
 def _check(
     ctx: DrawContext,
-    check: Check,
+    check: Step,
     now: int,
     before: int,
     unavailable: dict[str, str],
@@ -98,14 +96,9 @@ def _check(
     )
 
 
-def _unfolded(check: Check, own: list[Control]) -> int:
+def _unfolded(check: Step, own: list[Control]) -> int:
     """How many controls show at once: the first few, unless they are lists or nobody tunes them."""
-    if own and own[0].key.startswith(radiance_controls.SECTIONS):
-        return int(own[0].setting in radiance_controls.OFTEN_TUNED)
-    simple = list(
-        takewhile(lambda control: isinstance(control.setting.type, Number | Switch | Choice), own)
-    )
-    return 0 if check.name == "missing" else min(len(simple), _UNFOLDED)
+    return sum(control.setting.often_tuned for control in own)
 
 
 def _count(now: int, before: int) -> Markup:
@@ -114,38 +107,17 @@ def _count(now: int, before: int) -> Markup:
     )
 
 
-def _applies(ctx: DrawContext, check: Check) -> bool:
-    """Whether a check is meant for these data at all, as one for CrIS is not for IASI."""
-    is_radiance = ctx.entry.key.kind == "radiance"
-    return not is_radiance or radiance_controls.applies(check, ctx.observations, ctx.profile)
+def _settings(ctx: DrawContext, check: Step) -> list[Setting]:
+    channel = ctx["channel"] if "channel" in ctx.page.parameters else None
+    return describing.settings_of(ctx.baseline_inputs, check, ctx["scope"], channel)
 
 
-def _settings(ctx: DrawContext, check: Check) -> list[Setting]:
-    """A check's settings for the data on show, with their placeholders filled in."""
-    if ctx.entry.key.kind == "radiance":
-        channel = ctx["channel"] if "channel" in ctx.page.parameters else None
-        return ctx.cached(
-            "radiance controls",
-            (check.name, channel, ctx.key(baseline=True)),
-            lambda: radiance_controls.settings_for(check, ctx.observations, ctx.baseline, channel),
-            keep=64,
-        )
-    satellite = ctx["scope"]
-    if satellite is None:
-        return [setting for setting in check.settings if "{" not in setting.key]
-    return [
-        replace(setting, key=setting.key.format(satellite=satellite))
-        for setting in check.settings
-        if not isinstance(setting, Limit) or setting.applies(member(ctx.profile, satellite))
-    ]
-
-
-def setting_keys(ctx: DrawContext, check: Check) -> list[str]:
+def setting_keys(ctx: DrawContext, check: Step) -> list[str]:
     """The keys of a check's controls, for the satellite and channel that are chosen."""
     return [control.key for control in _controls(ctx, check)]
 
 
-def _controls(ctx: DrawContext, check: Check) -> Iterator[Control]:
+def _controls(ctx: DrawContext, check: Step) -> Iterator[Control]:
     satellite = ctx["scope"]
     for setting in filterfalse(_is_edited_elsewhere, _settings(ctx, check)):
         if satellite is not None and setting.per_satellite:

@@ -11,7 +11,8 @@ from dashboard.plots import palette, raster
 from dashboard.plots.projection import Extent
 from dashboard.plots.scales import Scale
 from dashboard.ui.displays import legend
-from qccore.checks import KEPT, Chain
+from qccore.engine.steps import Chain
+from qccore.engine.verdict import KEPT
 from qccore.kernels import kernel
 
 

@@ -11,7 +11,7 @@ from zlib import crc32
 import numpy as np
 
 from qccore import satellites
-from qccore.checks import Chain
+from qccore.engine.steps import Chain
 
 KEPT = "#1f6fe0"
 REJECTED = "#a9a398"

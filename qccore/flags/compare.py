@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from qccore.checks import ABSENT, KEPT
+from qccore.engine.verdict import ABSENT, KEPT, reason_names
 from qccore.flags.origin import stored_by
 from qccore.flags.tables import ABSENT_WORD, REJECTING_BITS, VARQC_BIT, cmc_mask
 from qccore.flags.word_sets import by_row, stored_words
 from qccore.kernels import kernel
 from qccore.soundings.descriptors import stored_decisions
-from qccore.verdict import reason_names
 
 OUTCOMES = ("kept by both", "rejected by both", "kept by the rerun only", "kept in the file only")
 BOTH_KEPT, BOTH_REJECTED, RERUN_ONLY, STORED_ONLY = range(4)

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from qccore.checks import ABSENT
-from qccore.flags.carry import as_words
+from qccore.engine.verdict import ABSENT
 from qccore.flags.census import Census, take_census
 from qccore.flags.decoder import FlagTable
 from qccore.flags.origin import has_cmc_words
-from qccore.flags.tables import CMC, MADIS, TABLES
+from qccore.flags.tables import ABSENT_WORD, CMC, MADIS, TABLES
 from qccore.instruments import family_of
 from qccore.soundings.descriptors import VARIABLES
 
@@ -90,6 +89,15 @@ def column_names(observations: xr.Dataset, column: str, width: int) -> np.ndarra
     if column == "channel":
         return observations["channel"].values
     return np.array(VARIABLES) if column == "variable" else np.arange(width) + 1
+
+
+def as_words(stored_flags: np.ndarray) -> np.ndarray:
+    """Stored CMC words of any numeric type as contiguous uint32; NaN and negatives are absent."""
+    if stored_flags.dtype == np.uint32:
+        return np.ascontiguousarray(stored_flags)
+    words = np.full(stored_flags.shape, ABSENT_WORD, np.uint32)
+    np.copyto(words, stored_flags, casting="unsafe", where=stored_flags >= 0)
+    return words
 
 
 def by_row(variable: xr.DataArray) -> np.ndarray:

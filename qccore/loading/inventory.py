@@ -7,8 +7,8 @@ import pandas as pd
 import xarray as xr
 
 from qccore import satellites
-from qccore.chains import chain_for
-from qccore.checks import Check
+from qccore.chains import inputs
+from qccore.engine.describing import unavailable
 from qccore.lazy import in_memory
 from qccore.observations import DatasetKey, notices
 from qccore.profile import Profile
@@ -74,9 +74,8 @@ class Inventory:
 
 def describe(observations: xr.Dataset, profile: Profile | None = None) -> Inventory:
     """Take stock of a dataset."""
-    key, chain = DatasetKey.of(observations), chain_for(observations)
-    profile = profile or Profile()
-    unavailable = chain.unavailable(observations, profile)
+    key, data = DatasetKey.of(observations), inputs(observations, profile)
+    why_not = unavailable(data)
     present = observations["present"].values if "present" in observations else None
     count = observations.sizes[row_dimension(observations)] * observations.sizes.get("channel", 1)
     count = count if present is None else int(present.sum())
@@ -92,20 +91,12 @@ def describe(observations: xr.Dataset, profile: Profile | None = None) -> Invent
             if name != "present"
         ],
         [
-            CheckState(c.name, c.stage, c.name not in unavailable, unavailable.get(c.name, ""))
-            for c in chain.checks
-            if _applies(c, observations, profile)
+            CheckState(c.name, c.stage, c.name not in why_not, why_not.get(c.name, ""))
+            for c in data.chain.checks
+            if c.applies(data)
         ],
         notices(observations),
     )
-
-
-def _applies(check: Check, observations: xr.Dataset, profile: Profile) -> bool:
-    if observations.attrs["kind"] != "radiance":
-        return True
-    from qccore.radiances.controls import applies
-
-    return applies(check, observations, profile)
 
 
 def _time_span(observations: xr.Dataset) -> tuple[str | None, str | None]:

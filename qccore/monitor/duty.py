@@ -9,6 +9,7 @@ from pathlib import Path
 import xarray as xr
 
 from qccore.cycles import cycle_name, shift_cycle
+from qccore.engine.verdict import profile_of
 from qccore.errors import SatqcError
 from qccore.monitor import acknowledgements, recording
 from qccore.monitor.alerts import Alert
@@ -21,7 +22,6 @@ from qccore.monitor.subject import Subject
 from qccore.monitor.tally import tally_cycle
 from qccore.observations import Entry
 from qccore.profile import Profile
-from qccore.verdict import profile_of
 
 _LONGEST_CUTOFF_HOURS = 48
 

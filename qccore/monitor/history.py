@@ -12,7 +12,7 @@ from qccore.monitor.packing import unpack
 from qccore.monitor.subject import Subject
 from qccore.monitor.tally import Tally
 from qccore.profile import Profile
-from qccore.winds import fleet
+from qccore.winds import satellites as fleet
 
 FORGET_HOURS = 60 * 24
 """After a break this long the history starts anew: what came before is another case altogether."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qccore.counts import Moments
+from qccore.engine.counts import Moments
 from qccore.monitor.subject import Subject
 from qccore.monitor.tally import MOMENTS, Sums, Tally
 

@@ -7,13 +7,12 @@ import pandas as pd
 import xarray as xr
 
 from qccore.chains import chain_for
-from qccore.checks import ABSENT
-from qccore.counts import count_bits, count_reasons, moments
 from qccore.cycles import cycle_time
+from qccore.engine.counts import count_bits, count_reasons, moments
+from qccore.engine.verdict import ABSENT, reason_names
 from qccore.flags.compare import stored_kept
 from qccore.flags.origin import stored_by
 from qccore.observations import DatasetKey
-from qccore.verdict import reason_names
 from qccore.winds.columns import derived
 
 CELL_DEGREES = 10
@@ -134,7 +133,7 @@ def _departure_sums(
         for kind in np.flatnonzero(np.bincount(kinds + 1, minlength=2)[1:]):
             selected, squares = passed & (kinds == kind), winds.vector_difference**2
             found[f"departure{kind}"] = moments(winds.speed_bias, selected, groups, size, squares)
-    elif (departures := chain_for(observations).departures(observations)) is not None:
+    elif (departures := chain_for(observations).kind.departures(observations)) is not None:
         found["departure0"] = moments(departures.signed, passed, groups, size, departures.squared)
     if "bias_correction" in observations:
         correction = observations["bias_correction"].transpose("fov", "channel").values

@@ -15,7 +15,7 @@ from qccore.onboarding.wind_study import WindStudy
 from qccore.onboarding.wind_sums import HEIGHT_ERRORS
 from qccore.text import counted, in_words
 from qccore.winds.columns import BACKGROUND_KINDS
-from qccore.winds.fleet import member
+from qccore.winds.satellites import member
 from qccore.winds.statistics import WindStatistics
 
 GOOD, UNKNOWN, CAUTION, FAULT = "good", "unknown", "caution", "fault"

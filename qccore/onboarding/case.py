@@ -11,7 +11,7 @@ from qccore.cycles import cycle_time
 from qccore.observations import DatasetKey, Entry
 from qccore.onboarding.collocation import Reach
 from qccore.profile import Profile
-from qccore.winds import fleet
+from qccore.winds import satellites as fleet
 from qccore.winds.columns import derived
 
 

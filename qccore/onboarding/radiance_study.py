@@ -9,17 +9,16 @@ import xarray as xr
 
 from qccore import satellites
 from qccore.chains import run
-from qccore.checks import ABSENT
-from qccore.counts import Moments, count_not_evaluated, count_reasons, moments
 from qccore.cycles import cycle_time
+from qccore.engine.counts import Moments, count_not_evaluated, count_reasons, moments
+from qccore.engine.verdict import ABSENT, reason_names
 from qccore.onboarding import signs
 from qccore.onboarding.case import Case
 from qccore.onboarding.signs import FEWEST, Sign, judged, too_few
 from qccore.onboarding.sums import grid
 from qccore.profile import Profile
 from qccore.radiances.channels import channel_numbers
-from qccore.radiances.tally import DIMS
-from qccore.verdict import reason_names
+from qccore.radiances.quantities import DIMS
 
 Judge = Callable[[xr.Dataset, Profile], xr.Dataset]
 _RANGES = {"lat": (-90, 90), "lon": (-720, 720), "zenith": (-90, 90), "solar_zenith": (0, 180)}

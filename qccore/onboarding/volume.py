@@ -5,18 +5,14 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from qccore.chains import run
+from qccore.chains import chain_named, inputs, run
+from qccore.engine.verdict import KEPT
 from qccore.onboarding.case import Case, winds_of
-from qccore.winds import first_thinning
-from qccore.winds.fleet import members
-from qccore.winds.prepared import prepared
 from qccore.winds.statistics import WindStatistics, wind_statistics
-from qccore.winds.words import bit_of
 
 STEPS = 100
 THRESHOLDS = np.arange(100 * STEPS + 1) / STEPS
 """Those that are tried, in per cent."""
-_FIRST_THINNING = sum(map(bit_of, first_thinning.CHECKS))
 
 
 class Volume(NamedTuple):
@@ -38,7 +34,8 @@ class Match(NamedTuple):
 
 def passes_first_thinning(verdict: xr.Dataset) -> np.ndarray:
     """Whether each wind fails none of the checks of first thinning."""
-    return verdict["failed"].values & _FIRST_THINNING == 0
+    chain, reason = chain_named("amv"), verdict["reason"].values
+    return (reason == KEPT) | (reason > sum(step.stage == chain.stages[0] for step in chain.checks))
 
 
 def volume(winds: xr.Dataset, case: Case) -> Volume:
@@ -52,11 +49,11 @@ def volume(winds: xr.Dataset, case: Case) -> Volume:
         own & passes_first_thinning(run(winds, profile.set({case.threshold_key: threshold})))
         for threshold in (0, 100)
     )
-    columns = prepared(winds)
-    indicator = first_thinning.indicators(columns, members(profile, columns.satellites))
-    reached = np.where(always, np.inf, columns.in_input_order(indicator))[ever]
+    data = inputs(winds, profile)
+    indicator = data[data.chain.quantity("indicator")]
+    reached = np.where(always, np.inf, indicator)[ever]
     # The chain rounds a threshold as the file rounds the indicator.
-    rounded = THRESHOLDS.astype(columns.precision["indicator"])
+    rounded = THRESHOLDS.astype(indicator.dtype)
     last = np.searchsorted(rounded, reached, side="right") - 1
     groups = np.full(own.size, -1, np.int16)
     groups[ever] = last // STEPS

@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 
 from qccore.chains import run
-from qccore.counts import count_not_evaluated, count_reasons
 from qccore.cycles import cycle_time
+from qccore.engine.counts import count_not_evaluated, count_reasons
+from qccore.engine.verdict import reason_names
 from qccore.memo import memo_of
 from qccore.onboarding.case import Case, census, winds_of
 from qccore.onboarding.collocation import collocate
@@ -17,8 +18,7 @@ from qccore.onboarding.wind_signs import Yardstick, vectors, wind_signs
 from qccore.onboarding.wind_sums import Pairs, WindSums, bias_grids, coverage, pairs, wind_sums
 from qccore.tuning.compare import Sides, compare, selections
 from qccore.tuning.figures import background_of
-from qccore.verdict import reason_names
-from qccore.winds import fleet
+from qccore.winds import satellites as fleet
 from qccore.winds.columns import derived
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from qccore.counts import Moments, moments
+from qccore.engine.counts import Moments, moments
 from qccore.onboarding.sums import bins_of, count_in, grid
 from qccore.onboarding.wind_signs import INDICATORS, vectors
 from qccore.winds.columns import derived, is_possible

@@ -95,19 +95,29 @@ def write(name: str, base: str, values: Mapping[str, Any]) -> str:
     return "\n".join(lines).rstrip() + "\n"
 
 
-def locate(text: str, key: str, item: int = 1) -> str:
+def locate(text: str, key: str, path: tuple[int | str, ...] = ()) -> str:
     """ "line N: " for the line that gives a key, or nothing where that cannot be told.
 
-    Where a list is written as tables under `[[key]]`, it is the line of the one numbered `item`.
+    `path` leads on into a list of tables: the number of one, then the names of its fields.
     """
-    table, found = "", []
+    wanted = [key, *(str(place).lower() for place in path)]
+    table, items, depth, found = "", 0, 0, ""
     for number, line in enumerate(text.lower().split("\n"), 1):
         bare = re.sub(r"""["'\s]""", "", line)
         if heading := re.match(r"\[\[?([\w.-]+)\]", bare):
             table = heading[1] + "."
-        if key == (heading[1] if heading else table + bare.partition("=")[0]):
-            found.append(number)
-    return f"line {found[:item][-1]}: " if found else ""
+        name = heading[1] if heading else table + bare.partition("=")[0]
+        if (opens := bare.startswith("{") and depth) or name == key:
+            items += bool(heading or opens)
+            name = key
+        elif not name.startswith(key + "."):
+            continue
+        here = [key, *[str(items)] * bool(items), *name.removeprefix(key).split(".")[1:]]
+        if len(here) > depth and here == wanted[: len(here)]:
+            depth, found = len(here), f"line {number}: "
+        elif not depth and name == key:
+            depth, found = 1, f"line {number}: "
+    return found
 
 
 def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -1,7 +1,6 @@
 """An immutable set of values for the settings."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -11,7 +10,10 @@ from qccore.errors import ProfileError
 from qccore.profile import files
 from qccore.profile.registry import resolve
 from qccore.profile.setting import Setting, satellite_key
-from qccore.profile.types import FilePath, Text, to_text
+from qccore.profile.types import Fields, FilePath, ListOf, Text, suggest, to_text
+
+_STEPS = "steps"
+"""The list of a profile's own steps. `steps.<name>.<field>` stands for a field of one of them."""
 
 
 class Change(NamedTuple):
@@ -58,8 +60,7 @@ class Profile:
             try:
                 profile = profile.set({key: value})
             except ProfileError as error:
-                item = re.match(r"[^:]*: item (\d+)", str(error))
-                line = files.locate(text, key, int(item[1]) if item else 1)
+                line = files.locate(text, key, getattr(error.__cause__, "path", ()))
                 raise ProfileError(f"{line}{error}") from None
         return profile.named(stored.name or name[:80])
 
@@ -78,13 +79,16 @@ class Profile:
     def set(self, values: Mapping[str, Any]) -> "Profile":
         """A new profile with these values. Text is parsed; None restores a default."""
         merged = dict(self._values)
-        for given, value in values.items():
+        for given in sorted(values, key=lambda key: _step_field(str(key).lower()) is not None):
             key, setting, overrides = resolve(str(given))
             try:
-                parsed = None if value is None else setting.type.parse(value)
+                parsed = None if values[given] is None else setting.type.parse(values[given])
+                if field := _step_field(key):
+                    merged[_STEPS] = _with_field(merged.get(_STEPS, ()), *field, parsed)
+                    continue
             except ValueError as error:
                 unit = f" ({setting.unit})" if setting.unit else ""
-                raise ProfileError(f"{key}: {error}{unit}") from None
+                raise ProfileError(f"{key}: {error}{unit}") from error
             # A satellite's own value stays even if it is the default: the others' may differ.
             if parsed is None or (overrides is None and parsed == setting.default):
                 merged.pop(key, None)
@@ -95,12 +99,27 @@ class Profile:
     def __getitem__(self, key: str | Setting) -> Any:
         """A setting's value. A satellite with no value of its own has that of the others."""
         spelt, setting, overrides = resolve(key if isinstance(key, str) else key.key)
+        if field := _step_field(spelt):
+            steps = (step for step in self._values.get(_STEPS, ()) if step["name"] == field[0])
+            return next(steps, {}).get(field[1], setting.default)  # type: ignore[call-overload]
         return self._values.get(spelt, self._values.get(overrides or spelt, setting.default))
 
     def for_satellite(self, setting: Setting, satellite: int) -> Any:
         """A setting's value for one satellite."""
         general = self._values.get(setting.key, setting.default)
         return self._values.get(satellite_key(setting.key, satellite), general)
+
+    def for_satellites(self, setting: Setting, satellites: Collection[int]) -> tuple[Any, ...]:
+        """The same for several."""
+        if setting.per_satellite and self._has_overrides:
+            return tuple(self.for_satellite(setting, satellite) for satellite in satellites)
+        return (self._values.get(setting.key, setting.default),) * len(satellites)
+
+    def idle(self, setting: Setting) -> str | None:
+        """Why a setting has no effect under this profile; None if it may have one."""
+        if setting.only_if is None or self[other := setting.only_if[0]] == setting.only_if[1]:
+            return None
+        return f"{setting.key} has no effect while {other.key} is {to_text(self[other])}."
 
     def given(self, *prefixes: str) -> tuple[tuple[str, Any], ...]:
         """What differs from the defaults, under these prefixes or all; fit for a cache key."""
@@ -132,6 +151,10 @@ class Profile:
     def _items(self) -> tuple[tuple[str, Any], ...]:
         return tuple(sorted(self._values.items()))
 
+    @cached_property
+    def _has_overrides(self) -> bool:
+        return any(".satellites." in key for key in self._values)
+
     @classmethod
     def _build(cls, name: str, base: str, values: dict[str, Any]) -> "Profile":
         profile = cls()
@@ -150,3 +173,18 @@ class Profile:
 
 def _shipped_values(name: str) -> dict[str, Any]:
     return Profile().set(files.shipped(name).values)._values
+
+
+def _step_field(key: str) -> tuple[str, str] | None:
+    section, *rest = key.strip().split(".")
+    return (rest[0], rest[1]) if section == _STEPS and len(rest) == 2 else None
+
+
+def _with_field(steps: tuple[Fields, ...], name: str, field: str, value: Any) -> tuple[Fields, ...]:
+    names, kind = [step["name"] for step in steps], resolve(_STEPS).setting.type
+    if name not in names:
+        raise ValueError(f"the profile has no step {name!r}{suggest(name, names)}")
+    assert isinstance(kind, ListOf)
+    place = names.index(name)
+    fields = {k: v for k, v in {**steps[place], field: value}.items() if v is not None}
+    return *steps[:place], kind.item.parse(fields), *steps[place + 1 :]

@@ -9,13 +9,14 @@ from qccore.errors import ProfileError
 from qccore.profile.setting import Setting, satellite_key
 from qccore.profile.types import suggest
 
-# The module whose SETTINGS declare each section. Only the sections in use are imported.
+# The module whose CHAIN, or else SETTINGS, declares each section. Only those in use are imported.
 SECTIONS = {
-    "amv": "qccore.winds.chain",
+    "amv": "qccore.systems.cmc.winds.chain",
     "radiance": "qccore.radiances.settings",
-    "infrared": "qccore.radiances.infrared.chain",
-    "microwave": "qccore.radiances.microwave.chain",
-    "sounding": "qccore.soundings.chain",
+    "infrared": "qccore.systems.gsi.infrared.chain",
+    "microwave": "qccore.systems.cmc.microwave.chain",
+    "sounding": "qccore.systems.madis.chain",
+    "steps": "qccore.systems.own_steps",
     "monitor": "qccore.monitor.settings",
     "bufr": "qccore.readers.bufr.settings",
 }
@@ -37,7 +38,9 @@ def all_settings() -> list[Setting]:
 
 def section_settings(section: str) -> tuple[Setting, ...]:
     """The settings of one section."""
-    return import_module(SECTIONS[section]).SETTINGS
+    module = import_module(SECTIONS[section])
+    declared = module.CHAIN.settings if hasattr(module, "CHAIN") else module.SETTINGS
+    return tuple(setting for setting in declared if setting.key.partition(".")[0] == section)
 
 
 @lru_cache(maxsize=65536)

@@ -1,5 +1,6 @@
 """How a setting is declared. Sliders, `--set`, validation and the docs' table all come from it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any
@@ -22,7 +23,7 @@ class Origin(Enum):
         return {Origin.MIDAS: "‡", Origin.SATQC: "†"}.get(self, "")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Setting:
     """One typed setting."""
 
@@ -39,6 +40,11 @@ class Setting:
     origin: Origin = Origin.SATQC
     per_satellite: bool = False
     """Whether `<section>.satellites.<id>.<rest of the key>` overrides it for one satellite."""
+    applies: Callable[[Any], bool] | None = None
+    """Tells the satellites that it holds for, unless it holds for all."""
+    only_if: "tuple[Setting, Any] | None" = None
+    """Another setting, and the value without which this one has no effect."""
+    often_tuned: bool = False
 
     def __post_init__(self) -> None:
         if self.default is not None:

@@ -7,8 +7,10 @@ ValueError with the cause.
 import difflib
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from numbers import Real
 from os import PathLike
 from pathlib import Path
@@ -137,7 +139,7 @@ class ListOf:
             wanted = f"{self.shortest} to {self.longest}"
             exact = self.shortest == self.longest
             raise ValueError(f"has {len(items)} items, not {self.longest if exact else wanted}")
-        parsed = tuple(_parse_part(self.item, v, f"item {n}") for n, v in enumerate(items, 1))
+        parsed = tuple(_parse_part(self.item, v, n) for n, v in enumerate(items, 1))
         if self.ascending and list(parsed) != sorted(parsed):
             raise ValueError(f"{to_text(parsed)} must run from the lowest to the highest")
         return parsed
@@ -198,9 +200,7 @@ def to_toml_value(value: Any) -> str:
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{name} = {to_toml_value(v)}" for name, v in value.items()) + "}"
     if isinstance(value, str):
-        import tomli_w
-
-        return tomli_w.dumps({"v": value}).removeprefix("v = ").rstrip("\n")
+        return _quoted(value)
     return repr(value).removesuffix(".0")
 
 
@@ -210,11 +210,36 @@ def suggest(word: str, known: Iterable[str]) -> str:
     return f"; did you mean {nearest[0]!r}?" if nearest else ""
 
 
-def _parse_part(kind: ValueType, value: Any, where: str) -> Any:
+class PartError(ValueError):
+    """A fault in one part of a list or a table."""
+
+    def __init__(self, path: tuple[int | str, ...], cause: str) -> None:
+        places = (f"item {place}" if isinstance(place, int) else place for place in path)
+        super().__init__(": ".join([*places, cause]))
+        self.path, self.cause = path, cause
+
+
+@contextmanager
+def part(place: int | str) -> Iterator[None]:
+    """Put a ValueError down to an item, counted from 1, or to a field."""
     try:
-        return kind.parse(value)
+        yield
+    except PartError as error:
+        raise PartError((place, *error.path), error.cause) from None
     except ValueError as error:
-        raise ValueError(f"{where}: {error}") from None
+        raise PartError((place,), str(error)) from None
+
+
+def _parse_part(kind: ValueType, value: Any, place: int | str) -> Any:
+    with part(place):
+        return kind.parse(value)
+
+
+@lru_cache(maxsize=4096)
+def _quoted(text: str) -> str:
+    import tomli_w
+
+    return tomli_w.dumps({"v": text}).removeprefix("v = ").rstrip("\n")
 
 
 def _number_from_text(text: str) -> float:

@@ -1,1 +1,1 @@
-"""Quality control of infrared, microwave and geostationary radiances."""
+"""Infrared, microwave and geostationary radiances: their channels, quantities and profiles."""

@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 
 from qccore import instruments, satellites
-from qccore.errors import InputError
 from qccore.profile import Profile
 from qccore.radiances.satinfo import satinfo_rows
 from qccore.radiances.settings import CHANNEL_SETTINGS, SATINFO, STATUS
@@ -23,7 +22,7 @@ _IN_FILE = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Channels:
     """A dataset's channels under one profile."""
 
@@ -49,8 +48,6 @@ class Channels:
 
 def channels_of(observations: xr.Dataset, profile: Profile) -> Channels:
     """The values that the chains use for each of a dataset's channels."""
-    if not {"fov", "channel"} <= set(observations.dims):
-        raise InputError("radiances need the dimensions fov and channel")
     key, satellite = instruments.instrument_key(observations), satellite_of(observations)
     numbers = channel_numbers(observations)
     chosen = {rest[0]: value for rest, value in _given(profile, "microwave", key, satellite)}
@@ -118,6 +115,16 @@ def resolution_of(observations: xr.Dataset) -> str:
     key = instruments.instrument_key(observations)
     found = instruments.bands(key, channel_numbers(observations), stated)
     return found[0].resolution if found else ""
+
+
+def wavenumbers_of(observations: xr.Dataset) -> np.ndarray:
+    """Each channel's wavenumber (cm⁻¹): the data's own, else the instrument's."""
+    key, numbers = instruments.instrument_key(observations), channel_numbers(observations)
+    described = instruments.wavenumbers(key, numbers, resolution_of(observations))
+    if "wavenumber" not in observations.variables:
+        return described
+    stated = observations["wavenumber"].values
+    return np.where(stated > 0, stated, described)
 
 
 def _given(

@@ -1,47 +1,34 @@
 """Saying which checks could run on a dataset, and what the others lack."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from qccore.counts import count_not_evaluated
-from qccore.flags.origin import before_background_check, has_cmc_words, rejects_deleted
+from qccore.engine.counts import count_not_evaluated
+from qccore.engine.quantities import Inputs
+from qccore.engine.steps import Outputs
+from qccore.engine.verdict import reason_names
+from qccore.flags.origin import rejects_deleted
 from qccore.instruments import chain_name
-from qccore.profile import Profile
-from qccore.radiances.channels import Channels
-from qccore.radiances.settings import REQUIRE_CORRECTION
+from qccore.radiances import quantities
 from qccore.text import counted
-from qccore.verdict import reason_names
 
+SELECTION = "Selection"
+"""The last stage, whose steps say what is in use and judge no radiance."""
 ERRORS = "channel errors (σ; a profile can give them)"
 
 
-def has_error(observations: xr.Dataset, channels: Channels) -> bool:
-    """Whether any channel has a σ."""
-    return "observation_error" in observations or bool(np.isfinite(channels.values["error"]).any())
+def lacks_error(data: Inputs) -> list[str]:
+    """ERRORS, unless some channel has a σ."""
+    stated = np.isfinite(quantities.per_channel(data, "error")).any()
+    return [] if stated or "observation_error" in data else [ERRORS]
 
 
-def sentences(
-    lacking: Mapping[str, list[str]], observations: xr.Dataset, profile: Profile, channels: Channels
-) -> dict[str, str]:
-    """`Chain.unavailable`, from what each check lacks, with the checks that both chains share."""
-    why = {
-        name: f"The data have no {', '.join(needs)}." for name, needs in lacking.items() if needs
-    }
-    if has_cmc_words(observations):
-        required = profile.for_satellite(REQUIRE_CORRECTION, channels.satellite)
-        if required and before_background_check(observations):
-            why["uncorrected"] = "The data are from before the bias correction."
-        if channels.status == "active" and np.isnan(channels.values["use"]).all():
-            why["unselected"] = "Nothing says which channels are in use: the stored flags decide."
-    return why
-
-
-def notices(
-    observations: xr.Dataset, channels: Channels, unavailable: Mapping[str, str]
-) -> list[str]:
+def _notices(data: Inputs, unavailable: Mapping[str, str]) -> list[str]:
     """What a user should know about how these radiances were checked."""
+    observations, channels = data.observations, quantities.channels(data)
     by_cause: dict[str, list[str]] = {}
     for name, cause in unavailable.items():
         by_cause.setdefault(cause, []).append(name)
@@ -66,21 +53,31 @@ def notices(
     return lines
 
 
-def record(
-    verdict: xr.Dataset,
-    running: Iterable[str],
-    unavailable: Iterable[str],
+def outputs(
+    data: Inputs,
+    why_not: Mapping[str, str],
+    remarks: Iterable[str],
+    variables: Mapping[str, Any] = {},
     approximate: Iterable[str] = (),
-) -> xr.Dataset:
-    """Note on a verdict which of the checks that apply could run, and which only approximately."""
-    lacking = list(unavailable)
-    verdict.attrs["checks_run"] = " ".join(name for name in running if name not in lacking)
-    verdict.attrs["checks_not_evaluated"] = " ".join(lacking)
-    verdict.attrs["checks_approximate"] = " ".join(approximate)
-    return verdict
+) -> Outputs:
+    """A radiance chain's outputs, with a note of which checks could run, and which only roughly."""
+    lacking = {name: why for name, why in why_not.items() if name in data.chain.reasons}
+    lines = _notices(data, lacking)
+    for step in () if lacks_error(data) else data.chain.steps:
+        if step.name in why_not and step.name not in lacking:
+            effect = step.switch.label if step.switch and not step.test.parts else step.title
+            lines.append(f"Not evaluated: {effect.lower()}. {why_not[step.name]}")
+    on = [step for step in data.chain.checks if step.stage != SELECTION and step.is_on(data)]
+    attrs = {
+        "checks_run": " ".join(step.name for step in on if step.name not in lacking),
+        "checks_not_evaluated": " ".join(lacking),
+        "checks_approximate": " ".join(approximate),
+    }
+    channel = {"channel": data.observations["channel"].values}
+    return Outputs({**variables, **channel}, [*lines, *remarks], attrs)
 
 
-def kept_phrase(verdict: xr.Dataset) -> str:
+def kept_phrase(verdict: xr.Dataset, title: Callable[[str], str] = str) -> str:
     """What "kept" means here: "passed the 3 checks that could run; cloud not evaluated"."""
     ran, lacking, approximate = (
         verdict.attrs.get(f"checks_{kind}", "").split()
@@ -96,7 +93,7 @@ def kept_phrase(verdict: xr.Dataset) -> str:
         parts = [
             f"passed the {passed} that could run" if lacking or partly else f"passed the {passed}"
         ]
-    parts += [f"{', '.join(lacking)} not evaluated"] if lacking else []
-    parts += [f"{', '.join(partly)} not evaluated for some"] if partly else []
-    parts += [f"{', '.join(approximate)} approximate"] if approximate else []
+    parts += [f"{', '.join(map(title, lacking))} not evaluated"] if lacking else []
+    parts += [f"{', '.join(map(title, partly))} not evaluated for some"] if partly else []
+    parts += [f"{', '.join(map(title, approximate))} approximate"] if approximate else []
     return "; ".join(parts)

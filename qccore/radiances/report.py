@@ -1,4 +1,4 @@
-"""The statistics of a radiance verdict, by reason and by channel, as data and as text."""
+"""The statistics of a radiance verdict, by reason and by channel, as text."""
 
 import textwrap
 from collections.abc import Sequence
@@ -8,55 +8,25 @@ import numpy as np
 import xarray as xr
 
 from qccore import instruments
-from qccore.chains import chain_for
-from qccore.checks import Departures
-from qccore.counts import count_reasons, moments
+from qccore.engine.counts import count_reasons, moments
+from qccore.engine.quantities import Inputs
+from qccore.engine.verdict import reason_names
 from qccore.flags.audit import audit
 from qccore.flags.compare import compare
 from qccore.flags.tables import TABLES
-from qccore.radiances.channels import channel_numbers, satellite_of
+from qccore.radiances.channels import channel_numbers
 from qccore.radiances.coverage import kept_phrase
 from qccore.radiances.instrument_flags import count_flags
-from qccore.radiances.tally import DIMS
-from qccore.summary import nonzero
+from qccore.radiances.quantities import DIMS
 from qccore.text import counted
-from qccore.verdict import reason_names
 
 MAX_ROWS = 40
 """With more channels than this, the text pools neighbours."""
 
 
-def details(observations: xr.Dataset, verdict: xr.Dataset) -> dict[str, Any]:
-    """The summary's keys for radiances."""
-    checks = reason_names(verdict)[1:]
-    counts = zip(channel_numbers(observations), count_reasons(verdict)[0].tolist(), strict=True)
-    return {
-        "instrument": instruments.instrument_key(observations),
-        "satellite": satellite_of(observations),
-        "channels": {
-            str(number): {"input": sum(row), "kept": row[0], "rejects": nonzero(checks, row[1:])}
-            for number, row in counts
-            if number > 0
-        },
-        "instrument_flags": {
-            name: nonzero(found.bits, found.counts.sum(axis=1))
-            for name, found in count_flags(observations).items()
-        },
-    }
-
-
-def departures(observations: xr.Dataset) -> Departures | None:
-    """The bias-corrected O-P (K), if the data have it."""
-    if "departure" not in observations.variables:
-        return None
-    signed = observations["departure"].transpose(*DIMS).values
-    with np.errstate(over="ignore"):
-        return Departures(signed, np.square(signed), "K")
-
-
-def report(observations: xr.Dataset, verdict: xr.Dataset, summary: dict[str, Any]) -> str:
+def report(data: Inputs, verdict: xr.Dataset, summary: dict[str, Any]) -> str:
     """The statistics as text, of a length that does not grow with the number of channels."""
-    total, kept = summary["input"], summary["kept"]
+    observations, total, kept = data.observations, summary["input"], summary["kept"]
     views = counted(observations.sizes["fov"], "view")
     heading = [
         f"Input  {total:,} radiances: {views} × {counted(len(summary['channels']), 'channel')}",
@@ -68,7 +38,7 @@ def report(observations: xr.Dataset, verdict: xr.Dataset, summary: dict[str, Any
     ]
     parts = [
         "\n".join(heading),
-        _by_reason(observations, verdict, summary),
+        _by_reason(data, verdict, summary),
         _by_channel(observations, verdict),
         _by_flag(observations),
         _audit(observations),
@@ -77,14 +47,14 @@ def report(observations: xr.Dataset, verdict: xr.Dataset, summary: dict[str, Any
     return "\n\n".join(filter(None, parts))
 
 
-def _by_reason(observations: xr.Dataset, verdict: xr.Dataset, summary: dict[str, Any]) -> str:
+def _by_reason(data: Inputs, verdict: xr.Dataset, summary: dict[str, Any]) -> str:
     shown = [
         *summary["rejects"],
         *summary["not_evaluated"],
         *verdict.attrs.get("checks_run", "").split(),
     ]
     rows = []
-    for check in chain_for(observations).checks:
+    for check in data.chain.checks:
         if check.name in shown:
             rejected = summary["rejects"].get(check.name, 0)
             skipped = summary["not_evaluated"].get(check.name, 0)

@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from qccore.checks import ABSENT, KEPT
+from qccore.engine.verdict import ABSENT, KEPT, check_words, reason_names
 from qccore.observations import is_simulated
 from qccore.readers.schema import INTEGERS
 from qccore.readers.variables import absent_value, row_dimension
 from qccore.text import spreadsheet_safe
-from qccore.verdict import reason_names
 
 _BLOCK_ROWS = 100_000
 
@@ -22,6 +21,7 @@ def write_table(observations: xr.Dataset, verdict: xr.Dataset | None, path: Path
     dims = (rows, "channel") if rows == "fov" else (rows,)
     variables = _flat(observations, dims)
     if verdict is not None:
+        verdict = _with_one_word_a_column(verdict)
         levels = _by_level(verdict) if "variable" in verdict.dims else verdict
         variables |= _flat(levels, dims)
     labels = _labels(observations)
@@ -66,6 +66,17 @@ def _flat(dataset: xr.Dataset, dims: tuple[str, ...]) -> dict[str, xr.Variable]:
     return flat
 
 
+def _with_one_word_a_column(verdict: xr.Dataset) -> xr.Dataset:
+    """Beyond 32 checks, `failed` goes on in `failed_1` and so on, and `evaluated` likewise."""
+    return verdict.assign(
+        {
+            f"{name}_{n}".removesuffix("_0"): (verdict["reason"].dims, word)
+            for name in ("failed", "evaluated")
+            for n, word in enumerate(check_words(verdict, name))
+        }
+    )
+
+
 def _by_level(verdict: xr.Dataset) -> xr.Dataset:
     """A sounding's verdict for each level as a whole, and for each of its two values."""
     reason = verdict["reason"].values
@@ -73,8 +84,11 @@ def _by_level(verdict: xr.Dataset) -> xr.Dataset:
     whole = np.where(first == ABSENT, reason.min(axis=1), first)
     columns = {
         "reason": whole,
-        "flags": np.bitwise_or.reduce(verdict["flags"].values, axis=1),
-        "failed": np.bitwise_or.reduce(verdict["failed"].values, axis=1),
+        **{
+            str(name): np.bitwise_or.reduce(words.values, axis=1)
+            for name, words in verdict.items()
+            if str(name).startswith(("flags", "failed"))
+        },
         "kept": whole == KEPT,
     }
     for n, quantity in enumerate(("temperature", "dewpoint")):

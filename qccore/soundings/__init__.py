@@ -1,1 +1,1 @@
-"""Quality control of satellite soundings, after NOAA's MADIS."""
+"""Satellite soundings: their columns, moisture, limits, lists and descriptors."""

@@ -40,6 +40,7 @@ MARGIN = Setting(
     0,
     "K",
     per_satellite=True,
+    often_tuned=True,
 )
 
 
@@ -70,6 +71,16 @@ def validity_limits(pressure: np.ndarray, profile: Profile) -> tuple[np.ndarray,
         np.minimum(lowest[below], lowest[above]) + zero,
         np.maximum(highest[below], highest[above]) + zero,
     )
+
+
+def limits_for(
+    pressure: np.ndarray, satellite: np.ndarray, profile: Profile
+) -> tuple[np.ndarray, np.ndarray]:
+    """The lowest and highest valid value (K) at each level, with its satellite's margin."""
+    lowest, highest = validity_limits(pressure, profile)
+    ids, index = np.unique(satellite, return_inverse=True)
+    margin = np.array(profile.for_satellites(MARGIN, ids.tolist()))[index]
+    return lowest - margin, highest + margin
 
 
 def is_valid(values: np.ndarray, lowest: np.ndarray, highest: np.ndarray) -> np.ndarray:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from qccore.engine.verdict import reason_names
 from qccore.tuning.figures import Figures, departures_of, figures_by, pooled
-from qccore.verdict import reason_names
 
 
 class Sides(NamedTuple):

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from qccore.chains import chain_for
-from qccore.checks import Departures
-from qccore.counts import moments
+from qccore.engine.counts import moments
+from qccore.engine.steps import Departures
 from qccore.memo import memo_of
 
 
@@ -38,8 +38,8 @@ def pooled(parts: list[Figures]) -> Figures:
 
 
 def departures_of(observations: xr.Dataset) -> Departures | None:
-    """The chain's departures, worked out once."""
-    make = chain_for(observations).departures
+    """The kind's departures, worked out once."""
+    make = chain_for(observations).kind.departures
     return memo_of(observations).get("tuning.departures", None, lambda: make(observations))
 
 

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from qccore.chains import chain_for, run
-from qccore.checks import ABSENT
+from qccore.chains import chain_for, inputs, kept, run
 from qccore.cycles import cycle_label
+from qccore.engine.describing import unavailable
+from qccore.engine.verdict import ABSENT
 from qccore.errors import InputError, Problem, SatqcError
 from qccore.observations import DatasetKey, Entry, freeze, notices
 from qccore.profile import Number, Profile
@@ -62,7 +63,6 @@ class Trials:
         self.input = int(np.count_nonzero(self._narrowed(verdict["reason"].values != ABSENT)))
         self._kept = self._narrowed(verdict["kept"].values)
         self.reference = figures(self._departures, self._kept)
-        self._kept_winds = np.flatnonzero(self._kept) if self._kept.ndim == 1 else None
         self._notices_known = False
 
     def point(self, value: object, progress: Progress = silent) -> Point:
@@ -70,13 +70,13 @@ class Trials:
         profile = self._plan.profile(value)
         if profile == self._plan.reference:
             return Point(self.reference, Figures(), Figures())
-        if self._notices_known and self._kept_winds is not None:
-            selections = self._winds(profile, self._kept_winds)
+        if self._notices_known:
+            now = self._narrowed(kept(self._observations, profile, progress))
         else:
-            kept = self._narrowed(self._run(profile, progress)["kept"].values)
-            selections = kept, kept > self._kept, self._kept > kept
+            now = self._narrowed(self._run(profile, progress)["kept"].values)
             # A verdict's notices are the same for every value of a number.
             self._notices_known = isinstance(self._plan.setting.type, Number)
+        selections = now, now > self._kept, self._kept > now
         gained, lost = (figures(self._departures, selected) for selected in selections[1:])
         if 2 * lost.squares > self.reference.squares:  # A difference would lose its precision.
             return Point(figures(self._departures, selections[0]), gained, lost)
@@ -100,21 +100,13 @@ class Trials:
         self.notices.update(dict.fromkeys(notices(verdict)))
         return verdict
 
-    def _winds(self, profile: Profile, before: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The indices of the winds kept, gained and lost."""
-        from qccore.tuning.shortcut import gained_and_lost, kept_winds
-
-        now = kept_winds(self._observations, profile)
-        now = now if self._counted is None else now[self._counted[now]]
-        return now, *gained_and_lost(before, now)
-
     def _narrowed(self, mask: np.ndarray) -> np.ndarray:
         return mask if self._counted is None else mask & self._counted
 
 
 def _cautions(observations: xr.Dataset, plan: SweepPlan) -> list[str]:
-    chain = chain_for(observations)
-    lacking = chain.unavailable(observations, plan.reference)
+    data = inputs(observations, plan.reference)
+    chain, lacking = data.chain, unavailable(data)
     idle = [name for name in checks_of(plan.key, chain) if name in lacking]
     return [
         *(f"The {name} check is not evaluated. {lacking[name]}" for name in idle),
@@ -173,7 +165,7 @@ def _sweep_entry(
     try:
         observations = freeze(entry.load())
         # Only its variables tell which chain takes an instrument that has no description.
-        if plan.key.partition(".")[0] not in ("radiance", chain_for(observations).name):
+        if plan.key.partition(".")[0] not in ("radiance", "steps", chain_for(observations).name):
             return None
         return sweep_loaded(observations, plan, progress)
     except InputError as error:

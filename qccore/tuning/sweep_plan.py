@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from qccore import instruments
-from qccore.checks import Chain
+from qccore.engine.steps import Chain
 from qccore.errors import ProfileError
 from qccore.observations import DatasetKey
 from qccore.profile import Choice, Number, Profile, Setting, Switch
@@ -31,11 +31,7 @@ _KINDS = {
     "microwave": "radiance",
     "sounding": "sounding",
 }
-_ON_DEPARTURES = {
-    "amv": ("background", "departure", "varqc"),
-    "infrared": ("cloud", "surface", "nsst", "gross"),
-    "microwave": ("rogue", "companion"),
-}
+_DEPARTURES = re.compile("departure|u_background")
 _DECIMAL = r"\s*([+-]?[0-9]{1,9}(?:\.[0-9]{0,9})?|[+-]?\.[0-9]{1,9})\s*"
 
 
@@ -63,6 +59,9 @@ class SweepPlan:
     def concerns(self, dataset: DatasetKey) -> bool:
         """Whether the setting can bear on a dataset, as far as its key tells."""
         section, *parts = self.key.split(".")
+        if section == "steps":
+            named = (step for step in self.reference["steps"] if parts[:1] in ([], [step["name"]]))
+            return not parts or any(step["kind"] == dataset.kind for step in named)
         if dataset.kind != "radiance" or _KINDS[section] != "radiance":
             return dataset.kind == _KINDS[section]
         if section != "radiance" and dataset.instrument in instruments.known_instruments():
@@ -82,14 +81,17 @@ class SweepPlan:
 
 
 def checks_of(key: str, chain: Chain) -> list[str]:
-    """The checks of a chain that declare a setting."""
-    declared = resolve(key).setting.key
-    return [c.name for c in chain.checks if any(s.key == declared for s in c.settings)]
+    """The steps of a chain that declare a setting."""
+    declared = {key, resolve(key).setting.key}
+    return [step.name for step in chain.steps if any(s.key in declared for s in step.settings)]
 
 
 def limits_departures(key: str, chain: Chain) -> bool:
-    """Whether a setting belongs to a check that judges by O-P."""
-    return any(name in _ON_DEPARTURES.get(chain.name, ()) for name in checks_of(key, chain))
+    """Whether a setting belongs to a step that judges by O-P, or to the stage of one."""
+    judging = [step for step in chain.steps if any(map(_DEPARTURES.match, step.needs))]
+    stages = {step.stage for step in judging}
+    own = map(chain.step, checks_of(key, chain))
+    return any(step in judging or (not step.gives_reason and step.stage in stages) for step in own)
 
 
 def plan(
@@ -97,7 +99,7 @@ def plan(
 ) -> SweepPlan:
     """A plan with its key and values checked. Text is split by `split_values`."""
     key = resolve(key).key
-    if key.partition(".")[0] not in _KINDS:
+    if key.partition(".")[0] not in (*_KINDS, "steps"):
         raise ProfileError(f"{key} is not a setting of the checks, so it cannot be swept")
     given = split_values(values) if isinstance(values, str) else list(values)
     if not 0 < len(given) <= MAX_VALUES:

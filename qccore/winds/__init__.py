@@ -1,1 +1,1 @@
-"""Quality control of atmospheric motion vectors, by the rules of CMC."""
+"""Atmospheric motion vectors: their columns, quantities, satellites, thinning and statistics."""

@@ -5,8 +5,7 @@ from numpy.typing import ArrayLike
 
 from qccore.kernels import kernel, rule
 from qccore.profile import Number, Profile
-from qccore.winds.fleet import Limit
-from qccore.winds.limits import PRESSURE
+from qccore.winds.satellites import PRESSURE, Limit
 
 TOP = Limit(
     "amv.best_fit.min_pressure",

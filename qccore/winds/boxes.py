@@ -6,14 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from qccore.kernels import kernel, rule
-from qccore.winds.prefetch import prefetch
-from qccore.winds.prepared import Winds
-from qccore.winds.priority import contenders, ranks, regroup, slots
+from qccore.winds.priority import Places, contenders, ranks, regroup, slots
 
 MOST_LAYERS = 32
 """A cell of the grid is a word with a bit for each layer."""
 HALF_MERIDIAN_KM = 20015
-_BATCH, _STRIDE = 2048, 64
+_BATCH = 2048
 _CELLS_WIPED_PER_MARK = 200  # Wiping this many cells takes about as long as undoing one mark.
 
 
@@ -73,7 +71,7 @@ def column_of(lon: float, columns: int) -> np.int32:
 
 
 def queue(
-    winds: Winds, ranking: np.ndarray, layer: np.ndarray, pools: tuple[Pool, ...], step: int
+    winds: Places, ranking: np.ndarray, layer: np.ndarray, pools: tuple[Pool, ...], step: int
 ) -> Queue:
     """Queue the winds, given each satellite's pool and the time step in microseconds."""
     slot, offset = slots(winds.times, step)
@@ -166,11 +164,7 @@ def _thin(
     for contest in contests:
         opening, stop = count, starts[contest + 1]
         for start in range(starts[contest], stop, _BATCH):
-            size = 0
-            for first in range(start, min(start + _BATCH, stop), _STRIDE):
-                prefetch((wind,), first + _BATCH, _STRIDE)
-                prefetch((lat, lon, layer), first, _STRIDE)
-                size = contenders(wind, first, min(first + _STRIDE, stop), candidates, places, size)
+            size = contenders(wind, start, min(start + _BATCH, stop), candidates, places)
             for n in range(size):
                 north[n], east[n], level[n] = lat[places[n]], lon[places[n]], layer[places[n]]
             for n in range(size):

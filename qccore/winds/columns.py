@@ -14,6 +14,8 @@ from qccore.winds.vectors import components, speed_direction
 if TYPE_CHECKING:
     import xarray as xr
 
+    from qccore.memo import Memo
+
 T = TypeVar("T")
 
 MAX_SPEED = 250
@@ -102,11 +104,11 @@ def _kept(make: Callable[["Derived"], T]) -> property:
 class Derived:
     """Columns in input order: float32 unless stated, and NaN where an input is absent."""
 
-    def __init__(self, observations: "xr.Dataset") -> None:
+    def __init__(self, observations: "xr.Dataset", memo: "Memo | None" = None) -> None:
         from qccore.memo import memo_of  # Imports Numba, which the readers do not need.
 
         self.observations = observations
-        self.memo = memo_of(observations)
+        self.memo = memo or memo_of(observations)
         self.size: int = observations.sizes.get("obs", 0)
 
     def has(self, name: str) -> bool:

@@ -8,8 +8,7 @@ import numpy as np
 from qccore.geography import EARTH_RADIUS_KM
 from qccore.kernels import kernel, rule
 from qccore.winds.boxes import MOST_LAYERS
-from qccore.winds.prepared import Winds
-from qccore.winds.priority import contenders, ranks, regroup, slots
+from qccore.winds.priority import Places, contenders, ranks, regroup, slots
 
 # Positions are whole x, y and z from 0 to 2·_RADIUS, which resolves about a centimetre.
 _RADIUS = 2**29
@@ -33,7 +32,7 @@ class Queue(NamedTuple):
 
 
 def queue(
-    winds: Winds, ranking: np.ndarray, layer: np.ndarray, indicator: np.ndarray, step: int
+    winds: Places, ranking: np.ndarray, layer: np.ndarray, indicator: np.ndarray, step: int
 ) -> Queue:
     """Queue the winds: by indicator, then nearest to the slot's time (`step` is in µs)."""
     slot, offset = slots(winds.times, step)
@@ -159,7 +158,7 @@ def _thin(
         last, used = np.int64(0), np.zeros(slot_count, np.bool_)
         stop = _first_at_most(indicator, starts[contest], starts[contest + 1], min_indicator)
         for start in range(starts[contest], stop, _BATCH):
-            size = contenders(wind, start, min(start + _BATCH, stop), candidates, places, 0)
+            size = contenders(wind, start, min(start + _BATCH, stop), candidates, places)
             for n in range(size):
                 for axis in range(4):
                     batch[n, axis] = points[places[n], axis]

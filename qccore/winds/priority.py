@@ -1,23 +1,33 @@
 """The order in which thinning takes the winds, and their time slots and layers."""
 
-from typing import TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from qccore.kernels import kernel, rule
-from qccore.winds.limits import indices
-from qccore.winds.prepared import UNUSABLE, Winds
-
-Q = TypeVar("Q")
 
 
-def ranking(winds: Winds, indicator: np.ndarray) -> np.ndarray:
+class Places(NamedTuple):
+    """Where and when the winds are."""
+
+    usable: np.ndarray
+    satellite: np.ndarray
+    """Places among the satellites present."""
+    times: np.ndarray
+    """The distinct times, in microseconds from the cycle."""
+    time_index: np.ndarray
+    lat: np.ndarray
+    lon: np.ndarray
+    pressure: np.ndarray
+
+
+def ranking(winds: Places, indicator: np.ndarray) -> np.ndarray:
     """The winds that have a time and position, in the order that no time step changes.
 
     That is by highest indicator (none is last), then lowest latitude, longitude, pressure and
     satellite id, then input order.
     """
-    order = np.flatnonzero(winds.traits & UNUSABLE == 0).astype(np.uint32)
+    order = np.flatnonzero(winds.usable).astype(np.uint32)
     order = order[np.argsort(winds.satellite[order], kind="stable")]
     places = np.arange(order.size, dtype=np.uint64)
     for key in (winds.pressure, winds.lon, winds.lat, np.nan_to_num(-indicator, nan=1)):
@@ -87,14 +97,10 @@ def contenders(
     stop: int,
     candidates: np.ndarray,
     places: np.ndarray,
-    listed: int,
 ) -> int:
-    """List the places in a queue, from `start` to `stop`, whose winds are candidates.
-
-    They follow those already `listed`. Gives the new length of the list.
-    """
-    count = np.uint64(listed)
-    for place in indices(start, stop):
+    """List a queue's places, from `start` to `stop`, whose winds are candidates; count them."""
+    count = np.uint64(0)
+    for place in range(np.uint64(start), np.uint64(stop)):
         places[count] = place
         count += np.uint64(candidates[queued[place]])
     return int(np.int64(count))

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from qccore.counts import Moments
+from qccore.engine.counts import Moments
 from qccore.kernels import kernel
 from qccore.profile import Profile
 from qccore.winds.columns import BACKGROUND_KINDS, derived
-from qccore.winds.fleet import Limit, geostationary, members, polar
-from qccore.winds.limits import PER_CENT
+from qccore.winds.satellites import PER_CENT, Limit, geostationary, members, polar
 
 QI2 = Limit(
     "amv.statistics.qi2",

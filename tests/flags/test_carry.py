@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-
 from qccore.checks import Check
 from qccore.flags.carry import carried_flags
+
 from tests.flags.make import word
 
 CHECKS = (

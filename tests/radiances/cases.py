@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 import qccore
-from qccore.verdict import reason_names
+from qccore.engine.verdict import reason_names
 
 PAIR, CUBE = ("fov", "channel"), ("fov", "channel", "level")
 _DIMS = {

@@ -5,11 +5,11 @@ import json
 import numpy as np
 import pytest
 from pytest import approx
+from qccore.radiances.controls import applies, settings_for
+from qccore.radiances.explain import explain_view
 
 import qccore
 from qccore.chains import chain_for
-from qccore.radiances.controls import applies, settings_for
-from qccore.radiances.explain import explain_view
 from tests.radiances.cases import (
     AMSUA,
     changed,

@@ -5,13 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import xarray as xr
+from qccore.radiances.infrared import chain
+from qccore.radiances.infrared.plan import EARLY, LATE
 
 import qccore
 from qccore.lazy import lazy_variable
 from qccore.progress import Cancelled
 from qccore.radiances import planck
-from qccore.radiances.infrared import chain
-from qccore.radiances.infrared.plan import EARLY, LATE
 from tests.radiances.cases import CUBE, has, infrared, random_infrared, reasons, run, unevaluated
 from tests.radiances.plain import check_view
 

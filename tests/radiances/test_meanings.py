@@ -1,7 +1,8 @@
-from qccore.profile import Switch
-from qccore.radiances import controls
 from qccore.radiances.infrared.chain import CHAIN as INFRARED
 from qccore.radiances.microwave.chain import CHAIN as MICROWAVE
+
+from qccore.profile import Switch
+from qccore.radiances import controls
 
 CHECKS = (*INFRARED.checks, *MICROWAVE.checks)
 

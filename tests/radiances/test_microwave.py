@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from pytest import approx
-
-import qccore
 from qccore.radiances.microwave import retrievals
 from qccore.radiances.microwave.chain import CHAIN
+
+import qccore
 from tests.radiances.cases import (
     AMSUA,
     MHS,

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import qccore
+from qccore.engine.verdict import reason_names
 from qccore.results import write_observations
-from qccore.verdict import reason_names
 from tests.readers.samples import WINDS, winds, write
 
 SPREAD = WINDS.replace("06:08", "09:00").replace("08:30", "09:01")

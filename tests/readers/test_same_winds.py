@@ -6,8 +6,8 @@ import xarray as xr
 from numpy.testing import assert_array_equal
 
 import qccore
+from qccore.engine.verdict import reason_names
 from qccore.results import write_observations
-from qccore.verdict import reason_names
 from qccore.winds.vectors import components
 from tests.readers.bufr.encode import write_winds
 from tests.readers.burp import cases

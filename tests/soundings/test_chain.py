@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qccore
-from qccore.checks import ABSENT
+from qccore.engine.verdict import ABSENT
 from qccore.flags.compare import compare
 from qccore.soundings.columns import sounding_numbers
 from tests.soundings.make import soundings

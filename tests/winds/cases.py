@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 
 import qccore
-from qccore.verdict import reason_names
+from qccore.engine.verdict import reason_names
 
 CYCLE = "2016030306"
 GOES, METEOSAT_7, MSG, HIMAWARI, TERRA, FY = 257, 54, 57, 173, 783, 514

@@ -4,11 +4,11 @@ import weakref
 import numpy as np
 import pytest
 import xarray as xr
-
-import qccore
 from qccore.winds.chain import CHAIN
 from qccore.winds.explain import check_values
 from qccore.winds.prepared import prepared
+
+import qccore
 from tests.winds.cases import (
     crowd,
     dataset,

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from qccore.winds.explain import explain
 
 import qccore
-from qccore.winds.explain import explain
 from tests.winds.cases import checks, departing, names, winds
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from qccore.winds.explain import check_values, explain
 
 import qccore
-from qccore.winds.explain import check_values, explain
 from tests.winds.cases import (
     GOES,
     MSG,

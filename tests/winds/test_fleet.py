@@ -1,5 +1,5 @@
 import qccore
-from qccore.winds import fleet
+from qccore.winds import satellites as fleet
 from tests.winds.cases import (
     FY,
     GOES,

@@ -8,12 +8,12 @@ import pytest
 import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from qccore.winds.chain import CHAIN, SETTINGS
 
 import qccore
 from benchmarks.plain_winds import LAYERS, nearest, plain_reasons
 from qccore.profile import Number
-from qccore.winds.chain import CHAIN, SETTINGS
-from qccore.winds.fleet import Limit
+from qccore.winds.satellites import Limit
 from tests.winds.cases import (
     CYCLE,
     TERRA,

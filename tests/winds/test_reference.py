@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from qccore.winds.prepared import prepared
 
 import qccore
 from qccore.observations import freeze
-from qccore.winds.prepared import prepared
 from tests.winds.cases import dataset, names, profile
 
 PROFILES = {

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from qccore.winds.rules import count_matches
 
 import qccore
-from qccore.winds.rules import count_matches
 from tests.winds.cases import (
     GOES,
     MSG,

@@ -11,8 +11,8 @@ from dashboard.plots.projection import place
 from dashboard.ui.controls import export_button, link
 from dashboard.ui.displays import heading, swatch
 from dashboard.ui.markup import join, tag
+from qccore.engine.describing import explain
 from qccore.winds.columns import METHODS, derived
-from qccore.winds.explain import explain
 
 _OUTCOMES = {"passed": ("✓", "good"), "failed": ("✕", "error"), "not evaluated": ("?", "warning")}
 
@@ -33,18 +33,18 @@ def tips(ctx: DrawContext, indices: np.ndarray) -> list[str]:
 
 def picked(ctx: DrawContext) -> tuple[Markup | None, list[int]]:
     """Each check of the clicked wind with its value, limit and outcome."""
-    index, observations = selection.picked(ctx), ctx.observations
+    index = selection.picked(ctx)
     if index is None:
         return None, []
-    explanation = explain(observations, ctx.verdict, ctx.profile, index)
+    explanation = explain(ctx.inputs, index)
     reason = ctx.chain.reasons[ctx.verdict["reason"].values[index]]
     verdict = "Kept" if reason == "kept" else f"Rejected: {reason}"
-    rows = [(step.name, step.value, step.limit, str(step.outcome)) for step in explanation.steps]
+    rows = [(one.step.title, one.value, one.limit, one.outcome) for one in explanation.lines]
     rows.sort(key=lambda row: row[3] != "failed")
     export = export_button(
         "Wind explained", lambda: [("check", "value", "limit", "outcome"), *rows]
     )
-    rival = explanation.displaced_by
+    rival = explanation.rival
     markup = join(
         heading(
             join(swatch(palette.reason_colour(reason)), verdict),

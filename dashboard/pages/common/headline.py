@@ -12,7 +12,7 @@ from dashboard.pages.common import selection
 from dashboard.plots import palette
 from dashboard.ui.displays import Bar, bars, difference, note, number, percent, tile, tiles
 from dashboard.ui.markup import join, tag
-from qccore.checks import KEPT
+from qccore.engine.verdict import KEPT
 
 
 def totals(ctx: DrawContext, columns: Any = ...) -> tuple[np.ndarray, np.ndarray]:
@@ -64,7 +64,7 @@ def headline(
 def reason_bar(ctx: DrawContext, name: str, count: int, changes: Any, **more: Any) -> Bar:
     """A count under a reason's title, colour and meaning."""
     meaning = (
-        "passed every check that could run" if name == "kept" else ctx.chain.check(name).meaning
+        "passed every check that could run" if name == "kept" else ctx.chain.step(name).meaning
     )
     colour = palette.reason_colour(name)
     return Bar(ctx.title(name), int(count), colour, changes, hint=meaning, name=name, **more)

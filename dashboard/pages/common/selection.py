@@ -16,8 +16,8 @@ from dashboard.frame.links import ISOLATING
 from dashboard.frame.page import Empty, Parameter
 from dashboard.ui import controls
 from dashboard.ui.markup import join
-from qccore.checks import ABSENT, KEPT
-from qccore.counts import count_reasons
+from qccore.engine.counts import count_reasons
+from qccore.engine.verdict import ABSENT, KEPT
 from qccore.flags.word_sets import column_names, stored_words
 from qccore.profile import Choice, Integer, ListOf, Text
 from qccore.radiances.channels import channel_numbers

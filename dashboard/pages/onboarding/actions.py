@@ -13,7 +13,7 @@ from qccore import satellites
 from qccore.cycles import cycle_label, cycle_time
 from qccore.onboarding.case import Case, census, siblings
 from qccore.tuning.export import describe_changes
-from qccore.winds import fleet
+from qccore.winds import satellites as fleet
 
 _MOST_LISTED = 400
 _STATUSES = {"monitored": "Monitor", "active": "Activate", "blocked": "Block"}

@@ -16,7 +16,7 @@ from dashboard.ui.components import Html
 from dashboard.ui.displays import Cell, number, percent, table
 from dashboard.ui.layout import card, column
 from dashboard.ui.updates import later
-from qccore.counts import count_bits
+from qccore.engine.counts import count_bits
 from qccore.flags.origin import has_cmc_words
 from qccore.flags.tables import CMC
 from qccore.instruments import family_of

@@ -18,7 +18,8 @@ from dashboard.plots.marks import Line
 from dashboard.ui.components import Html
 from dashboard.ui.displays import Bar, bars, difference, number, tile
 from dashboard.ui.layout import card, column, row
-from qccore.checks import KEPT
+from qccore.engine.verdict import KEPT
+from qccore.radiances import quantities
 from qccore.text import counted
 
 _SIDE = {"width": "clamp(250px, 18vw, 380px)", "flex": "none"}
@@ -128,7 +129,7 @@ def _worst(ctx: DrawContext) -> Markup | None:
     columns, names, whole = (selection.in_range(ctx), ctx.chain.reasons, spectrum.of(ctx))
     reason, codes = ctx["reason"], selection.isolated(ctx)
     if reason in (None, "rejected"):
-        columns = columns[measures.inputs(ctx).channels.active[columns]]
+        columns = columns[quantities.channels(ctx.baseline_inputs).active[columns]]
         reason, codes = "rejected", [code for code in codes if code != KEPT]
     counts = selection.counts(ctx)[columns][:, codes]
     lost, before = counts.sum(axis=1), selection.counts(ctx, True)[columns][:, codes].sum(axis=1)

@@ -23,7 +23,7 @@ from dashboard.ui.components import Html
 from dashboard.ui.displays import number, tile
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.updates import name_filter
-from qccore.checks import ABSENT, KEPT
+from qccore.engine.verdict import ABSENT, KEPT
 from qccore.profile import Choice
 
 _COLOURS = {
@@ -124,7 +124,7 @@ def _values(ctx: DrawContext, at: int) -> dict[str, np.ndarray]:
     """What there is to colour a column's views by."""
     values = {"temperature": measures.temperature(ctx)[:, at]}
     if measures.has_departures(ctx):
-        values["departure"] = measures.inputs(ctx).table("departure")[:, at]
+        values["departure"] = measures.table(ctx, "departure")[:, at]
     if "cloud_pressure" in ctx.verdict and (cloudy := ctx.verdict["cloud_level"] >= 0).any():
         values["cloud"] = np.where(cloudy, ctx.verdict["cloud_pressure"].values, np.nan)
     return values

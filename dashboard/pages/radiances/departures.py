@@ -18,9 +18,10 @@ from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.layout import column, row
 from dashboard.ui.markup import tag
-from qccore.checks import ABSENT, KEPT
-from qccore.counts import Moments, moments
+from qccore.engine.counts import Moments, moments
+from qccore.engine.verdict import ABSENT, KEPT
 from qccore.profile import Choice
+from qccore.radiances import quantities
 
 _STAGES = {"both": "Both", "before": "Before QC", "after": "After QC"}
 PARAMETERS = {"qc": Parameter(Choice(tuple(_STAGES)), "both")}
@@ -107,8 +108,8 @@ class DeparturesView(View):
 
 def _series(ctx: DrawContext, columns: np.ndarray) -> tuple[np.ndarray, list[Series]]:
     """The scan positions, and the lines that were asked for. Each position pools `columns`."""
-    block, raw = measures.inputs(ctx), measures.uncorrected(ctx)
-    position = block.views("scan_position")
+    raw = measures.uncorrected(ctx)
+    position = quantities.column(ctx.inputs, quantities.views(ctx.inputs, "scan_position"))
     known = (position >= 0) & (position <= _LAST_POSITION)
     positions = np.unique(position[known].round())
     groups = np.where(known, np.searchsorted(positions, position.round()), positions.size)
@@ -124,7 +125,11 @@ def _series(ctx: DrawContext, columns: np.ndarray) -> tuple[np.ndarray, list[Ser
         reason = ctx.verdict["reason"].values
         unused = ctx.chain.reasons.index("unselected")
         taken = reason != ABSENT if stage == "before" else (reason == KEPT) | (reason == unused)
-        tables = [block.table("departure")] if raw is None else [raw, block.table("departure")]
+        tables = (
+            [measures.table(ctx, "departure")]
+            if raw is None
+            else [raw, measures.table(ctx, "departure")]
+        )
         return [both_ways(values, taken) for values in tables]
 
     series = []

@@ -11,16 +11,17 @@ from dashboard.pages.radiances import measures, spectrum
 from dashboard.plots.projection import place
 from dashboard.ui.displays import Cell, number, table, tile, tiles
 from dashboard.ui.markup import join, tag
+from qccore.engine.describing import FAILED, NOT_EVALUATED, PASSED
+from qccore.engine.describing import NOT_APPLICABLE as NOT_APPLIED
 from qccore.flags.tables import TABLES
-from qccore.radiances.blocks import SURFACE_NAMES
-from qccore.radiances.explain import FAILED, NOT_APPLIED, NOT_EVALUATED, PASSED, ViewExplanation
-from qccore.radiances.infrared.state import CLEAR, UNKNOWN
 from qccore.radiances.instrument_flags import words_of
+from qccore.radiances.profiles import CLEAR, UNKNOWN
+from qccore.radiances.quantities import SURFACE_NAMES
 
 _SIGNS = {PASSED: ("✓", "good"), FAILED: ("✕", "error"), NOT_EVALUATED: ("?", "warning")}
 
 
-def summary(ctx: DrawContext, view: ViewExplanation, index: int) -> Markup:
+def summary(ctx: DrawContext, view: Any, index: int) -> Markup:
     """Where and how the view was seen, how much of it is kept, and its cloud."""
     block = measures.inputs(ctx)
     lat, lon, zenith, sun, position, detector = (
@@ -61,7 +62,7 @@ def _cloud(facts: dict[str, float]) -> Markup:
     return tile("Cloud top", number(facts["cloud_pressure"], 0), amount, name="cloud")
 
 
-def steps(ctx: DrawContext, view: ViewExplanation, at: int) -> Markup:
+def steps(ctx: DrawContext, view: Any, at: int) -> Markup:
     """Each step for the channel in column `at`, with its value, limit and outcome."""
     unweighted = view.steps and np.isnan(view.steps[0].weight[at])
     lay_out = _outcomes if unweighted else _weights if view.steps else _comparisons
@@ -78,7 +79,7 @@ def steps(ctx: DrawContext, view: ViewExplanation, at: int) -> Markup:
     return tag("div", shown, key, cls="view-steps")
 
 
-def _weights(view: ViewExplanation, at: int) -> Iterator[list[Any]]:
+def _weights(view: Any, at: int) -> Iterator[list[Any]]:
     """The infrared steps, the header first."""
     yield ["step", "weight (K⁻²)", "bound (K)", "compared"]
     compared = {
@@ -91,7 +92,7 @@ def _weights(view: ViewExplanation, at: int) -> Iterator[list[Any]]:
         yield [outcome, *_cells(at, step.weight, step.bound), compared.get(step.name, "")]
 
 
-def _outcomes(view: ViewExplanation, at: int) -> Iterator[list[Any]]:
+def _outcomes(view: Any, at: int) -> Iterator[list[Any]]:
     """The infrared checks of a channel that has no weight to follow."""
     yield ["check", "outcome"]
     for step in view.steps:
@@ -101,7 +102,7 @@ def _outcomes(view: ViewExplanation, at: int) -> Iterator[list[Any]]:
             yield [_outcome(step.name, outcome), said]
 
 
-def _comparisons(view: ViewExplanation, at: int) -> Iterator[list[Any]]:
+def _comparisons(view: Any, at: int) -> Iterator[list[Any]]:
     """The microwave checks that apply."""
     yield ["check", "quantity", "value", "limit"]
     for one in view.comparisons:

@@ -8,13 +8,13 @@ from markupsafe import Markup
 from dashboard.frame.context import DrawContext
 from dashboard.pages.common import selection
 from dashboard.pages.common.headline import headline, totals
-from dashboard.pages.radiances import measures
 from dashboard.ui.controls import link
 from dashboard.ui.displays import note
 from dashboard.ui.markup import join, tag
-from qccore.checks import KEPT
-from qccore.radiances.blocks import SURFACE_NAMES
+from qccore.engine.verdict import KEPT
+from qccore.radiances import quantities
 from qccore.radiances.coverage import kept_phrase
+from qccore.radiances.quantities import SURFACE_NAMES
 from qccore.radiances.settings import STATUS
 
 
@@ -35,7 +35,7 @@ def _advice(ctx: DrawContext, main: int) -> Any:
     satellite = ctx.entry.key.satellite
     if satellite >= 0 and ctx.profile[key := STATUS.key.format(satellite=satellite)] != "active":
         return f"The satellite is {ctx.profile[key]}. ", link("Try it as active", {key: "active"})
-    codes, views = measures.inputs(ctx).surface, selection.rows(ctx)
+    codes, views = quantities.column(ctx.inputs, quantities.surface, np.int8), selection.rows(ctx)
     codes = codes if views is None else codes[views]
     found = [
         f"{count:,} over {name}"

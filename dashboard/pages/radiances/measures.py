@@ -6,42 +6,29 @@ from dashboard.frame import filters
 from dashboard.frame.context import DrawContext
 from dashboard.pages.common import selection
 from dashboard.pages.radiances import spectrum
-from qccore.checks import ABSENT
-from qccore.counts import Moments, moments
+from qccore.engine.counts import Moments, moments
+from qccore.engine.verdict import ABSENT
 from qccore.flags.origin import is_from_cmc
-from qccore.radiances.blocks import Block
-from qccore.radiances.channels import channels_of
-from qccore.radiances.planck import brightness_temperature
+from qccore.radiances import quantities
 
 _WINDOW = 900
 """The wavenumber (cm⁻¹) at which the air is clearest."""
 
 
-def inputs(ctx: DrawContext) -> Block:
-    """Every view's variables as float32, with NaN for whatever the data lack."""
-    observations = ctx.observations
-    channels = ctx.cached(
-        "channel values", ctx.key(True), lambda: channels_of(observations, ctx.baseline)
-    )
-    return Block(observations, channels, slice(0, observations.sizes["fov"]))
+def table(ctx: DrawContext, name: str) -> np.ndarray:
+    """A variable for each view and channel as float32, with NaN if the data lack it."""
+    return np.broadcast_to(quantities.read(ctx.inputs, name), ctx.inputs.shape)
 
 
 def temperature(ctx: DrawContext) -> np.ndarray:
     """Each view's and channel's brightness temperature (K)."""
-    if "brightness_temperature" in ctx.observations:
-        return inputs(ctx).table("brightness_temperature")
-
-    def convert() -> np.ndarray:
-        radiance, wavenumber = (inputs(ctx).table("radiance"), spectrum.of(ctx).centres)
-        return brightness_temperature(radiance, wavenumber).astype(np.float32)
-
-    return ctx.cached("brightness temperature", None, convert)
+    return quantities.table(ctx.inputs, quantities.brightness_temperature)
 
 
 def has_departures(ctx: DrawContext) -> bool:
     """Whether there is any O-P at all."""
     return "departure" in ctx.observations and ctx.cached(
-        "has departures", None, lambda: bool(np.isfinite(inputs(ctx).table("departure")).any())
+        "has departures", None, lambda: bool(np.isfinite(table(ctx, "departure")).any())
     )
 
 
@@ -55,11 +42,11 @@ def uncorrected(ctx: DrawContext) -> np.ndarray | None:
     from_cmc = is_from_cmc(ctx.observations)
 
     def undo() -> np.ndarray | None:
-        correction = inputs(ctx).table("bias_correction")
+        correction = table(ctx, "bias_correction")
         if not np.isfinite(correction).any():
             return None
         applied = np.where(np.isfinite(correction), correction, np.float32(0))
-        return inputs(ctx).table("departure") + (-applied if from_cmc else applied)
+        return table(ctx, "departure") + (-applied if from_cmc else applied)
 
     return ctx.cached("uncorrected departures", None, undo)
 

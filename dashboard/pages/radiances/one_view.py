@@ -18,7 +18,7 @@ from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.updates import later
-from qccore.radiances.explain import ViewExplanation, explain_view
+from qccore.engine.describing import explain
 
 _HEIGHTS = {1: Height(320, "45vh"), 2: Height(190, "50vh - 250px"), 3: Height(190, "33vh - 150px")}
 """By the number of charts on show."""
@@ -47,7 +47,7 @@ class OneView(View):
         if (ctx["picked"] or 0) >= size:
             remedy = controls.link("Go to the first", {"picked": None}, "button")
             raise Empty(f"These data have no view {ctx['picked'] + 1:,}.", remedy)
-        view = explain_view(ctx.observations, ctx.verdict, ctx.profile, index)
+        view = explain(ctx.inputs, (index, at))
         self._headline.show(explanation.summary(ctx, view, index))
         self._side.show(explanation.steps(ctx, view, at), explanation.flags(ctx, index))
 
@@ -80,7 +80,7 @@ class OneView(View):
             chart.resize(_HEIGHTS[sum(wanted.values())])
             later(partial(setattr, chart.layout, "visible", visible))
 
-    def _show_weights(self, ctx: DrawContext, view: ViewExplanation, at: int) -> None:
+    def _show_weights(self, ctx: DrawContext, view: Any, at: int) -> None:
         start = np.where(view.steps[0].weight > 0, view.steps[0].weight, np.nan)
         rows = {
             step.name: np.where(step.weight > 0, 100 * step.weight / start, np.nan)

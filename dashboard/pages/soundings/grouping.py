@@ -7,7 +7,7 @@ import xarray as xr
 
 from dashboard.frame.context import DrawContext, once
 from dashboard.pages.common import selection
-from qccore.checks import KEPT
+from qccore.engine.verdict import KEPT
 from qccore.soundings.columns import column, satellite_ids, sounding_numbers
 
 

@@ -15,7 +15,7 @@ from dashboard.ui.displays import Cell, heading, number, table
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import join, tag
 from qccore import satellites
-from qccore.checks import ABSENT
+from qccore.engine.verdict import ABSENT
 from qccore.profile import Setting
 from qccore.soundings.columns import satellite_ids
 from qccore.soundings.descriptors import VARIABLES

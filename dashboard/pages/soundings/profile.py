@@ -13,11 +13,10 @@ from dashboard.ui.displays import Cell, swatch, table
 from dashboard.ui.markup import join, tag
 from dashboard.ui.updates import name_filter
 from qccore import satellites
-from qccore.soundings.chain import limits_for
 from qccore.soundings.columns import column, primary_values, satellite_ids
 from qccore.soundings.descriptors import DESCRIPTORS, REASONS, VARIABLES, letters
 from qccore.soundings.moisture import ZERO_CELSIUS
-from qccore.soundings.validity import LEVELS
+from qccore.soundings.validity import LEVELS, limits_for
 
 _LINES = {"temperature": palette.KEPT, "dewpoint": palette.GAINED}
 _TICKS = (1000, 700, 500, 300, 200, 100, 50, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1)

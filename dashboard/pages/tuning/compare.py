@@ -31,7 +31,7 @@ from dashboard.ui.displays import (
 )
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import join, tag
-from qccore.counts import count_reasons
+from qccore.engine.counts import count_reasons
 from qccore.errors import SatqcError
 from qccore.profile import Choice, Profile, Text
 from qccore.tuning.compare import Comparison, compare, selections

@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING
 
 from dashboard.frame.context import DrawContext, once
-from qccore.checks import KEPT
-from qccore.counts import count_reasons
 from qccore.cycles import cycle_label
+from qccore.engine.counts import count_reasons
+from qccore.engine.verdict import KEPT
 from qccore.profile import FilePath, Profile
 from qccore.profile.registry import resolve
 from qccore.tuning.export import export

@@ -20,6 +20,7 @@ from dashboard.ui.displays import empty, note, number
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import join, tag
 from dashboard.ui.updates import later
+from qccore.engine import describing
 from qccore.profile import Number
 from qccore.profile.registry import resolve
 from qccore.profile.types import to_text
@@ -60,7 +61,7 @@ def _offered(ctx: DrawContext) -> dict[str, list[str]]:
 @once
 def chosen_key(ctx: DrawContext) -> str:
     """The setting asked for; else one that has been moved; else a usual one that the data allow."""
-    unavailable = ctx.chain.unavailable(ctx.observations, ctx.profile)
+    unavailable = describing.unavailable(ctx.inputs)
     ranks = {
         key: (
             ctx.profile[key] == ctx.baseline[key],

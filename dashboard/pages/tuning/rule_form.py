@@ -14,7 +14,7 @@ from qccore import satellites
 from qccore.errors import SatqcError
 from qccore.profile import Number
 from qccore.profile.types import to_text
-from qccore.winds.rules import RULE
+from qccore.systems.cmc.winds.selection_rules import RULE
 
 _LISTS = {
     "satellite": ("Satellites", "GOES-13, 259"),

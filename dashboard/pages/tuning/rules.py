@@ -17,8 +17,8 @@ from qccore.errors import SatqcError
 from qccore.observations import notices
 from qccore.profile import Integer
 from qccore.profile.types import to_text
+from qccore.systems.cmc.winds.selection_rules import RULES, count_matches
 from qccore.tuning.export import describe_rule
-from qccore.winds.rules import RULES, count_matches
 
 if TYPE_CHECKING:
     from dashboard.frame.tab import Tab
@@ -98,9 +98,7 @@ def _listing(ctx: DrawContext) -> Markup:
     if not rules:
         why = "None yet. A rule blocks the winds that it selects, or sets their quality threshold."
         return heading("Selection rules", hint=why)
-    matches = ctx.cached(
-        "rule matches", rules, lambda: count_matches(ctx.observations, ctx.profile), keep=4
-    )
+    matches = ctx.cached("rule matches", rules, lambda: count_matches(ctx.inputs), keep=4)
     rows = []
     for at, (rule, count) in enumerate(zip(rules, matches, strict=True)):
         place = _place(at, rule)

@@ -4,11 +4,11 @@ from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Page
 from dashboard.pages.common import listing, selection, stored
 from dashboard.pages.winds import checks, departures, map_view, report
-from qccore.winds.thinning import idle_settings
+from qccore.profile.registry import resolve
 
 
 def _idle_note(ctx: DrawContext, key: str) -> str | None:
-    idle = any(setting.key == key for setting in idle_settings(ctx.profile))
+    idle = ctx.profile.idle(resolve(key).setting)
     return "No effect with this way of thinning." if idle else None
 
 

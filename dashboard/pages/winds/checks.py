@@ -20,10 +20,10 @@ from dashboard.ui.components import Html
 from dashboard.ui.displays import Bar, bars
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import tag
-from qccore.counts import count_bits
+from qccore.engine import describing
+from qccore.engine.counts import count_bits
 from qccore.flags.tables import TABLES
 from qccore.profile import Choice, Text
-from qccore.winds.explain import check_values
 
 _TALLIES = {"reason": "First failed", "failed": "Failed at all", "only": "Failed only this"}
 _MEANINGS = {
@@ -72,7 +72,7 @@ class ChecksView(View):
         name, checks = ctx["check"], ctx.chain.reasons[1:]
         picker = controls.select("", "check", dict(zip(checks, checks, strict=True)), name)
         title = "Values and limit"
-        measured = check_values(ctx.observations, ctx.verdict, ctx.profile, name)
+        measured = describing.measure(ctx.inputs, ctx.chain.step(name))
         mask = selection.rows(ctx)
         values = (
             None
@@ -82,7 +82,7 @@ class ChecksView(View):
             else np.where(mask, measured.values, np.nan)
         )
         if measured is None or values is None or not np.isfinite(values).any():
-            why = ctx.chain.unavailable(ctx.observations, ctx.profile).get(name)
+            why = describing.unavailable(ctx.inputs).get(name)
             self._histogram.show_nothing(
                 title, why or "This check measures no number on these winds.", picker
             )
@@ -110,7 +110,7 @@ def _limit_marks(limits: dict[str, float]) -> list[Limit]:
 
 def _tally(ctx: DrawContext, words: np.ndarray, counts: np.ndarray) -> Markup:
     how, first = ctx["tally"], selection.counts(ctx).sum(axis=0)
-    unavailable = ctx.chain.unavailable(ctx.observations, ctx.profile)
+    unavailable = describing.unavailable(ctx.inputs)
     rows = []
     for code, check in enumerate(ctx.chain.checks, 1):
         bit = selection.check_mask(ctx, check.name)

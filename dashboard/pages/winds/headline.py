@@ -11,9 +11,9 @@ from dashboard.pages.common.headline import headline
 from dashboard.ui.controls import link
 from dashboard.ui.displays import difference, number, tile
 from dashboard.ui.markup import join, tag
-from qccore.counts import count_not_evaluated
+from qccore.engine.counts import count_not_evaluated
 from qccore.winds.columns import BACKGROUND_KINDS, METHODS, derived
-from qccore.winds.fleet import member
+from qccore.winds.satellites import member
 from qccore.winds.statistics import WindStatistics, wind_statistics
 
 

@@ -27,7 +27,7 @@ from dashboard.ui.components import Html
 from dashboard.ui.displays import Bar, bars
 from dashboard.ui.layout import column, row, side_card
 from dashboard.ui.markup import tag
-from qccore.checks import KEPT
+from qccore.engine.verdict import KEPT
 from qccore.profile import Choice
 from qccore.winds.columns import derived
 from qccore.winds.statistics import wind_statistics

@@ -1,0 +1,204 @@
+"""Counts and moments of a verdict, written once for every kind of observation.
+
+Arrays have the verdict's shape: (rows,) or (rows, columns), a column being a channel or a variable.
+`groups` gives each row a group from 0, or -1 to leave it out; None puts all rows in one group.
+Results have the shape (groups, columns, ...), with one column for winds.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from qccore.engine.verdict import ABSENT, WORD_BITS, check_words, reason_names
+from qccore.kernels import kernel
+
+
+class Moments(NamedTuple):
+    """Sums from which a mean and a spread follow, and which add up over groups and cycles."""
+
+    number: np.ndarray
+    total: np.ndarray
+    squares: np.ndarray
+
+    def pooled(self, axis: int | tuple[int, ...] | None = None) -> "Moments":
+        """The moments summed along some axes, or all."""
+        return Moments(*(np.asarray(sums.sum(axis=axis)) for sums in self))
+
+    @property
+    def mean(self) -> np.ndarray:
+        """NaN where there are no values."""
+        return self.total / np.where(self.number > 0, self.number, np.nan)
+
+    @property
+    def rms(self) -> np.ndarray:
+        """The root mean square."""
+        return np.sqrt(self.squares / np.where(self.number > 0, self.number, np.nan))
+
+    @property
+    def spread(self) -> np.ndarray:
+        """The standard deviation, where `squares` are those of the same values."""
+        return np.sqrt(np.maximum(self.rms**2 - self.mean**2, 0))
+
+
+def count_reasons(
+    verdict: xr.Dataset, groups: np.ndarray | None = None, size: int = 1
+) -> np.ndarray:
+    """How many observations have each reason: shape (size, columns, reasons)."""
+    reason = _table(verdict["reason"].values)
+    counts = np.zeros((size, reason.shape[1], len(reason_names(verdict))), np.int64)
+    _count_reasons(reason, _groups(groups, len(reason)), counts)
+    return counts
+
+
+def count_bits(words: np.ndarray, bits: int = 32) -> np.ndarray:
+    """How many unsigned words have each bit set, from the least significant: (columns, bits)."""
+    if words.ndim == 1:
+        # Folded into rows, a single column is counted as quickly as many.
+        whole = words.size - words.size % _FOLD
+        parts = words[:whole].reshape(-1, _FOLD), words[whole:].reshape(1, -1)
+        return sum(count_bits(part, bits).sum(axis=0) for part in parts).reshape(1, bits)  # type: ignore[union-attr]
+    counts = np.zeros((32, words.shape[1]), np.int64)
+    _count_bits(np.ascontiguousarray(words), counts)
+    return counts[:bits].T
+
+
+def count_not_evaluated(verdict: xr.Dataset) -> np.ndarray:
+    """How many observations reached each check without its input: (columns, checks)."""
+    reason = _table(verdict["reason"].values)
+    counts = np.zeros((reason.shape[1], len(reason_names(verdict)) - 1), np.int64)
+    rows = max(255, _BLOCK // max(reason.shape[1], 1))
+    for n, evaluated in enumerate(map(_table, check_words(verdict, "evaluated"))):
+        own = counts[:, n * WORD_BITS : (n + 1) * WORD_BITS]
+        for start in range(0, len(reason), rows):
+            codes, known = reason[start : start + rows], evaluated[start : start + rows]
+            words = np.empty(codes.shape, np.uint32)
+            _passed_unevaluated(codes.ravel(), n * WORD_BITS, known.ravel(), words.ravel())
+            if np.bitwise_or.reduce(words, axis=None, initial=0) & ((1 << own.shape[1]) - 1):
+                own += count_bits(words.ravel() if len(counts) == 1 else words, own.shape[1])
+    return counts
+
+
+def count_overlaps(
+    verdict: xr.Dataset, selected: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """How many observations fail each two checks (checks, checks), and each one and no other.
+
+    The diagonal of the first counts those that fail a check at all.
+    """
+    import pandas as pd
+
+    chosen = ... if selected is None else np.broadcast_to(selected, verdict["reason"].shape)
+    words = [word[chosen].ravel() for word in check_words(verdict)]
+    patterns = pd.DataFrame(dict(enumerate(words))).value_counts(sort=False)
+    distinct = np.ascontiguousarray(patterns.index.to_frame(), "<u4").view(np.uint8)
+    checks, number = len(reason_names(verdict)) - 1, patterns.to_numpy(float)
+    fails = np.unpackbits(distinct, axis=1, count=checks, bitorder="little").astype(float)
+    pairs, alone = fails.T @ (fails * number[:, None]), (fails.sum(axis=1) == 1) * number @ fails
+    return pairs.astype(np.int64), alone.astype(np.int64)
+
+
+def nonzero(names: Iterable[object], counts: Iterable[int]) -> dict[str, int]:
+    """Counts by name, leaving out the zeros."""
+    return {str(name): int(count) for name, count in zip(names, counts, strict=True) if count}
+
+
+def moments(
+    values: np.ndarray,
+    selected: np.ndarray | None = None,
+    groups: np.ndarray | None = None,
+    size: int = 1,
+    squares: np.ndarray | None = None,
+) -> Moments:
+    """The moments of the finite, selected values: shape (size, columns).
+
+    `squares` stand in for the values' own squares, as a wind's squared vector difference does.
+    """
+    table = _table(values)
+    chosen = _table(np.ones(values.shape, bool) if selected is None else selected)
+    squared = table if squares is None else _table(squares)
+    sums = np.zeros((size, table.shape[1], 3))
+    _sum_moments(table, squared, squares is None, chosen, _groups(groups, len(table)), sums)
+    return Moments(sums[..., 0].astype(np.int64), sums[..., 1], sums[..., 2])
+
+
+_FOLD = 512
+_BLOCK = 2**17
+"""Words worked on at a time, so that they stay in the processor's cache."""
+
+
+def _table(array: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(array[:, None] if array.ndim == 1 else array)
+
+
+def _groups(groups: np.ndarray | None, rows: int) -> np.ndarray:
+    return np.zeros(rows, np.int16) if groups is None else np.ascontiguousarray(groups)
+
+
+@kernel
+def _count_reasons(reason: np.ndarray, groups: np.ndarray, counts: np.ndarray) -> None:
+    for i in range(reason.shape[0]):
+        if 0 <= groups[i] < counts.shape[0]:
+            for j in range(reason.shape[1]):
+                if reason[i, j] < counts.shape[2]:
+                    counts[groups[i], j, reason[i, j]] += 1
+
+
+@kernel
+def _count_bits(words: np.ndarray, counts: np.ndarray) -> None:
+    # Eight 4-bit counters share a word for 15 rows, then spill into four 8-bit ones for 17 such
+    # rounds, so each flag word costs four vector additions and not 32.
+    rows, columns = words.shape
+    nibbles = np.zeros((4, columns), np.uint32)
+    octets = np.zeros((8, columns), np.uint32)
+    for start in range(0, rows, 255):
+        for first in range(start, min(start + 255, rows), 15):
+            for i in range(first, min(first + 15, rows)):
+                row = words[i]
+                for shift in range(4):
+                    counter = nibbles[shift]
+                    for j in range(columns):
+                        counter[j] += np.uint32(row[j] >> np.uint32(shift)) & np.uint32(0x11111111)
+            for shift in range(8):
+                source, counter = nibbles[shift % 4], octets[shift]
+                half = np.uint32(shift // 4 * 4)
+                for j in range(columns):
+                    counter[j] += np.uint32(source[j] >> half) & np.uint32(0x0F0F0F0F)
+            nibbles[:] = 0
+        for bit in range(32):
+            source, total = octets[bit % 8], counts[bit]
+            for j in range(columns):
+                total[j] += (source[j] >> (bit // 8 * 8)) & 0xFF
+        octets[:] = 0
+
+
+@kernel
+def _passed_unevaluated(
+    reason: np.ndarray, first: int, evaluated: np.ndarray, words: np.ndarray
+) -> None:
+    for i in range(reason.size):
+        # Reason r has passed r - 1 checks; kept (0) wraps round to all of them.
+        count = min(max(((int(reason[i]) - 1) & 255) - first, 0), WORD_BITS)
+        passed = np.uint32((1 << count) - 1)
+        words[i] = 0 if reason[i] == ABSENT else passed & ~np.uint32(evaluated[i])
+
+
+@kernel
+def _sum_moments(
+    values: np.ndarray,
+    squares: np.ndarray,
+    square: bool,
+    selected: np.ndarray,
+    groups: np.ndarray,
+    sums: np.ndarray,
+) -> None:
+    for i in range(values.shape[0]):
+        group = groups[i]
+        if 0 <= group < sums.shape[0]:
+            for j in range(values.shape[1]):
+                if selected[i, j] and np.isfinite(values[i, j]):
+                    value = np.float64(values[i, j])
+                    sums[group, j, 0] += 1
+                    sums[group, j, 1] += value
+                    sums[group, j, 2] += value * value if square else squares[i, j]

@@ -1,0 +1,115 @@
+"""Logic on masks, and masks as packed bits.
+
+A mask that is the same everywhere stays a plain True or False, and costs nothing.
+"""
+
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from math import prod
+
+import numpy as np
+
+from qccore.engine.quantities import Mask
+from qccore.kernels import kernel
+
+Bits = np.ndarray | None
+"""A mask of the verdict's shape, eight observations to a byte; None if it is nowhere true."""
+
+
+def both(*masks: Mask) -> Mask:
+    """Where all are true."""
+    if not all(np.ndim(mask) or mask for mask in masks):
+        return False
+    arrays = sorted((mask for mask in masks if np.ndim(mask)), key=np.size)
+    return reduce(np.logical_and, arrays) if arrays else True
+
+
+def either(*masks: Mask) -> Mask:
+    """Where any is true."""
+    if any(not np.ndim(mask) and mask for mask in masks):
+        return True
+    arrays = sorted((mask for mask in masks if np.ndim(mask)), key=np.size)
+    return reduce(np.logical_or, arrays) if arrays else False
+
+
+def negated(mask: Mask) -> Mask:
+    """Where it is false."""
+    return ~mask if np.ndim(mask) else not mask
+
+
+def pack(mask: Mask, shape: tuple[int, ...]) -> Bits:
+    """A mask as bits."""
+    if not np.any(mask):
+        return None
+    return np.packbits(np.ascontiguousarray(np.broadcast_to(mask, shape)), bitorder="little")
+
+
+def unpack(bits: Bits, shape: tuple[int, ...]) -> np.ndarray:
+    """Bits as booleans."""
+    if bits is None:
+        return np.zeros(shape, bool)
+    return np.unpackbits(bits, count=prod(shape), bitorder="little").view(bool).reshape(shape)
+
+
+def union(planes: Iterable[Bits]) -> Bits:
+    """The bits that are set in any."""
+    given = [plane for plane in planes if plane is not None]
+    return reduce(np.bitwise_or, given) if given else None
+
+
+def common(first: Bits, second: Bits) -> Bits:
+    """The bits that are set in both."""
+    return None if first is None or second is None else first & second
+
+
+def without(bits: Bits, removed: Bits) -> Bits:
+    """The bits that are set in the first alone."""
+    return bits if bits is None or removed is None else bits & ~removed
+
+
+def words(planes: Sequence[Bits], found: np.ndarray, flip: int = 0) -> np.ndarray:
+    """Fill an array with each observation's word, whose bit n is that of plane n, XOR `flip`."""
+    nothing = np.zeros(-(-found.size // 8), np.uint8)
+    padded = [nothing if plane is None else plane for plane in planes] + [nothing] * 32
+    used = [any(plane is not None for plane in planes[n : n + 8]) for n in range(0, 32, 8)]
+    _interleave(tuple(padded[:32]), np.array(used), np.uint32(flip), found.reshape(-1))
+    return found
+
+
+_TILE = 512
+
+
+@kernel
+def _interleave(planes: tuple, used: np.ndarray, flip: np.uint32, found: np.ndarray) -> None:
+    octets = np.zeros((4, _TILE), np.uint64)
+    lanes = octets.view(np.uint8)
+    first, second, third, fourth = lanes[0], lanes[1], lanes[2], lanes[3]
+    for start in range(0, planes[0].size, _TILE):
+        for group in range(4):
+            if used[group]:
+                _transpose(planes, 8 * group, start, octets[group])
+        tile = found[8 * start : 8 * (start + _TILE)]
+        for i in range(tile.size):
+            high = np.uint32(third[i]) << np.uint32(16) | np.uint32(fourth[i]) << np.uint32(24)
+            tile[i] = (
+                np.uint32(np.uint32(first[i]) | np.uint32(second[i]) << np.uint32(8) | high) ^ flip
+            )
+
+
+@kernel
+def _transpose(planes: tuple, lowest: int, start: int, blocks: np.ndarray) -> None:
+    """From a byte of each of eight planes, a byte for each of eight observations."""
+    blocks[:] = 0
+    for n in range(8):
+        plane, shift = planes[lowest + n][start : start + _TILE], np.uint64(8 * n)
+        for i in range(plane.size):
+            blocks[i] |= np.uint64(plane[i]) << shift
+    for i in range(blocks.size):
+        # An 8 × 8 matrix of bits is turned by swapping its off-diagonal blocks of 1, 2 and 4.
+        x = blocks[i]
+        t = (x ^ x >> np.uint64(7)) & np.uint64(0x00AA00AA00AA00AA)
+        x ^= t ^ t << np.uint64(7)
+        t = (x ^ x >> np.uint64(14)) & np.uint64(0x0000CCCC0000CCCC)
+        x ^= t ^ t << np.uint64(14)
+        t = (x ^ x >> np.uint64(28)) & np.uint64(0x00000000F0F0F0F0)
+        blocks[i] = x ^ t ^ t << np.uint64(28)

@@ -1,1 +1,0 @@
-"""The QC of microwave and geostationary radiances, after CMC: a row of checks a function."""

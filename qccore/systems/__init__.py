@@ -1,0 +1,1 @@
+"""The chains of each centre, built from the engine's steps."""

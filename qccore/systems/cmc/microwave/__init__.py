@@ -1,0 +1,1 @@
+"""CMC's chain for microwave and geostationary radiances. Every failure sets its bits."""

@@ -1,0 +1,21 @@
+"""How a step of the microwave chain is declared."""
+
+from collections.abc import Callable
+from typing import Any
+
+from qccore.engine.describing import lacking, no_data
+from qccore.engine.quantities import Inputs
+from qccore.engine.steps import Step
+from qccore.systems.cmc.microwave.quantities import option
+
+
+def microwave_step(
+    name: str, *fields: Any, lacks: Callable[[Inputs], list[str]] = lambda data: [], **more: Any
+) -> Step:
+    """A step that an instrument can skip. `lacks` names what it needs beside its variables."""
+    usual: dict[str, Any] = {
+        "flag_bits": (7, 9),
+        "applies": lambda data: name not in option(data, "skip", ()),
+        "why_not": lambda data, step: no_data(lacking(data, step.needs) + lacks(data)),
+    }
+    return Step(name, *fields, **usual | more)

@@ -1,0 +1,1 @@
+"""The sounding checks of NOAA's MADIS."""
