@@ -1,10 +1,14 @@
-"""The Overview with two years of history against a month, and a watching server's memory."""
+"""The Overview on two years of history, a watching server's memory, and a run with nothing new."""
 
 import json
+import os
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from urllib.request import urlopen
 
@@ -17,6 +21,8 @@ from qccore import Profile, simulate
 from qccore.monitor.duty import Duty
 from qccore.results import write_observations
 from tests.browser.driver import Server, Tab, chromium
+from tests.monitor.tables import winds as table
+from tests.monitor.tables import write
 
 MONTH, TWO_YEARS = 31 * 4, 731 * 4
 _SOURCES = (*FLEET[:3], FLEET[10])  # three satellites' winds, and CrIS in 431 channels
@@ -29,6 +35,7 @@ def measure() -> Iterator[Ratio]:
         _record_histories(Path(scratch))
         yield from _overview(Path(scratch))
         yield _watching(Path(scratch))
+        yield nothing_new(Path(scratch))
 
 
 def _record_histories(scratch: Path) -> None:
@@ -84,3 +91,30 @@ def _watching(scratch: Path) -> Ratio:
     work = f"server's memory after {_WATCHED} more cycles watched"
     detail = f"{after:,.0f} MB against {before:,.0f} MB"
     return Ratio(work, after / before, "× before", at_most=1.1, detail=detail)
+
+
+def nothing_new(scratch: Path) -> Ratio:
+    """`satqc monitor` on an archive that it has recorded, with a cache that holds none of it."""
+
+    def monitor(folder: Path) -> None:
+        command = [
+            sys.executable,
+            "-m",
+            "dashboard",
+            "monitor",
+            folder,
+            "--state",
+            f"{folder}.state",
+        ]
+        env = os.environ | {"SATQC_CACHE_MB": "0"}
+        subprocess.run(command, env=env, check=True, stdout=subprocess.DEVNULL)
+
+    folders = {files: scratch / f"archive-{files}" for files in (3000, 300)}
+    for files, folder in folders.items():
+        for number in range(0 if folder.exists() else files):
+            cycle, satellite = cycle_at(number // 2), (257, 259)[number % 2]
+            write(folder, cycle, table(cycle, satellite, 40), str(satellite))
+    # The round of warming up records them.
+    many, few = best_times(*(partial(monitor, folder) for folder in folders.values()), rounds=5)
+    work = "`satqc monitor` with nothing new, 3,000 files"
+    return Ratio(work, many / few, "× 300 files", at_most=2, detail=against(many, few))

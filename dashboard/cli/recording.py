@@ -12,14 +12,13 @@ from dashboard.cli.common import (
     show_progress,
 )
 from dashboard.cli.reading import Reading
-from qccore.chains import run
 from qccore.cycles import cycle_label
 from qccore.errors import SatqcError
 from qccore.loading.index import FileIndex
 from qccore.loading.options import ReadOptions
 from qccore.monitor.duty import Duty
+from qccore.monitor.inputs import Inputs
 from qccore.monitor.schedule import horizon
-from qccore.observations import Entry
 
 
 def add_recording_options(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +37,7 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
     add_background_option(parser)
 
 
-def record_files(reading: Reading) -> tuple[Duty, FileIndex]:
+def record_files(reading: Reading) -> tuple[Duty, Inputs]:
     """Record the datasets that are new or have changed, one at a time.
 
     The duty shows the real history, unless only simulated data are at hand.
@@ -47,18 +46,21 @@ def record_files(reading: Reading) -> tuple[Duty, FileIndex]:
     if given.set:
         profile = profile.named(f"{profile.name[:60]} with --set")
     duty = Duty(given.state, profile, live=given.live)
-    index = FileIndex(given.files, ReadOptions(given.cycle, given.background, profile))
+    index = FileIndex(given.files, ReadOptions(given.cycle, given.background, profile), given.state)
     index.scan(show_progress)
-    for problem in index.problems:
+    inputs = Inputs(index.entries, index.reports)
+    for problem in (*index.problems, *inputs.problems):
         reading.report(problem)
     # An empty folder is in order once its files have been purged; live, the silence is the news.
-    if index.problems and not index.entries and not given.live:
+    emptied = inputs.files and any(duty.history(world).newest() for world in (False, True))
+    if index.problems and not (index.entries or given.live or emptied):
         raise SatqcError("nothing could be added to the history")
-    pending = duty.pending(index.entries)
+    duty.may_replay = bool(index.entries)
+    pending = duty.follow(inputs)
     for done, entry in enumerate(pending):
         show_progress(done, len(pending), "Checking cycles")
         with reading.skipping(entry):
-            _record(duty, entry)
+            duty.add(entry, inputs)
     show_progress(len(pending), len(pending), "")
 
     limit = horizon(duty.now(), duty.live)
@@ -74,9 +76,4 @@ def record_files(reading: Reading) -> tuple[Duty, FileIndex]:
     duty.simulated = worlds == {True}
     if not worlds and given.files and not index.problems:
         reading.report(index.why_empty())
-    return duty, index
-
-
-def _record(duty: Duty, entry: Entry) -> None:
-    observations = entry.load()
-    duty.record(entry, observations, run(observations, duty.profile))
+    return duty, inputs

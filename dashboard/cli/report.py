@@ -26,10 +26,13 @@ def main(arguments: argparse.Namespace) -> Status:
     if out.suffix.lower() not in (".html", ".htm"):
         raise SatqcError(f"--out {out}: the report is a web page; end its name in .html")
     reading = Reading(arguments)
-    duty, index = record_files(reading)
-    if any(report.datasets and report.path.resolve() == out.resolve() for report in index.reports):
+    duty, inputs = record_files(reading)
+    if any(
+        report.datasets and report.path.resolve() == out.resolve()
+        for report in inputs.files.values()
+    ):
         raise SatqcError(f"--out {out}: that is one of the input files")
-    cycles = [entry.key.cycle for entry in index.entries if entry.key.simulated == duty.simulated]
+    cycles = [entry.key.cycle for entry in inputs.entries if entry.key.simulated == duty.simulated]
     limit = horizon(duty.now(), duty.live)
     newest = max((cycle for cycle in cycles if cycle <= limit), default=None)
     board = duty.board(None if arguments.live else newest)

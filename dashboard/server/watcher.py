@@ -4,21 +4,33 @@ import os
 import threading
 import time
 from collections.abc import Callable
+from typing import NamedTuple
 
 from dashboard.frame.tasks import explain
 from dashboard.server.allocator import release_free_memory
 from dashboard.workspace.workspace import Workspace
-from qccore.chains import run
+from qccore.cycles import cycle_label
 from qccore.errors import Problem, SatqcError
-from qccore.observations import Entry, freeze
+from qccore.monitor.database import HistoryError
+from qccore.monitor.inputs import Inputs
+from qccore.observations import Entry
 from qccore.progress import Cancelled
 
 POLL_SECONDS = 2.0
 SETTLE_SECONDS = 1.0
 """How long a watched file must have been left alone before it is read."""
-_RETRY_SECONDS = 60.0
+RETRY_SECONDS = 60.0
+_LONGEST_RETRY_SECONDS = 3600.0
+_MOST_NAMED = 3
 _LONGEST_WAIT_SECONDS = 20.0
 """How long recording gives way to users at most."""
+
+
+class _Failure(NamedTuple):
+    why: str
+    time: float
+    pause: float
+    """Seconds until the next try."""
 
 
 class Watcher:
@@ -29,7 +41,8 @@ class Watcher:
         self._stopped = threading.Event()
         self._reported: set[Problem] = set()
         self._troubles: dict[str, str] = {}
-        self._failed: dict[str, float] = {}
+        self._failed: dict[str, _Failure] = {}
+        self._followed: object = None
         self._revision: object = None
         followed = workspace.index.paths if workspace.index and workspace.watching else ()
         self._folders = [path for path in followed if path.is_dir()]
@@ -60,10 +73,11 @@ class Watcher:
             workspace.offer(demo.entries(os.environ.get("SATQC_DEMO_SIZE", "full")))
         elif index.scan(self._progress, SETTLE_SECONDS if workspace.ready else 0):
             workspace.offer(index.entries)
-            for problem in index.problems:
+            problems = [*index.problems, *workspace.inputs.problems]
+            for problem in problems:
                 if problem not in self._reported:
                     self._complain(problem)
-            self._reported = set(index.problems)
+            self._reported = set(problems)
             workspace.announce()
         # A lost mount looks like silent satellites, but it is the administrator's to mend.
         if lost := [str(path) for path in self._folders if not os.access(path, os.R_OK | os.X_OK)]:
@@ -84,33 +98,49 @@ class Watcher:
                 release_free_memory()
 
     def _record_pending(self) -> None:
-        workspace = self._workspace
-        entries = workspace.entries
-        due = [entry for entry in entries if time.monotonic() > self._failed.get(entry.revision, 0)]
-        pending = workspace.duty.pending(due)
-        workspace.unrecorded = len(pending)
-        for entry in sorted(pending, key=lambda entry: entry.key.cycle, reverse=True):
-            self._give_way()
-            if workspace.entries is not entries:
-                return  # Newer data go first.
-            self._record(entry)
-            release_free_memory()
-            workspace.unrecorded -= 1
-            self._announce_history()
+        workspace, inputs = self._workspace, self._workspace.inputs
+        # Going through every file is needed only when they, or another's writing, have changed.
+        if (state := (inputs, workspace.duty.revision)) != self._followed or self._failed:
+            pending = workspace.duty.follow(inputs)
+            self._failed = {e.revision: f for e in pending if (f := self._failed.get(e.revision))}
+            workspace.unrecorded = len(pending)
+            for entry in pending:
+                if workspace.inputs is not inputs:
+                    break  # Newer data go first.
+                self._record(entry, inputs)
+            self._followed = state
         self._announce_history()
+        if failures := list(dict.fromkeys(failure.why for failure in self._failed.values())):
+            raise SatqcError(" ".join(failures[:_MOST_NAMED]))
 
-    def _record(self, entry: Entry) -> None:
-        workspace = self._workspace
-        library = workspace.library
-        # One dataset that cannot be checked must neither hold up the rest nor be tried without end.
-        self._failed[entry.revision] = time.monotonic() + _RETRY_SECONDS
-        if (observations := library.held(entry)) is not None:
-            verdict = library.verdict(observations, workspace.baseline)
+    def _record(self, entry: Entry, inputs: Inputs) -> None:
+        """One dataset that cannot be checked must neither hold up the rest nor be tried at once."""
+        workspace, before = self._workspace, self._failed.get(entry.revision)
+        if before and time.monotonic() < before.time + before.pause:
+            return
+        self._give_way()
+        try:
+            if (observations := workspace.library.held(entry)) is not None:
+                verdict = workspace.library.verdict(observations, workspace.baseline)
+                workspace.duty.record(entry, observations, verdict, inputs)
+            else:
+                workspace.duty.add(entry, inputs, lambda *_: self._give_way(0))
+        except Cancelled:
+            raise
+        except Exception as error:  # noqa: BLE001 - named on every page, and tried again
+            why = explain(error)
+            if not isinstance(error, HistoryError) and cycle_label(entry.key.cycle) not in why:
+                why = f"{entry.key.title}, {cycle_label(entry.key.cycle)}: {why}"
+            # A disk may soon have room again, but a dataset does not shrink.
+            pause = RETRY_SECONDS
+            if before and not isinstance(error, HistoryError):
+                pause = min(2 * before.pause, _LONGEST_RETRY_SECONDS)
+            self._failed[entry.revision] = _Failure(why, time.monotonic(), pause)
         else:
-            observations = freeze(entry.load())
-            verdict = run(observations, workspace.baseline, progress=lambda *_: self._give_way(0))
-        workspace.duty.record(entry, observations, verdict)
-        del self._failed[entry.revision]
+            self._failed.pop(entry.revision, None)
+            workspace.unrecorded -= 1
+        release_free_memory()
+        self._announce_history()
 
     def _give_way(self, longest: float = _LONGEST_WAIT_SECONDS) -> None:
         until = time.monotonic() + longest
@@ -130,9 +160,7 @@ class Watcher:
         before = self._troubles.get(topic)
         try:
             work()
-            current = {entry.revision for entry in self._workspace.entries}
-            if topic == "files" or not current & self._failed.keys():
-                self._troubles.pop(topic, None)
+            self._troubles.pop(topic, None)
         except Cancelled:
             return
         except Exception as error:  # noqa: BLE001 - an unattended server must go on, and say why

@@ -11,6 +11,7 @@ from qccore.loading.index import FileIndex, FileReport
 from qccore.loading.library import Library
 from qccore.loading.options import ReadOptions
 from qccore.monitor.duty import Duty
+from qccore.monitor.inputs import Inputs
 from qccore.monitor.schedule import horizon
 from qccore.observations import Entry
 
@@ -34,12 +35,14 @@ class Workspace:
     ) -> None:
         self.options, self.baseline, self.state_folder = options, options.profile, state_folder
         self.watching, self.scheduler = watching, scheduler
-        self.index = FileIndex(paths, options) if paths else None
+        self.index = FileIndex(paths, options, state_folder) if paths else None
         """None for the demonstration."""
         self.library = Library(self.baseline, memory_bytes)
         history = state_folder if paths else state_folder / "demonstration"
         self.duty = Duty(history, self.baseline, simulated=not paths, live=watching)
         self.entries: list[Entry] = []
+        self.inputs = Inputs()
+        """The entries and their files, as the history takes them."""
         self.ready = False
         """Whether the files have been read once."""
         self.progress = (0, 0, "Starting")
@@ -59,11 +62,12 @@ class Workspace:
     def offer(self, entries: list[Entry]) -> None:
         """Serve these datasets from now on."""
         self.duty.simulated = bool(entries) and all(entry.key.simulated for entry in entries)
-        self.entries = entries
+        self.entries, self.inputs = entries, Inputs(entries, self.reports)
 
     def newest_cycle(self) -> str | None:
         """The cycle on duty. When following live data that may be one with no files yet."""
-        cycles, last = {entry.key.cycle for entry in self.entries}, horizon(self.duty.now(), False)
+        cycles = {entry.key.cycle for entry in self.inputs.entries}
+        last = horizon(self.duty.now(), False)
         served = max({cycle for cycle in cycles if cycle <= last} or cycles, default=None)
         if served is not None and not self.watching:
             return served

@@ -35,6 +35,8 @@ class FileReport:
     datasets: list[tuple[DatasetKey, int]] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    digest: str = ""
+    """Changes with its observations. An empty file has one; an unreadable one has not."""
 
 
 class DecodedFile(NamedTuple):
@@ -125,7 +127,9 @@ class Catalogue:
         unread = not datasets and not contents.model and path not in self.named
         if unread and (what := accompaniment(path)):
             problems, notes = [], [f"{what}, which is passed over."]
-        return FileReport(path, contents.format, stamp[0], datasets, problems, notes)
+        read = contents.pieces or not contents.problems
+        digest = "empty" if not stamp[0] else contents.digest if read else ""
+        return FileReport(path, contents.format, stamp[0], datasets, problems, notes, digest)
 
     def _entry(
         self, key: DatasetKey, count: int, shares: dict[Path, set[DatasetKey]], model: object

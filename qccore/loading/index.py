@@ -11,6 +11,7 @@ from qccore.loading.catalogue import Catalogue, DecodedFile, FileReport
 from qccore.loading.decoding import Contents, twin_stamps
 from qccore.loading.fetching import contents_of, entry_name
 from qccore.loading.options import ReadOptions
+from qccore.loading.remembered import RememberedContents
 from qccore.observations import Entry
 from qccore.progress import Progress, silent
 from qccore.readers import cache
@@ -20,10 +21,16 @@ __all__ = ["FileIndex", "FileReport"]
 
 
 class FileIndex:
-    """The datasets in some files and folders, as of the last `scan`."""
+    """The datasets in some files and folders, as of the last `scan`.
+
+    With a `state` folder, a file that any earlier run has decoded is known without decoding it.
+    """
 
     def __init__(
-        self, paths: Iterable[str | PathLike[str]], options: ReadOptions | None = None
+        self,
+        paths: Iterable[str | PathLike[str]],
+        options: ReadOptions | None = None,
+        state: Path | None = None,
     ) -> None:
         self.paths = [Path(path) for path in paths]
         self.options = options or ReadOptions()
@@ -31,6 +38,7 @@ class FileIndex:
         """By cycle and kind; within those, the fullest first."""
         self.reports: list[FileReport] = []
         self._files: dict[Path, DecodedFile] = {}
+        self._remembered = state and RememberedContents(state / "file-contents.json")
         self._scanning = threading.Lock()
 
     @property
@@ -82,13 +90,20 @@ class FileIndex:
             stamp, old = cache.stamp(path), self._files.get(path)
             settled = stamp and abs(time.time() - stamp[1] / 1e9) >= settle_seconds
             if settled and not (old and old.stamp == stamp and _same_twins(path, old.contents)):
-                stale[path] = stamp, entry_name(path, self.options.profile)
+                name = entry_name(path, self.options.profile)
+                known = self._remembered and self._remembered.recall(path, name)
+                if known and _same_twins(path, known):
+                    self._files[path] = DecodedFile(stamp, name, known)
+                else:
+                    stale[path] = stamp, name
         if stale:
             progress(0, len(stale), "Reading files")
         decoded = contents_of(list(stale), self.options.profile, meanwhile)
         for done, (path, contents) in enumerate(decoded, 1):
             self._files[path] = DecodedFile(*stale[path], contents)
             progress(done, len(stale), "Reading files")
+        if self._remembered:
+            self._remembered.keep({path: self._files[path] for path in stale})
 
 
 def _same_twins(path: Path, contents: Contents) -> bool:

@@ -11,6 +11,7 @@ from qccore.monitor.subject import Subject
 from qccore.text import counted, in_words
 
 _CENTRES = {"cmc": "CMC", "gsi": "GSI", "jedi": "JEDI", "madis": "MADIS"}
+_REPLAY = " Replay: these data are not live, so the newest cycle to arrive is followed."
 
 
 class Status(StrEnum):
@@ -65,6 +66,8 @@ class Board:
     rows: tuple[Row, ...]
     alerts: tuple[Alert, ...]
     """Worst first. Until the cut-off they include earlier cycles' that nothing has yet cleared."""
+    replay: bool = False
+    """Whether old data are being followed in place of the clock."""
 
     @property
     def open_alerts(self) -> list[Alert]:
@@ -102,7 +105,7 @@ class Board:
         if not self.complete:
             said.append(f"cut-off at {self.cutoff:%H:%M} UTC")
         sentence = ", ".join(said) or "nothing to compare"
-        return f"{sentence[0].upper()}{sentence[1:]}."
+        return f"{sentence[0].upper()}{sentence[1:]}.{_REPLAY if self.replay else ''}"
 
     def duration(self, alert: Alert) -> str:
         """How long an alert has lasted, and which cycle it is of if not this one."""

@@ -13,11 +13,10 @@ from typing import Any
 
 from qccore.errors import SatqcError
 
-SCHEMA_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"stqc")
 BUSY_SECONDS = 60
 
-_SCHEMA = """
+_VERSION_1 = """
 CREATE TABLE changes (count INTEGER NOT NULL);
 INSERT INTO changes VALUES (0);
 CREATE TABLE profiles (
@@ -48,6 +47,16 @@ CREATE TABLE assessments (
     series TEXT, satellite INTEGER, cycle TEXT, limits TEXT NOT NULL, outcome TEXT NOT NULL,
     held BLOB NOT NULL, PRIMARY KEY (series, satellite, cycle))
 """
+# Version 1 knew files by their names alone, so its tallies have no origins.
+_VERSION_2 = """
+CREATE TABLE origins (
+    cycle TEXT, series TEXT, satellite INTEGER, path TEXT, digest TEXT NOT NULL,
+    PRIMARY KEY (cycle, series, satellite, path)) WITHOUT ROWID;
+CREATE INDEX origins_by_path ON origins (path, digest);
+CREATE TABLE timely_cycles (cycle TEXT PRIMARY KEY)
+"""
+_MIGRATIONS = (_VERSION_1, _VERSION_2)
+SCHEMA_VERSION = len(_MIGRATIONS)
 
 _CAUSES = {
     sqlite3.SQLITE_FULL: "the disk is full; free some space",
@@ -70,25 +79,25 @@ class Database:
     def __init__(self, path: Path) -> None:
         self.path = path
 
-    def rows(self, query: str, *values: object) -> list[Any]:
-        """A query's rows; none where there is no history yet."""
+    def rows(self, query: str, *values: object, since: int = 1) -> list[Any]:
+        """A query's rows; none where there is no history yet of the schema version `since`."""
         with self.explained("read"):
             if not self.path.exists():
                 return []
             with closing(self._connect()) as connection:
                 connection.execute("BEGIN")
-                ready = self._has_schema(connection)
+                ready = self._version(connection) >= since
                 return connection.execute(query, values).fetchall() if ready else []
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
-        """A transaction: all of it is stored or, whatever stops it, none."""
+        """A transaction: all of it is stored or, whatever stops it, none. It migrates first."""
         with self.explained("written"):
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with closing(self._connect()) as connection:
                 connection.execute("BEGIN IMMEDIATE")
-                if not self._has_schema(connection):
-                    for statement in _SCHEMA.split(";"):
+                if (version := self._version(connection)) < SCHEMA_VERSION:
+                    for statement in ";".join(_MIGRATIONS[version:]).split(";"):
                         connection.execute(statement)
                     connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
                     connection.execute(f"PRAGMA user_version = {SCHEMA_VERSION}")
@@ -114,20 +123,20 @@ class Database:
     def _connect(self) -> sqlite3.Connection:
         return sqlite3.connect(self.path, timeout=BUSY_SECONDS, isolation_level=None)
 
-    def _has_schema(self, connection: sqlite3.Connection) -> bool:
+    def _version(self, connection: sqlite3.Connection) -> int:
         (owner,) = connection.execute("PRAGMA application_id").fetchone()
         (version,) = connection.execute("PRAGMA user_version").fetchone()
         if owner != APPLICATION_ID:
             if owner or connection.execute("SELECT 1 FROM sqlite_master").fetchone():
                 raise HistoryError(f"{self.path}: {_CAUSES[sqlite3.SQLITE_NOTADB]}")
-            return False
+            return 0
         if version > SCHEMA_VERSION:
             raise HistoryError(
                 f"{self.path}: this history was written by a newer satqc (schema {version}; this "
                 f"one reads {SCHEMA_VERSION}). Upgrade satqc, or give another --state. "
                 "Nothing was changed."
             )
-        return True
+        return version
 
 
 def count_change(connection: sqlite3.Connection) -> None:

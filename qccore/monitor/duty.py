@@ -2,28 +2,36 @@
 
 import threading
 from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
 
 import xarray as xr
 
-from qccore.cycles import cycle_name, shift_cycle
+from qccore.chains import run
+from qccore.cycles import cycle_label, cycle_name, shift_cycle
 from qccore.engine.verdict import profile_of
-from qccore.errors import SatqcError
+from qccore.errors import InputError, SatqcError
 from qccore.monitor import acknowledgements, recording
 from qccore.monitor.alerts import Alert
 from qccore.monitor.board import Board
-from qccore.monitor.board_builder import COLUMNS, build_board
+from qccore.monitor.board_builder import COLUMNS, build_board, newest_cycle
 from qccore.monitor.database import count_change, reassess_from
 from qccore.monitor.history import OF_SUBJECT, History
-from qccore.monitor.schedule import cutoff, lag_minutes, utc_now
+from qccore.monitor.inputs import Inputs, Origin, Origins, origins_of
+from qccore.monitor.schedule import cutoff, is_recent, lag_minutes, utc_now
 from qccore.monitor.subject import Subject
-from qccore.monitor.tally import tally_cycle
-from qccore.observations import Entry
+from qccore.monitor.tally import Tally, tally_cycle
+from qccore.observations import Entry, freeze
 from qccore.profile import Profile
+from qccore.progress import Progress, silent
+from qccore.readers.isolation import Crash, isolated_map
 
 _LONGEST_CUTOFF_HOURS = 48
+_LARGE = 500_000
+"""A dataset with so many observations is checked in a process of its own."""
+_PATIENCE_SECONDS = 3600
 
 
 class Duty:
@@ -45,6 +53,8 @@ class Duty:
         clock: Callable[[], datetime] = utc_now,
     ) -> None:
         self.profile, self.simulated, self.live = profile, simulated, live
+        self.may_replay = True
+        """Whether live data that are plainly old are followed in place of the clock."""
         self._clock = clock
         self._histories = {key: History(Path(state_folder), key) for key in (False, True)}
         self._building = threading.Lock()
@@ -79,22 +89,65 @@ class Duty:
                 recorded |= history.revisions(min(cycles), max(cycles))
         return [e for e in entries if recorded.get((e.key.cycle, e.key.series)) != e.revision]
 
-    def record(self, entry: Entry, observations: xr.Dataset, verdict: xr.Dataset) -> None:
-        """Add or replace a dataset in the history. The verdict must be the baseline profile's."""
+    def follow(self, inputs: Inputs) -> list[Entry]:
+        """Bring the history in line with changed files, and give what is to add, newest first."""
+        pending = self.pending(inputs.entries)
+        for simulated, history in self._histories.items():
+            recording.follow_changes(history, inputs)
+            own = [entry for entry in pending if entry.files and entry.key.simulated == simulated]
+            recording.pass_over_purged(history, inputs, own)
+        return sorted(self.pending(inputs.entries), key=lambda e: e.key.cycle, reverse=True)
+
+    def add(self, entry: Entry, inputs: Inputs, progress: Progress = silent) -> None:
+        """Load, check and record a dataset. One that is too large for memory is an InputError."""
+        job = entry, inputs.shares(entry), self.profile
+        try:
+            # When memory runs out the system may kill a process, which must not be this one.
+            if (entry.count or 0) >= _LARGE:
+                [result] = isolated_map(_check, [job], patience=_PATIENCE_SECONDS)
+            else:
+                result = _check(job, progress)
+        except MemoryError:
+            result = Crash("ran out of memory")
+        if isinstance(result, Crash):
+            where = f"{entry.key.title}, {cycle_label(entry.key.cycle)}"
+            cause = f"may be too large for this machine's memory: its check {result.cause}"
+            raise InputError(cause, where, ", ".join(entry.files[:3]))
+        self._store(entry, *result)
+
+    def record(
+        self,
+        entry: Entry,
+        observations: xr.Dataset,
+        verdict: xr.Dataset,
+        inputs: Inputs | None = None,
+    ) -> None:
+        """Add a dataset that has been checked. The verdict must be the baseline profile's."""
         if recording.qc_digest(profile_of(verdict)) != recording.qc_digest(self.profile):
             raise SatqcError("only the baseline profile writes history, and this is a what-if")
+        origins = origins_of(observations, inputs.shares(entry) if inputs else {})
+        self._store(entry, tally_cycle(observations, verdict), origins)
+
+    def _store(self, entry: Entry, tallies: list[Tally], origins: Origins) -> None:
         key, now = entry.key, self.now()
         # Data first seen after the cut-off, as when a folder is first read, say nothing of arrival.
         followed = self.live and now <= cutoff(key.cycle, self.profile)
         recording.record(
             self.history(key.simulated),
             key,
-            tally_cycle(observations, verdict),
+            tallies,
             self.profile,
             revision=entry.revision,
-            files=entry.files,
+            origins=origins if entry.files else None,
             arrived=lag_minutes(key.cycle, now) if followed else None,
+            timely=is_recent(key.cycle, now),
         )
+
+    def is_replay(self, history: History) -> bool:
+        """Whether the data are plainly old ones, and not those of a live feed that has stopped."""
+        now = self.now()
+        newest = newest_cycle(history, now, True) if self.live and self.may_replay else None
+        return newest is not None and not (is_recent(newest, now) or history.was_timely(newest))
 
     def board(
         self, cycle: str | None = None, simulated: bool | None = None, columns: int = COLUMNS
@@ -104,9 +157,9 @@ class Duty:
             shown = self.simulated if simulated is None else simulated
             return self._boards(cycle, shown, columns, self.revision)
 
-    def acknowledge(self, board: Board, alert: Alert, note: str = "") -> None:
-        """Mark one of a board's alerts as seen."""
-        acknowledgements.acknowledge(self.history(board.simulated), alert, note, self.now())
+    def acknowledge(self, board: Board, alert: Alert, note: str = "", seen: bool = True) -> None:
+        """Mark one of a board's alerts as seen, or else take that back."""
+        acknowledgements.acknowledge(self.history(board.simulated), alert, note, self.now(), seen)
 
     def retire(self, board: Board, subject: Subject, retired: bool = True) -> None:
         """Expect nothing more of a subject from a board's cycle on, or else follow it again."""
@@ -135,4 +188,16 @@ class Duty:
         self, cycle: str | None, simulated: bool, columns: int, _: Hashable
     ) -> Board | None:
         history = self.history(simulated)
-        return build_board(history, self.profile, cycle, self.now(), self.live, columns)
+        replay = self.is_replay(history)
+        live = self.live and not replay
+        board = build_board(history, self.profile, cycle, self.now(), live, columns)
+        return board and replace(board, replay=replay)
+
+
+def _check(
+    job: tuple[Entry, dict[Origin, int], Profile], progress: Progress = silent
+) -> tuple[list[Tally], Origins]:
+    entry, shares, profile = job
+    observations = freeze(entry.load())
+    verdict = run(observations, profile, progress=progress)
+    return tally_cycle(observations, verdict), origins_of(observations, shares)

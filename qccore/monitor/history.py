@@ -67,6 +67,15 @@ class History(Database):
             cycle = earlier
         return cycle
 
+    def was_timely(self, cycle: str) -> bool:
+        """Whether a cycle was recorded while it was recent, as a live feed's are."""
+        query = "SELECT 1 FROM timely_cycles WHERE cycle = ?"
+        # Of cycles that version 1 recorded, only the arrivals tell.
+        earlier = (
+            "SELECT 1 FROM subjects CROSS JOIN arrivals USING (series, satellite) WHERE cycle = ?"
+        )
+        return bool(self.rows(query, cycle, since=2) or self.rows(earlier, cycle))
+
     def subjects(self, profile: Profile) -> dict[Subject, str | None]:
         """Every subject as a profile names it, with the cycle from which it is retired, if any."""
         query = "SELECT kind, instrument, satellite, series, stream, retired_from FROM subjects"

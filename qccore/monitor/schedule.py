@@ -13,6 +13,7 @@ _EARLIEST_HOURS = 6
 """How long before a cycle its data can begin to arrive."""
 _FARTHEST_HOURS = 7 * 24
 """How far ahead a cycle may lie in data that are not followed live, such as a rehearsal's."""
+_RECENT = timedelta(days=14)
 
 
 def utc_now() -> datetime:
@@ -29,6 +30,11 @@ def cutoff(cycle: str, profile: Profile) -> datetime:
 def horizon(now: datetime, live: bool) -> str:
     """The last cycle that can be believed. A file for a later one has a wrong date."""
     return shift_cycle(cycle_name(now), _EARLIEST_HOURS if live else _FARTHEST_HOURS)
+
+
+def is_recent(cycle: str, now: datetime) -> bool:
+    """Whether data for a cycle could be those of a live feed, however far behind."""
+    return now - cycle_time(cycle) <= _RECENT
 
 
 def lag_minutes(cycle: str, now: datetime) -> float:

@@ -53,6 +53,9 @@ def test_acknowledging_and_retiring(satqc, outage, state):
         "monitor", "--state", state, "--acknowledge", "g15", "--note", "told \x1b[2J"
     )
     assert status == 0 and "GOES-15 is absent" in out and "UTC: told [2J" in out
+    assert "UTC: told [2J" in satqc("monitor", "--state", state, "--acknowledge", "all").out
+    status, out, err = satqc("monitor", "--state", state, "--unacknowledge", "all")
+    assert status == 3 and "told" not in out and "no longer acknowledged: GOES-15 is absent" in err
     status, out, err = satqc("monitor", "--state", state, "--retire", "GOES-15:amv")
     assert (status, err) == (0, "satqc: retired GOES-15 winds\n") and "absent" not in out
     assert "absent" in satqc("monitor", "--state", state, "--reinstate", "259").out
@@ -79,6 +82,12 @@ def test_an_empty_folder_is_an_alarm_only_when_live(satqc, tmp_path, state):
     result = json.loads(out)
     assert (status, result["cycle"][:6]) == (3, cycle_name(utc_now())[:6])
     assert [(a["topic"], a["satellite"]) for a in result["alerts"]] == [("no_files", None)]
+
+
+def test_old_files_given_as_live_are_a_replay(satqc, outage, state):
+    result = json.loads(satqc("monitor", outage, "--state", state, "--live", "--json").out)
+    assert (result["cycle"], result["replay"]) == (cycle(16), True)
+    assert [alert["topic"] for alert in result["alerts"]] == ["absent"]
 
 
 def test_simulated_files_beside_real_ones_have_their_own_history(satqc, tmp_path, outage, state):

@@ -2,9 +2,9 @@ import shutil
 
 import pytest
 
-from qccore import Profile
+from qccore import Profile, run
 from qccore.monitor.duty import Duty
-from tests.monitor.tables import quiet_duty
+from tests.monitor.tables import cycle, quiet_duty
 
 
 @pytest.fixture(scope="session")
@@ -23,3 +23,17 @@ def state(four_days, tmp_path):
 @pytest.fixture
 def duty(state):
     return Duty(state, Profile())
+
+
+@pytest.fixture
+def too_large(monkeypatch):
+    """Checking cycle 17 runs out of memory, until the set is emptied."""
+    cycles = {cycle(17)}
+
+    def limited(observations, *arguments, **more):
+        if observations.cycle in cycles:
+            raise MemoryError
+        return run(observations, *arguments, **more)
+
+    monkeypatch.setattr("qccore.monitor.duty.run", limited)
+    return cycles

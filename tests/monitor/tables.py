@@ -64,8 +64,8 @@ def dataset(when, table, **attrs):
     return xr.Dataset(columns, attrs={"kind": "amv", "cycle": when, "stream": "table", **attrs})
 
 
-def add(duty, observations, files=()):
-    entry = Entry(DatasetKey.of(observations), None, lambda: observations, "1", tuple(files))
+def add(duty, observations):
+    entry = Entry(DatasetKey.of(observations), None, lambda: observations, "1")
     duty.record(entry, observations, run(observations, duty.profile))
     return entry
 

@@ -200,6 +200,21 @@ def test_an_acknowledgement_lasts_with_its_alert_but_not_beyond(duty, state):
         duty.acknowledge(duty.board(), duty.board().alerts[0], "x" * 501)
 
 
+def test_a_note_outlasts_a_second_acknowledgement_but_not_its_taking_back(duty):
+    def after(note="", seen=True):
+        duty.acknowledge(duty.board(), duty.board().alerts[0], note, seen)
+        return duty.board().alerts[0].acknowledgement
+
+    add_winds(duty, 16, count=280)
+    assert [after(note).note for note in ("told", "", "twice")] == ["told", "told", "twice"]
+    add_winds(duty, 17, count=100)  # An alarm now, which needs acknowledging anew.
+    assert after().note == "twice"
+    assert after(seen=False) is None
+    add_winds(duty, 18, count=100)
+    assert len(duty.board().open_alerts) == 1
+    assert after().note == ""
+
+
 def test_limits_are_settings_and_one_satellite_can_have_its_own(duty, state):
     add_winds(duty, 16, count=280)
     assert len(duty.board().alerts) == 1

@@ -122,6 +122,25 @@ def test_a_misdated_file_does_not_hide_the_cycle_on_duty(live, clock):
     assert live.board().cycle == cycle(15)
 
 
+def test_a_feed_first_met_days_after_it_stopped_is_no_replay(tmp_path, clock):
+    duty = Duty(tmp_path, Profile(), live=True, clock=clock)
+    clock.set(40, 0)
+    add_winds(duty, 0)
+    for index in (40, 4000):
+        clock.set(index, 0)
+        assert (duty.board().replay, duty.board().alerts[0].finding.topic) == (False, "no_files")
+
+
+def test_a_replay_ends_when_live_data_come(tmp_path, clock):
+    duty = Duty(tmp_path, Profile(), live=True, clock=clock)
+    clock.set(4000, 1)
+    add_winds(duty, 0)
+    assert (duty.board().replay, duty.board().cycle) == (True, cycle(0))
+    add_winds(duty, 4000)
+    clock.set(4001, 7)
+    assert (duty.board().replay, duty.board().alerts[0].finding.topic) == (False, "no_files")
+
+
 def test_runs_count_the_cycles_that_were_due():
     assert run_after("2016030118", "2016030306", {0, 6, 12, 18}) == ("2016030200", 6)
     assert run_after("2016022823", "2016030101", set(range(24))) == ("2016022900", 26)

@@ -50,10 +50,6 @@ def satellites_by_cycle(path):
         return dict(connection.execute("SELECT cycle, count(*) FROM tallies GROUP BY cycle"))
 
 
-def received(duty):
-    return {row.subject.satellite: row.cells[-1].received for row in duty.board().rows}
-
-
 def test_adding_a_cycle_twice_changes_nothing(duty):
     entry = add_winds(duty, 16, poor=0.7)
     board, revision, content = duty.board(), duty.revision, duty.history().path.read_bytes()
@@ -78,17 +74,6 @@ def test_the_order_of_recording_makes_no_difference(tmp_path):
         boards.append([duty.board(cycle(25)), duty.board()])
     assert boards[0] == boards[1] == boards[2]
     assert boards[0][0].alerts[0].finding.lasted == 12
-
-
-def test_a_replaced_file_replaces_its_counts_but_a_purged_one_takes_none_away(duty):
-    when = cycle(16)
-    add(duty, dataset(when, both(when)), ["in/a.csv", "in/b.csv"])
-    add(duty, dataset(when, both(when, count=380)), ["moved/a.csv", "moved/b.csv"])
-    assert received(duty) == {257: 400, 259: 380}
-    add(duty, dataset(when, winds(when, GOES_13, 100)), ["in/a.csv"])
-    assert received(duty) == {257: 400, 259: 380}
-    add(duty, dataset(when, winds(when, GOES_13)), ["in/a.csv", "in/b.csv"])
-    assert received(duty) == {257: 400, 259: 0}
 
 
 def test_simulated_cycles_never_mix_with_real_ones(duty):
@@ -171,7 +156,7 @@ def test_a_full_disk_gives_a_message_and_destroys_nothing(tmp_path):
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        ("PRAGMA user_version = 2", "newer satqc"),
+        ("PRAGMA user_version = 3", "newer satqc"),
         ("PRAGMA application_id = 7", "not a satqc history"),
     ],
 )

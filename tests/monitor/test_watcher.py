@@ -1,28 +1,61 @@
-import time
+import pytest
 
 from dashboard.server.watcher import Watcher
 from dashboard.workspace.workspace import Workspace
 from qccore.loading.options import ReadOptions
+from tests.monitor.tables import GOES_13, cycle, winds, write
+from tests.processes import until
 
 
-def comes_true(condition):
-    deadline = time.monotonic() + 60
-    while not condition() and time.monotonic() < deadline:
-        time.sleep(0.02)
-    return condition()
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "in").mkdir()
+    return tmp_path / "in"
 
 
-def test_the_service_is_unhealthy_while_a_watched_folder_is_gone(tmp_path, monkeypatch):
-    monkeypatch.setattr("dashboard.server.watcher.POLL_SECONDS", 0.05)
-    (folder := tmp_path / "in").mkdir()
-    workspace = Workspace([folder], ReadOptions(), tmp_path / "s", memory_bytes=0, watching=True)
+@pytest.fixture
+def workspace(folder, state, monkeypatch):
+    for name in ("POLL_SECONDS", "SETTLE_SECONDS", "RETRY_SECONDS"):
+        monkeypatch.setattr(f"dashboard.server.watcher.{name}", 0.05)
+    monkeypatch.setattr(Workspace, "in_use", False)
+    workspace = Workspace([folder], ReadOptions(), state, memory_bytes=0, watching=True)
     watcher = Watcher(workspace, print)
     watcher.start()
-    try:
-        assert comes_true(lambda: workspace.ready) and "error" not in workspace.status()
-        folder.rmdir()
-        assert comes_true(lambda: f"{folder} has gone" in workspace.status().get("error", ""))
-        folder.mkdir()
-        assert comes_true(lambda: "error" not in workspace.status())
-    finally:
-        watcher.stop()
+    until(lambda: workspace.ready)
+    yield workspace
+    watcher.stop()
+
+
+def error(workspace):
+    return workspace.status().get("error", "")
+
+
+def test_the_service_is_unhealthy_while_a_watched_folder_is_gone(workspace, folder):
+    assert not error(workspace)
+    folder.rmdir()
+    until(lambda: f"{folder} has gone" in error(workspace))
+    folder.mkdir()
+    until(lambda: not error(workspace))
+
+
+def test_a_replay_is_followed_cycle_by_cycle_and_so_is_an_emptied_file(workspace, folder):
+    write(folder, cycle(16), winds(cycle(16), GOES_13))
+    until(lambda: workspace.newest_cycle() == cycle(16))
+    board = workspace.duty.board()
+    assert [alert.finding.topic for alert in board.alerts] == ["absent"]
+    assert "Replay: these data are not live" in board.headline
+    path = write(folder, cycle(17))
+    until(lambda: workspace.duty.board().status == "normal")
+    path.write_text("")
+    until(lambda: len(workspace.duty.board().alerts) == 2)
+
+
+def test_a_cycle_too_large_for_memory_is_named_and_tried_again(workspace, folder, too_large):
+    for index in (16, 17, 18):
+        write(folder, cycle(index))
+    history = workspace.duty.history()
+    until(lambda: history.cycles(cycle(16)) == [cycle(16), cycle(18)])
+    until(lambda: "Winds, 2016-03-05 06 UTC: may be too large" in error(workspace))
+    too_large.clear()
+    until(lambda: not error(workspace))
+    assert cycle(17) in history.cycles()

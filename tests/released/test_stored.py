@@ -1,4 +1,4 @@
-"""Files that users stored with format version 1 open, whole. They are never written again."""
+"""Files that users stored with any format version open, whole. They are never written again."""
 
 import shutil
 from pathlib import Path
@@ -54,3 +54,26 @@ def test_result(name):
     summary = qccore.summarize(winds, qccore.run(winds))
     assert (summary["cycle"], summary["simulated"]) == ("2016030306", True)
     assert (summary["kept"], summary["rejects"]) == (1, {"speed": 1, "zenith": 1})
+
+
+def test_a_version_1_history_is_migrated_whole_by_the_first_write(state):
+    duty = Duty(state, Profile(), simulated=True)
+    before = duty.board()
+    for retired in (True, False):
+        duty.retire(before, before.rows[0].subject, retired)
+    assert duty.history().rows("PRAGMA user_version") == [(2,)]
+    assert Duty(state, Profile(), simulated=True).board() == before
+
+
+def test_history_of_version_2(tmp_path):
+    # Four days of 40 winds from each of two files. GOES-15's last was emptied, and that was
+    # acknowledged, taken back, and acknowledged again.
+    state = shutil.copytree(STORED.with_name("version_2") / "state", tmp_path / "state")
+    duty = Duty(state, Profile(), simulated=True)
+    board = duty.board()
+    assert [[cell.received for cell in row.cells] for row in board.rows] == [
+        [40] * 4,
+        [40] * 3 + [0],
+    ]
+    assert [alert.acknowledgement.note for alert in board.alerts] == ["Second word"]
+    assert len(duty.history().rows("SELECT DISTINCT path FROM origins")) == 7

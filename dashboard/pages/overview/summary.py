@@ -41,11 +41,12 @@ class SummaryView(View):
             controls.export_button("Alerts", partial(_alert_rows, board)) if board.alerts else None
         )
         verdict = tag("div", status.badge(board.status), board.headline, export, cls="outlook")
-        alerts = [self._alert(board, alert) for alert in board.alerts]
+        alerts = [self._alert(board, alert, place) for place, alert in enumerate(board.alerts)]
+        # The page keeps what is being typed only while the form's place in the markup holds.
         self._alerts.show(
             verdict,
-            sources.caveats(ctx),
-            tag("div", alerts, cls="alerts") if alerts else None,
+            tag("div", sources.caveats(ctx)),
+            tag("div", self._form(board), alerts, cls="alerts"),
             _accepted(board),
         )
         export = controls.export_button("Status", lambda: list(status.grid_rows(board)))
@@ -67,12 +68,17 @@ class SummaryView(View):
 
     def on_respond(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Open or close an alert's form."""
-        self._open = None if self._open == fields else fields
+        self._open = None if self._open == fields or not fields else fields
 
     def on_acknowledge(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Mark an alert as seen."""
         board, alert = self._answered(ctx, fields)
         ctx.workspace.duty.acknowledge(board, alert, str(fields.get("note", "")))
+        self._done(ctx)
+
+    def on_unacknowledge(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
+        """Take an acknowledgement back."""
+        ctx.workspace.duty.acknowledge(*self._answered(ctx, fields), seen=False)
         self._done(ctx)
 
     def on_accept(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
@@ -112,7 +118,18 @@ class SummaryView(View):
         self._open = None
         ctx.workspace.announce()
 
-    def _alert(self, board: Board, alert: Alert) -> Markup:
+    def _form(self, board: Board) -> Markup | None:
+        """The choices for the open alert, shown below it. They outlast it, for the note's sake."""
+        if self._open is None:
+            return None
+        for place, alert in enumerate(board.alerts):
+            if _identity(alert) == self._open:
+                return tag("div", _decisions(alert), cls="decide", style=f"order:{2 * place + 1}")
+        ended = tag("span", "This alert has ended or changed.", cls="hint")
+        close = controls.controls(ended, controls.button("Close", "respond"))
+        return tag("div", _note_form(self._open, ""), close, cls="decide")
+
+    def _alert(self, board: Board, alert: Alert, place: int) -> Markup:
         identity, seen = _identity(alert), alert.acknowledgement
         opened = self._open == identity
         return tag(
@@ -122,7 +139,7 @@ class SummaryView(View):
             tag("span", board.duration(alert), cls="hint"),
             controls.button("Close" if opened else "Respond…", "respond", "tool", **identity),
             tag("p", str(seen), cls="hint") if seen else None,
-            _decisions(alert) if opened else None,
+            style=f"order:{2 * place}",
             cls="alert seen" if seen else "alert",
             data_alert=alert.finding.topic,
         )
@@ -136,26 +153,29 @@ def _identity(alert: Alert) -> dict[str, Any]:
     return {"source": source, "topic": finding.topic, "measure": finding.measure, "part": part}
 
 
+def _note_form(identity: dict[str, Any], note: str) -> Markup:
+    hint = "for the next shift"
+    box = controls.field("Note", "note", note, size=70, maxlength=MAX_NOTE, placeholder=hint)
+    return controls.form("acknowledge", box, submit="Acknowledge", **identity)
+
+
 def _decisions(alert: Alert) -> Markup:
-    identity = _identity(alert)
-    box = controls.field(
-        "Note", "note", size=70, maxlength=MAX_NOTE, placeholder="for the next shift"
-    )
-    choices = []
+    identity, seen, choices = _identity(alert), alert.acknowledgement, []
+    if seen:
+        why = "Nobody has dealt with it after all: raise it again."
+        choices.append((controls.button("Unacknowledge", "unacknowledge", **identity), why))
     if alert.is_change:
         why = "The change is meant: compare this source only with the cycles since it began."
         choices.append((controls.button("Accept as usual", "accept", **identity), why))
     if alert.subject:
         why = f"Raise nothing more for {alert.subject.span_name(None)}."
         choices.append((controls.button("Retire", "retire", **identity), why))
-    return tag(
-        "div",
-        controls.form("acknowledge", box, submit="Acknowledge", **identity),
+    return join(
+        _note_form(identity, seen.note if seen else ""),
         [
             controls.controls(button, tag("span", why, " This can be undone.", cls="hint"))
             for button, why in choices
         ],
-        cls="decide",
     )
 
 
