@@ -140,7 +140,7 @@ EARLIEST = "2008010100"
 
 def holder(post: Mapping[str, int | None], cycle: str) -> int | None:
     """The satellite that holds a post in a cycle, if any does."""
-    return next((post[month] for month in reversed(post) if month <= cycle), None)
+    return next((post[month] for month in sorted(post)[::-1] if month <= cycle), None)
 
 
 def flying(cycle: str) -> list[int]:

@@ -1,12 +1,13 @@
 from urllib.request import urlopen
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 from qccore.cycles import cycle_label, cycle_name, shift_cycle
 from qccore.monitor.schedule import utc_now
 from tests.browser.driver import Server
-from tests.monitor.tables import GOES_13, GOES_15, winds, write
+from tests.monitor.tables import GOES_13, GOES_15, cycle, quiet_duty, winds, write
 
 NOW = cycle_name(utc_now())
 PATIENCE = 60_000  # ms
@@ -50,3 +51,44 @@ def test_new_late_replaced_and_half_written_files_appear_with_no_reload(visit, w
     assert all(tab.page.evaluate("window.loadedOnce") for tab in (duty, tuner))
     metrics = urlopen(f"{server.url}metrics").read().decode()
     assert 'satqc_kept{name="GOES-13",satellite="257",series="amv_table"} 80.0' in metrics
+
+
+def test_a_replay_is_followed_and_a_note_being_typed_outlasts_its_news(visit, tmp_path):
+    def arrive(index, east, west):
+        when = cycle(index)
+        write(
+            tmp_path / "in",
+            when,
+            pd.concat([winds(when, GOES_13, east), winds(when, GOES_15, west)]),
+        )
+
+    quiet_duty(tmp_path / "state")
+    arrive(16, 400, 280)
+    with Server(tmp_path / "in", "--watch", state=tmp_path / "state") as server:
+        tab = visit(server, {"page": "overview"})
+        alerts, note = tab.page.locator("[data-alert]"), tab.page.get_by_label("Note")
+        expect(alerts).to_contain_text(["GOES-15 received 30% fewer"], timeout=PATIENCE)
+        assert "Replay: these data are not live" in tab.text()
+        tab.click("Respond…")
+        note.press_sequentially("NESDIS ")
+
+        arrive(17, 100, 280)  # A graver alert comes in above.
+        expect(alerts).to_contain_text(["GOES-13", "GOES-15"], timeout=PATIENCE)
+        assert note.bounding_box()["y"] > alerts.last.bounding_box()["y"]
+        tab.page.keyboard.type("told")
+        expect(note).to_have_value("NESDIS told")
+        assert "UTC: NESDIS told" in tab.click("Acknowledge").text()
+
+        alerts.last.get_by_role("button", name="Respond…").click()
+        expect(note).to_have_value("NESDIS told")
+        assert "NESDIS" not in tab.click("Unacknowledge").text()
+
+        tab.click("Respond…")
+        note.fill("Half a thought")
+        arrive(18, 400, 400)
+        expect(alerts).to_have_count(0, timeout=PATIENCE)
+        expect(note).to_have_value("Half a thought")
+        assert "This alert has ended" in tab.text()
+        tab.click("Close")
+        expect(note).to_have_count(0)
+        tab.page.close()
