@@ -11,7 +11,7 @@ from urllib.request import ProxyHandler, build_opener
 import pytest
 
 from qccore import Profile
-from qccore.profile.table import settings_page
+from qccore.manual import settings_page
 from tests.browser.driver import Server
 
 ROOT = Path(__file__).parents[1]
@@ -52,8 +52,9 @@ def test_ci_runs_the_readmes_test_command():
 
 
 def test_the_example_profile_loads():
-    (example,) = blocks(ROOT / "docs/profiles.md", "toml")
+    example, steps = blocks(ROOT / "docs/profiles.md", "toml")
     assert Profile.from_toml(example)["amv.satellites.257.max_zenith"] == 62
+    assert Profile.from_toml(steps)["steps.too_fast.max"] == 45
 
 
 def test_every_link_leads_to_a_file():
@@ -68,7 +69,7 @@ def test_every_link_leads_to_a_file():
 
 def test_the_settings_table_is_what_the_declarations_give():
     table = (ROOT / "docs/settings.md").read_text("utf-8").rstrip()
-    assert table == settings_page(), "python -m qccore.profile.table > docs/settings.md"
+    assert table == settings_page(), "python -m qccore.manual > docs/settings.md"
 
 
 def test_the_science_and_the_plain_commands_never_import_the_plotting_stack():

@@ -1,5 +1,6 @@
 """Taking observations through a chain, and from its steps' outcomes to a verdict."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import cache
 from math import prod
@@ -39,7 +40,7 @@ def carried_flags(data: Inputs) -> np.ndarray | None:
     return None
 
 
-def walk(data: Inputs) -> Iterator[tuple[Step, Outcome]]:
+def walk(data: Inputs, stop: Step | None = None) -> Iterator[tuple[Step, Outcome]]:
     """Run the steps. Each is given with its outcome while `data` stand as it found them."""
     stream, state, ready = data.chain.stream, data.result(standing), {}
     if stream and data.whole is data:
@@ -52,6 +53,8 @@ def walk(data: Inputs) -> Iterator[tuple[Step, Outcome]]:
         if stream and not ready and place == len(stream.steps):
             for what in stream.keeps:
                 data.assign(what, data.result(what))
+        if step is stop:
+            return
         if stream and ready and step not in ready:
             data.progress(place, len(data.chain.steps), "Running the checks")
         result = ready.get(step) or data.result(step.outcome)
@@ -70,9 +73,7 @@ def walk(data: Inputs) -> Iterator[tuple[Step, Outcome]]:
 
 def walk_to(data: Inputs, stop: Step | None = None) -> Inputs:
     """Run the steps before one, or all."""
-    for step, _ in walk(data):
-        if step is stop:
-            break
+    deque(walk(data, stop), maxlen=0)
     return data
 
 

@@ -175,7 +175,7 @@ class Record:
         given = {str(name).strip().lower(): item for name, item in value.items()}
         for name in given:
             if name not in self.fields:
-                raise ValueError(f"unknown field {name!r}{suggest(name, self.fields)}")
+                raise PartError((name[:80],), f"unknown field{suggest(name, self.fields)}")
         for name in self.required:
             if name not in given:
                 raise ValueError(f"the field {name!r} is missing")

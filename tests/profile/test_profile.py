@@ -84,7 +84,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, ending):
         ("[amv]\nmin_speed = 3 m/s", "line 2: .* no unit"),
         ("base = midas", "line 1: .* in quotes"),
         ("[amv]\nmax_zenit = 3", "line 2: unknown setting 'amv.max_zenit'"),
-        ("[[amv.rules]]\nblock = true\n\n[[amv.rules]]\nquality = -1", "line 4: .* item 2"),
+        ("[[amv.rules]]\nblock = true\n\n[[amv.rules]]\nquality = -1", "line 5: .* item 2"),
         ("\namv.methods = [1, 99]", "line 2: amv.methods: item 2"),
         ("amv.min_speed = 3\nAMV.min_speed = 4", "given twice"),
         ('base = "mydas"', "did you mean 'midas'"),

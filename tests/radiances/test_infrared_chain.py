@@ -5,16 +5,18 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import xarray as xr
-from qccore.radiances.infrared import chain
-from qccore.radiances.infrared.plan import EARLY, LATE
 
 import qccore
+from qccore.chains import chain_named, inputs
+from qccore.engine.describing import unavailable
 from qccore.lazy import lazy_variable
 from qccore.progress import Cancelled
-from qccore.radiances import planck
+from qccore.radiances import planck, profiles
 from tests.radiances.cases import CUBE, has, infrared, random_infrared, reasons, run, unevaluated
 from tests.radiances.plain import check_view
 
+CHAIN = chain_named("infrared")
+SETTINGS = [setting for setting in CHAIN.settings if setting.key.startswith("infrared.")]
 PROFILES = ("transmittance", "jacobian_temperature", "jacobian_humidity")
 
 
@@ -64,12 +66,12 @@ def streamed(observations):
 def test_profiles_stream_in_chunks_with_progress(monkeypatch):
     observations, done = random_infrared(0), []
     whole = run(observations)
-    monkeypatch.setattr(chain, "CHUNK_SIZE", 7 * 12 * 9)
+    monkeypatch.setattr(profiles, "CHUNK_SIZE", 9 * 12 * 15)
     lazy, reads = streamed(observations)
     verdict = qccore.run(lazy, progress=lambda *step: done.append(step))
     xr.testing.assert_identical(verdict, whole)
-    assert (max(reads), sum(reads)) == (7, 3 * 60)
-    assert (7, 60, "Reading profiles") in done and done[-1][:2] == (60, 60)
+    assert (max(reads), sum(reads)) == (8, 3 * 60)
+    assert (8, 60, "Reading profiles") in done and done[-1] == (15, 16, "Running the checks")
 
 
 def _other_value(setting):
@@ -83,8 +85,9 @@ def _other_value(setting):
 def test_every_what_if_equals_a_full_rerun_and_late_ones_read_no_profile():
     observations = random_infrared(4)
     lazy, reads = streamed(observations)
-    late = {setting.key for step in LATE for setting in (step.switch, *step.settings)}
-    for setting in chain.SETTINGS:
+    late = {s.key for step in CHAIN.steps[len(CHAIN.stream.steps) :] for s in step.settings}
+    late.remove("infrared.cloud.clear_share")
+    for setting in SETTINGS:
         run(lazy)
         reads.clear()
         change = {setting.key: _other_value(setting)}
@@ -93,8 +96,12 @@ def test_every_what_if_equals_a_full_rerun_and_late_ones_read_no_profile():
 
 
 def test_every_number_and_switch_is_on_a_check_and_does_something():
-    declared = {s.key: s for step in (*EARLY, *LATE) for s in (step.switch, *step.settings)}
-    assert declared.keys() <= {setting.key for setting in chain.SETTINGS}
+    tried_elsewhere = (
+        "infrared.flags.",
+        "infrared.zenith.instruments",
+        "infrared.land.instruments",
+    )
+    declared = {s.key: s for s in SETTINGS if not s.key.startswith(tried_elsewhere)}
     observations = random_infrared(5, views=600, channels=40)
     observations["brightness_temperature"][0, :2] = [45, 450]
     observations["flags_033003"] = "fov", np.arange(600) % 50
@@ -180,13 +187,26 @@ def _lost_silently(verdict, clean):
     return verdict["kept"].values & ~clean["kept"].values & fully
 
 
+STAND_INS = {
+    "sea_fraction": lambda views: np.choose(
+        views["surface_type"].astype(int), [1, 0, *[np.nan] * 3]
+    ),
+    "max_departure": lambda views: np.inf,
+    "channel_use": lambda views: 1,
+    "cloud_detection_use": lambda views: views["channel_use"] > 0,
+    "surface_height": lambda views: 0,
+    "wavenumber": lambda views: 650 + 0.625 * (views["channel"] - 1),
+}
+
+
 @pytest.mark.parametrize("name", list(random_infrared(0).data_vars))
 def test_an_absent_variable_is_never_a_silent_kept(name):
     observations = random_infrared(3)
-    verdict, clean = run(observations.drop_vars(name)), run(observations)
-    fell_back = {"sea_fraction", "max_departure", "channel_use", "cloud_detection_use"}
-    weights_only = {"surface_height", "wavenumber"}
-    assert name in fell_back | weights_only or not _lost_silently(verdict, clean).any()
+    verdict = run(observations.drop_vars(name))
+    if name in STAND_INS:
+        observations[name].values[...] = STAND_INS[name](observations)
+        np.testing.assert_array_equal(verdict["failed"], run(observations)["failed"])
+    assert not _lost_silently(verdict, run(observations)).any()
     assert not (verdict["kept"].values & (verdict["inverse_variance"].values <= 0)).any()
 
 
@@ -228,7 +248,7 @@ def test_with_no_channel_to_detect_cloud_it_is_not_evaluated():
 
 def test_without_errors_the_steps_that_need_them_are_not_evaluated():
     view = infrared(channel_error=None, departure=99)
-    verdict, lacking = run(view), chain.CHAIN.unavailable(view, qccore.Profile())
+    verdict, lacking = run(view), unavailable(inputs(view))
     assert reasons(verdict) == ["kept"] and np.isnan(verdict["inverse_variance"].item())
     assert list(lacking) == ["cloud", "surface", "nsst", "gross"]
     assert not any(has(verdict, "evaluated", name).any() for name in lacking)

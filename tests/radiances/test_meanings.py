@@ -1,10 +1,7 @@
-from qccore.radiances.infrared.chain import CHAIN as INFRARED
-from qccore.radiances.microwave.chain import CHAIN as MICROWAVE
-
+from qccore.chains import chain_named
 from qccore.profile import Switch
-from qccore.radiances import controls
 
-CHECKS = (*INFRARED.checks, *MICROWAVE.checks)
+CHECKS = (*chain_named("infrared").steps, *chain_named("microwave").steps)
 
 
 def test_no_switch_s_meaning_repeats_its_label():
@@ -14,5 +11,10 @@ def test_no_switch_s_meaning_repeats_its_label():
 
 
 def test_the_thresholds_tuned_most_lead_their_checks():
-    leading = [check.settings[0] for check in CHECKS if check.settings]
-    assert all(setting in leading for setting in controls.OFTEN_TUNED)
+    leading = {check.settings[0].key for check in CHECKS if check.settings[0].often_tuned}
+    assert leading == {
+        "infrared.cloud_transmittance",
+        "infrared.gross_factor",
+        "microwave.max_liquid_water",
+        "microwave.rogue_factor",
+    }

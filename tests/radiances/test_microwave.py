@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 from pytest import approx
-from qccore.radiances.microwave import retrievals
-from qccore.radiances.microwave.chain import CHAIN
 
 import qccore
+from qccore.chains import chain_named, inputs
+from qccore.engine.describing import unavailable
+from qccore.radiances import retrievals
 from tests.radiances.cases import (
     AMSUA,
     MHS,
@@ -39,7 +40,7 @@ def first_channel(verdict):
 def test_clear_open_water_passes_every_row(instrument):
     verdict = run(microwave(instrument))
     assert verdict["kept"].all() and not verdict["flags"].any()
-    assert (verdict["evaluated"] == 2 ** len(CHAIN.checks) - 1).all()
+    assert (verdict["evaluated"] == 2 ** len(chain_named("microwave").checks) - 1).all()
 
 
 def test_metadata():
@@ -195,7 +196,7 @@ def test_a_dead_channel_rejects_itself_alone_and_stops_the_formulas_that_need_it
     assert reasons(verdict) == ["missing"] + ["kept"] * 14
     assert verdict["flags"].values[0, 0] == bits(9)
     assert unevaluated(verdict, "cloud") == unevaluated(verdict, "companion") == WINDOWS
-    assert "channel 1" in CHAIN.unavailable(view, qccore.Profile())["scattering"]
+    assert "channel 1" in unavailable(inputs(view))["scattering"]
 
 
 def test_channels_go_by_number_and_padding_is_no_observation():
@@ -208,7 +209,7 @@ def test_channels_go_by_number_and_padding_is_no_observation():
 @pytest.mark.parametrize("instrument", ["atms", "ssmis", "ssmi", "georad", "new"])
 def test_other_instruments_leave_the_rows_with_formulas_unevaluated(instrument):
     view = microwave(instrument, channels=[1, 7], departure=[0, 9])
-    verdict, lacking = run(view), CHAIN.unavailable(view, qccore.Profile())
+    verdict, lacking = run(view), unavailable(inputs(view))
     assert reasons(verdict) == ["kept", "rogue"]
     for name in ("cloud", "dryness", "scattering", "companion"):
         assert name in lacking and unevaluated(verdict, name) == [1, 7]
@@ -272,7 +273,7 @@ def test_each_row_has_a_switch():
     view = microwave(zenith=61, surface_type=1, surface_height=3000, departure=9, rain_flag=1)
     off = {
         setting.key: False
-        for check in CHAIN.checks
+        for check in chain_named("microwave").checks
         for setting in check.settings
         if setting.key.endswith("enabled")
     }

@@ -4,11 +4,11 @@ import weakref
 import numpy as np
 import pytest
 import xarray as xr
-from qccore.winds.chain import CHAIN
-from qccore.winds.explain import check_values
-from qccore.winds.prepared import prepared
 
 import qccore
+from qccore.chains import chain_named, inputs
+from qccore.engine.describing import measure, unavailable
+from qccore.winds.quantities import places
 from tests.winds.cases import (
     crowd,
     dataset,
@@ -22,10 +22,10 @@ from tests.winds.cases import (
 
 def test_run_changes_nothing_and_prepares_once():
     observations = dataset(crowd(0))
-    before, first = observations.copy(deep=True), prepared(observations)
+    before, first = observations.copy(deep=True), inputs(observations)[places]
     qccore.run(observations, profile(min_speed=5))
     xr.testing.assert_identical(observations, before)
-    assert prepared(observations) is first
+    assert inputs(observations)[places] is first
     assert observations["speed"].values.flags.writeable
 
 
@@ -39,7 +39,7 @@ def test_a_change_to_the_observations_is_seen():
 def test_prepared_columns_are_released_with_their_dataset():
     observations = winds(departing(1))
     qccore.summarize(observations, qccore.run(observations))
-    columns = weakref.ref(prepared(observations))
+    columns = weakref.ref(inputs(observations)[places].time_index)
     del observations
     gc.collect()
     assert columns() is None
@@ -53,9 +53,11 @@ def test_no_winds_or_only_a_missing_one(base, count):
     verdict = qccore.run(observations, settings)
     assert names(verdict) == ["missing"] * count
     assert qccore.summarize(observations, verdict)["input"] == count
-    for check in CHAIN.checks:
-        found = check_values(observations, verdict, settings, check.name)
-        assert found is None or found.values.shape == (count,)
+    data = inputs(observations, settings)
+    found = {step.name: measure(data, step) for step in data.chain.steps}
+    unmeasured = [name for name, one in found.items() if one is None]
+    assert unmeasured == ["blocked", "method", "stored", "thinning", "monitored"]
+    assert {one.values.shape for one in found.values() if one} == {(count,)}
 
 
 def test_a_stray_date_is_only_untimely():
@@ -85,9 +87,9 @@ def test_a_malformed_dataset_gets_a_message(change, message):
 
 
 def test_a_column_with_no_value_makes_its_check_unavailable():
-    unavailable = CHAIN.unavailable(winds({"zenith": np.nan, "method": -1}), profile())
-    assert unavailable["zenith"] == "The data have no zenith."
-    assert set(unavailable) == {
+    why_not = unavailable(inputs(winds({"zenith": np.nan, "method": -1})))
+    assert why_not["zenith"] == "The data have no zenith."
+    assert set(why_not) == {
         "zenith",
         "method",
         "pressure",
@@ -100,6 +102,6 @@ def test_a_column_with_no_value_makes_its_check_unavailable():
 
 def test_departures_are_those_of_the_commonest_kind_of_background():
     rows = [departing(3, 4, background_kind=2), departing(1, background_kind=2), departing(2), {}]
-    found = CHAIN.departures(winds(*rows))
+    found = chain_named("amv").kind.departures(winds(*rows))
     np.testing.assert_allclose(found.squared, [25, 1, np.nan, np.nan], rtol=1e-5)
-    assert CHAIN.departures(winds({})) is None
+    assert chain_named("amv").kind.departures(winds({})) is None

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
-from qccore.winds.explain import explain
 
 import qccore
+from qccore.chains import inputs
+from qccore.engine.describing import explain
 from tests.winds.cases import checks, departing, names, winds
 
 
@@ -23,7 +24,6 @@ def test_an_impossible_model_wind_is_absent(real, fill):
 
 def test_the_required_values_are_spelt_out_only_where_one_is_wrong():
     observations, profile = winds({}, {"pressure": np.nan}), qccore.Profile()
-    verdict = qccore.run(observations, profile)
-    good, bad = (explain(observations, verdict, profile, n).steps[0].value for n in (0, 1))
+    good, bad = (explain(inputs(observations, profile), n).lines[0].value for n in (0, 1))
     assert good == "nothing absent"
     assert "pressure absent" in bad

@@ -8,10 +8,10 @@ import pytest
 import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from qccore.winds.chain import CHAIN, SETTINGS
 
 import qccore
 from benchmarks.plain_winds import LAYERS, nearest, plain_reasons
+from qccore.chains import chain_named
 from qccore.profile import Number
 from qccore.winds.satellites import Limit
 from tests.winds.cases import (
@@ -24,6 +24,7 @@ from tests.winds.cases import (
 )
 
 SEEDS = st.integers(0, 10**6)
+CHAIN = chain_named("amv")
 FIRST_THINNING = [check.name for check in CHAIN.checks if check.stage == "First thinning"]
 
 
@@ -164,7 +165,9 @@ def test_one_thread_and_many_agree():
         xr.testing.assert_identical(one, many)
 
 
-NUMBERS = [s for check in CHAIN.checks for s in check.settings if isinstance(s.type, Number)]
+NUMBERS = [
+    s for s in CHAIN.settings if isinstance(s.type, Number) and s not in CHAIN.other_settings
+]
 
 
 @pytest.mark.parametrize("setting", NUMBERS, ids=lambda setting: setting.key)
@@ -180,7 +183,7 @@ def test_each_slider_works_at_both_ends_and_no_cached_stage_misses_it(setting):
 
 
 def test_all_but_spatial_thinning_can_be_overridden_for_one_satellite():
-    shared = {s.key for s in SETTINGS if not isinstance(s, Limit) and "{" not in s.key}
+    shared = {s.key for s in CHAIN.settings if not isinstance(s, Limit) and "{" not in s.key}
     assert {key for key in shared if not key.startswith("amv.thinning.")} == {
         "amv.rules",
         "amv.stored.rejecting_bits",

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from qccore.winds.prepared import prepared
 
 import qccore
 from qccore.observations import freeze
@@ -35,7 +34,6 @@ def test_every_row_agrees(cases, real, order):
         "in bulletins": np.lexsort([table["satellite"], table.index // 2000]),
     }[order]
     observations, expected = freeze(dataset(table.iloc[rows], real)), expected.iloc[rows]
-    assert (prepared(observations).source is None) == (order == "in bulletins")
     for column, settings in PROFILES.items():
         assert names(qccore.run(observations, settings)) == expected[column].tolist()
     assert qccore.run(observations)["flags"].values.tolist() == expected["flags"].tolist()

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
-from qccore.winds.rules import count_matches
 
 import qccore
+from qccore.chains import inputs
+from qccore.systems.cmc.winds.selection_rules import count_matches
 from tests.winds.cases import (
     GOES,
     MSG,
@@ -53,7 +54,7 @@ def test_the_last_match_wins():
     assert reasons(observations, rules=rules) == ["kept", "quality", "blocked"]
     assert reasons(observations, rules=rules[::-1]) == ["blocked"] * 3
     assert reasons(observations, rules=rules, satellites__257__status="blocked") == ["blocked"] * 3
-    assert count_matches(observations, profile(rules=rules)) == [3, 2]
+    assert count_matches(inputs(observations, profile(rules=rules))) == [3, 2]
 
 
 def test_a_rule_that_lacks_its_input_says_so():

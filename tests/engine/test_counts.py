@@ -1,12 +1,11 @@
 import numpy as np
 import pytest
-from qccore.checks import ABSENT, Check
 
 from qccore import Profile
 from qccore.engine.counts import count_bits, count_not_evaluated, count_reasons, moments
-from qccore.engine.verdict import make_verdict
+from qccore.engine.verdict import ABSENT, make_verdict
 
-CHECKS = tuple(Check(name, "Stage", "") for name in "abc")
+CHECKS = tuple("abc")
 
 
 def verdict(reason, evaluated):

@@ -1,5 +1,7 @@
 import qccore
-from qccore.winds import satellites as fleet
+from qccore.chains import inputs
+from qccore.engine.describing import settings_of
+from qccore.winds import satellites
 from tests.winds.cases import (
     FY,
     GOES,
@@ -41,16 +43,20 @@ def test_groups_follow_the_dated_position_then_the_winds():
     rows = [{"satellite": n} for n in (GOES, 259, MSG, METEOSAT_7, HIMAWARI, 225, 4, FY)]
     undated = [{"satellite": 258, "lon": lon} for lon in (170, -170, -100)]
     observations = winds(*rows, *undated)
-    assert fleet.groups(observations, profile()) == {
+    assert satellites.groups(observations, profile()) == {
         4: "Metop", 54: "Meteosat east", 57: "Meteosat west", 173: "Japan", 225: "NOAA",
         257: "GOES east", 258: "GOES west", 259: "GOES west", 514: "other",
     }  # fmt: skip
-    assert fleet.groups(observations, profile(satellites__258__longitude=-75))[258] == "GOES east"
+    assert (
+        satellites.groups(observations, profile(satellites__258__longitude=-75))[258] == "GOES east"
+    )
 
 
 def test_only_the_settings_that_bear_on_a_satellite_are_offered():
     def keys(satellite):
-        return {setting.key for setting in fleet.settings_for(profile(), satellite)}
+        data = inputs(winds({}))
+        own = (s for step in data.chain.steps for s in settings_of(data, step, satellite))
+        return {setting.key for setting in own if setting.per_satellite}
 
     assert {"amv.max_zenith", "amv.quality.rff_low", "amv.min_speed"} <= keys(GOES)
     assert not {"amv.hourly", "amv.quality.polar", "amv.thinning.box_degrees"} & keys(GOES)
