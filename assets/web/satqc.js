@@ -265,9 +265,6 @@ window.satqc = (() => {
     return document.createElement("span");
   }
 
-  const numbers = new Intl.NumberFormat("en", {maximumFractionDigits: 6}); // Slow to make, so made once.
-  const number = (value) => numbers.format(value + 0).replace("-", "−");
-
   // A file that has been sent leaves the drop zone, and the page is busy until it has been read.
   window.addEventListener("FilePond:processfile", ({detail}) => {
     if (detail.error) return;
@@ -275,5 +272,5 @@ window.satqc = (() => {
     send({set: {}});
   });
   window.addEventListener("pointerup", () => (dragged = null));
-  return {mount, connect, send, move, number};
+  return {mount, connect, send, move};
 })();

@@ -26,7 +26,10 @@ from dashboard.ui.layout import card
 from dashboard.ui.markup import tag
 from dashboard.ui.updates import later
 
-_NUMBER = "return satqc.number(tick)"
+_NUMBER = """
+globalThis.tickFormat ??= new Intl.NumberFormat("en", {maximumFractionDigits: 6}) // Slow to make.
+return tickFormat.format(tick + 0).replace("-", "−")
+"""
 
 
 def picture_button(figure: Any) -> Markup:
@@ -53,7 +56,7 @@ class Chart:
         self._canvas = Canvas(
             ("image", "boxes", "lines", "dots", "labels"), ("boxes", "dots"), show_grid=True
         )
-        self._downward, self._head = downward, Html()
+        self.downward, self.head = downward, Html()
         figure = self.figure = self._canvas.figure
         figure.axis.formatter = CustomJSTickFormatter(code=_NUMBER)
         if time:
@@ -73,8 +76,8 @@ class Chart:
         figure.on_event(events.RangesUpdate, self._on_zoom)
         if on_tap:
             self._canvas.on_tap(on_tap)
-        self._pane = self._canvas.framed(height if isinstance(height, str) else f"{height}px")
-        self.layout = card(self._head, self._pane, **css)
+        self.frame = self._canvas.framed(height if isinstance(height, str) else f"{height}px")
+        self.layout = card(self.head, self.frame, **css)
 
     def show(
         self,
@@ -111,12 +114,12 @@ class Chart:
             _range(x_range, xs, 0 if filled else 0.02),
             _range(y_range, ys, 0 if filled else 0.08),
         )
-        y = (y[1], y[0]) if self._downward else y
+        y = (y[1], y[0]) if self.downward else y
         fills = layers_of(marks, x, y)
         colours = {
             m.label: m.colour for m in marks if isinstance(m, Line | Dots | Boxes) and m.label
         }
-        self._head.show(
+        self.head.show(
             heading(title, tools, export, picture_button(self.figure), hint=hint),
             legend(colours, legend_changes) if colours else None,
             [mark.scale.legend() for mark in marks if isinstance(mark, Heat)],
@@ -124,7 +127,7 @@ class Chart:
 
         def update() -> None:
             figure = self.figure
-            self._pane.visible = True
+            self.frame.visible = True
             for layer, fill in fills.items():
                 self._canvas.fill(layer, *fill)
             self._zoomed &= self._subject == (subject, x_label, y_label)
@@ -140,8 +143,8 @@ class Chart:
 
     def show_nothing(self, title: str, why: Any, tools: Any = None) -> None:
         """Say why there is nothing to draw."""
-        self._head.show(heading(title, tools), empty(why))
-        later(lambda: setattr(self._pane, "visible", False))
+        self.head.show(heading(title, tools), empty(why))
+        later(lambda: setattr(self.frame, "visible", False))
 
     def _set_axis(
         self,

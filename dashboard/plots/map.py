@@ -73,14 +73,20 @@ class Map:
     ) -> None:
         self._tab, self._on_pick = tab, on_pick
         self._canvas = Canvas(("image", "barbs", "dots", "lines", "rings", "labels"), ("dots",))
-        self._head, self._foot = Html(), Html()
+        self.head, self._foot = Html(), Html()
         self._size = (720, 380)
         self._frame: tuple[Any, ...] = ()
         self._lines: tuple[Any, ...] | None = None
         self._pickable: tuple[np.ndarray, np.ndarray, np.ndarray, float] | None = None
         self.figure = self._canvas.figure
         self._equip()
-        self.layout = card(self._head, self._canvas.framed(height), self._foot, **css)
+        self.frame = self._canvas.framed(height)
+        self.layout = card(self.head, self.frame, self._foot, **css)
+
+    def fix_size(self, width: int, height: int) -> None:
+        """Draw on so many pixels, where no browser will say how many there are."""
+        self._size = width, height
+        self.figure.update(sizing_mode=None, frame_width=width, frame_height=height)
 
     def resize(self, height: str) -> None:
         """Give the map another height, in CSS."""
@@ -134,7 +140,7 @@ class Map:
                 barbs = _barbs(coloured, x[few], y[few], u, v, lat[few] < 0, 22 * pixel)
         has_barbs = vectors is not None and not isinstance(colouring, Density)
         views = select("", "projection", projection.TITLES, view)
-        self._head.show(heading(title, tools, views, picture_button(self.figure)), coloured.legend)
+        self.head.show(heading(title, tools, views, picture_button(self.figure)), coloured.legend)
         advice = _advice(count, has_barbs, hint), _whereabouts(view, extent)
         back = link("Zoom out", {"zoom": None}) if zoom else None
         self._foot.show(tag("p", advice, " ", back, cls="hint"))

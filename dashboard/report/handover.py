@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from markupsafe import Markup
 
+from dashboard.plots import palette
+from dashboard.plots.canvas import CLEAR
+from dashboard.plots.chart import Chart
+from dashboard.plots.marks import Dots, Limit, Line, Mark
 from dashboard.report import status
-from dashboard.report.document import page, paragraph, section, table
-from dashboard.report.sketch import sketch
-from dashboard.ui import assets
+from dashboard.report.document import page, section
+from dashboard.report.figures import figure
+from dashboard.ui.displays import table
 from dashboard.ui.markup import tag
 from qccore.cycles import cycle_label, shift_cycle
 from qccore.errors import Problem
@@ -16,63 +21,69 @@ from qccore.monitor.alerts import Alert
 from qccore.monitor.board import Board, Row, Status
 from qccore.monitor.cleared import cleared_since
 from qccore.monitor.duty import Duty
-from qccore.monitor.wording import measure_title
+from qccore.monitor.measures import COUNTS
+from qccore.monitor.wording import measure_title, measure_unit
 
 _SHIFT_HOURS = 24
 _MOST_PROBLEMS = 50
-_STYLE = """
-.alert { display: flex; flex-wrap: wrap; gap: 0 16px; padding: 8px 0; break-inside: avoid;
-  border-bottom: 1px solid #8884; }
-.alert > div { flex: 1 1 340px; overflow-wrap: anywhere; }
-.alert p, .alert figure { margin: 2px 0; }
-svg { max-width: 100%; }
-"""
 
 
 def handover(duty: Duty, board: Board, problems: Sequence[Problem] = ()) -> str:
     """A board's alerts with their evidence, what has cleared, the grid and the rejects."""
-    alerts = [_alert(duty, board, alert) for alert in board.alerts]
+    chart = Chart(time=True)
+    alerts = [_alert(duty, board, alert, chart) for alert in board.alerts]
     cleared = [
         (cycle_label(cycle), message)
         for cycle, message in cleared_since(board, shift_cycle(board.cycle, -_SHIFT_HOURS))
     ]
     skipped = [(problem.file, problem.where, problem.cause) for problem in problems]
     rejects = [_rejects(duty, board, row) for row in board.rows if row.cells[-1].received]
-    parts = {
-        "Alerts": alerts or paragraph("None."),
-        f"Cleared in the last {_SHIFT_HOURS} hours": cleared
-        and table(("Last raised", "Alert"), cleared),
-        "Status": [status.key(board), status.grid(board), paragraph(board.decisions)],
-        "Main reasons for rejection": rejects and table(("Source", "Kept", "Rejected by"), rejects),
-        f"Input skipped ({len(skipped):,})": skipped
-        and table(("File", "Where", "Cause"), skipped[:_MOST_PROBLEMS]),
+    tables: dict[str, tuple[Sequence[str], Sequence[Sequence[str]]]] = {
+        f"Cleared in the last {_SHIFT_HOURS} hours": (("Last raised", "Alert"), cleared),
+        "Main reasons for rejection": (("Source", "Kept", "Rejected by"), rejects),
+        f"Input skipped ({len(skipped):,})": (("File", "Where", "Cause"), skipped[:_MOST_PROBLEMS]),
     }
+    first, *rest = (
+        rows and section(title, table("", header, rows, most=len(rows)))
+        for title, (header, rows) in tables.items()
+    )
     return page(
         f"Hand-over, {cycle_label(board.cycle)}",
-        paragraph(status.badge(board.status), " ", board.headline),
-        *(section(heading, content) for heading, content in parts.items() if content),
+        section("Alerts", tag("p", status.badge(board.status), " ", board.headline), alerts),
+        first,
+        section("Status", status.key(board), status.grid(board), tag("p", board.decisions)),
+        rest,
         subtitle=f"Quality control of satellite observations, profile {duty.profile.name}",
         simulated=board.simulated,
-        style=(assets.FOLDER / "status.css").read_text("utf-8") + _STYLE,
     )
 
 
-def _alert(duty: Duty, board: Board, alert: Alert) -> Markup:
-    finding, figure = alert.finding, None
-    if (subject := alert.subject) is not None:
-        history = duty.history(board.simulated)
-        trend = trends.trend(history, subject, board.cycles, duty.profile, alert.span)
-        if drawing := sketch(subject, trend, finding.measure):
-            usual = "; the usual is dashed" if trend.usual else ""
-            caption = f"{subject.span_name(alert.span)}: {measure_title(subject, finding.measure)}"
-            figure = tag("figure", drawing, tag("figcaption", caption, usual))
+def _alert(duty: Duty, board: Board, alert: Alert, chart: Chart) -> Markup:
     words = tag(
         "div",
-        paragraph(status.badge(Status(finding.level)), " ", finding.message),
-        tag("p", board.duration(alert), cls="subtitle"),
-        paragraph(str(alert.acknowledgement)) if alert.acknowledgement else None,
+        tag("p", status.badge(Status(alert.finding.level)), " ", alert.finding.message),
+        tag("p", board.duration(alert), cls="hint"),
+        alert.acknowledgement and tag("p", str(alert.acknowledgement)),
     )
-    return tag("div", words, figure, cls="alert")
+    return tag("div", words, _series(duty, board, alert, chart), cls="report-alert")
+
+
+def _series(duty: Duty, board: Board, alert: Alert, chart: Chart) -> Markup | None:
+    """The alert's measure against time and the usual, if it has values."""
+    subject, measure, history = alert.subject, alert.finding.measure, duty.history(board.simulated)
+    if subject is None:
+        return None
+    trend = trends.trend(history, subject, board.cycles, duty.profile, alert.span)
+    if not np.isfinite(y := trend.values.get(measure, np.empty(0))).any():
+        return None
+    x, usual = trends.times(trend.cycles), trend.usual.get(measure)
+    marks: list[Mark] = [Line(x, y, palette.KEPT), Dots(x, y, palette.KEPT, size=4)]
+    marks += [] if usual is None else [Line(x, usual, palette.BASELINE, "usual", dashed=True)]
+    marks += [Limit(y=0, colour=CLEAR)] * (measure in COUNTS)
+    marks += [Limit(text, x=trends.times([cycle])[0]) for cycle, text in trend.changes.items()]
+    title = f"{subject.span_name(alert.span)}: {measure_title(subject, measure)}"
+    unit = measure_unit(subject, measure)
+    return figure(chart, lambda: chart.show(title, marks, "", unit), "150px")
 
 
 def _rejects(duty: Duty, board: Board, row: Row) -> tuple[str, str, str]:

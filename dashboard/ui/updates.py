@@ -42,7 +42,8 @@ def later(update: Callable[[], None]) -> None:
 
 def offer_export(name: str, rows: Rows) -> None:
     """Let the browser ask for a table as CSV."""
-    _CURRENT.get().exports[name] = rows
+    if pending := _CURRENT.get(None):
+        pending.exports[name] = rows
 
 
 def name_filter(key: str, value: str) -> None:

@@ -89,7 +89,9 @@ def test_match_the_volume_activate_and_export(visit, server, folder, satqc, tmp_
     page.goto(report.as_uri())
     assert "simulated data" in page.inner_text("h1")
     assert f"threshold = {best}" in page.inner_text("pre")
-    assert page.locator("svg").count() >= 10
+    plots = page.locator("[data-plot]").count()
+    page.wait_for_function(f"Bokeh.documents.filter(d => d.is_idle).length == {plots}")
+    assert page.locator("[data-plot] .bk-Figure").count() == plots >= 10
     assert requests == [report.as_uri()]
 
 

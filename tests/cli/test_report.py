@@ -1,5 +1,7 @@
+import json
 from html.parser import HTMLParser
 
+from dashboard.report import figures
 from tests.monitor.tables import add_winds, both, cycle, quiet_duty, write
 
 NOTE = '<script>alert("x")</script> <img src=//example.org/x>'
@@ -8,15 +10,16 @@ NOTE = '<script>alert("x")</script> <img src=//example.org/x>'
 class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()
-        self.tags, self.addresses, self.text = set(), [], ""
+        self.tags, self.addresses, self.plots, self.text = [], [], [], ""
         self.feed(path.read_text("utf-8"))
 
     def handle_starttag(self, tag, attrs):
-        self.tags.add(tag)
+        self.tags.append(tag)
+        self.plots += [json.loads(value) for name, value in attrs if name == "data-plot"]
         self.addresses += [value for name, value in attrs if name in ("src", "href")]
 
     def handle_data(self, data):
-        self.text += data
+        self.text += "" if self.cdata_elem == "script" else data
 
 
 def test_the_report_holds_alerts_notes_and_evidence_and_needs_nothing_else(satqc, tmp_path):
@@ -33,7 +36,8 @@ def test_the_report_holds_alerts_notes_and_evidence_and_needs_nothing_else(satqc
     page = Page(out)
     for words in ("2016-03-05 06 UTC", "rose from 20% to 78%", "2 cycles", "quality 78.0%", NOTE):
         assert words in page.text
-    assert "svg" in page.tags and not page.tags & {"script", "img"}
+    assert page.plots and "img" not in page.tags
+    assert page.tags.count("script") == len(figures.scripts())
     assert all(address.startswith("data:") for address in page.addresses)
     assert "url(" not in page.text and "simulated data" not in page.text
 

@@ -1,27 +1,24 @@
-"""What the views share: the study and its exports."""
+"""What the views share: the study, its exports, and places for its charts."""
 
-from typing import TYPE_CHECKING, Any, ClassVar
-
-import numpy as np
+from functools import partial
+from itertools import zip_longest
+from typing import Any, ClassVar
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Empty, View
-from dashboard.onboarding_figures import common
-from dashboard.onboarding_figures.common import Table
+from dashboard.pages.onboarding.charts import Plot
+from dashboard.pages.onboarding.report import onboarding_report, profile_file
 from dashboard.pages.onboarding.study_request import StudyResult, forget_pooling, request_study
-from dashboard.report.onboarding import onboarding_report, profile_file
+from dashboard.pages.onboarding.wording import period
+from dashboard.plots.chart import Chart
 from dashboard.ui.components import Html
 from dashboard.ui.controls import link
 from dashboard.ui.displays import note
 from dashboard.ui.layout import column
-from qccore.cycles import cycle_label
+from dashboard.ui.updates import later
 from qccore.errors import SatqcError
-from qccore.loading.inventory import Inventory, describe
-from qccore.observations import notices
-from qccore.onboarding.case import Case, winds_of
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
+from qccore.onboarding.case import Case
+from qccore.onboarding.pooling import Study
 
 
 class StudyView(View):
@@ -29,22 +26,39 @@ class StudyView(View):
 
     needs_data: ClassVar[bool] = True
 
-    def __init__(self, tab: "Tab", *parts: Any) -> None:
+    def __init__(self, tab: Any) -> None:
         super().__init__(tab)
-        self._notes = Html()
-        self.layout = column(self._notes, column(*parts), gap="0")
+        self._notes, self._top, self._table = Html(), Html(), Html()
+        self.layout = column(self._notes, column(*self.parts()), gap="0")
 
-    def show(self, ctx: DrawContext, result: StudyResult) -> None:
+    def parts(self) -> list[Any]:
+        """Make the view's components, and give them from top to bottom."""
+        raise NotImplementedError
+
+    def show(self, ctx: DrawContext, study: Study, case: Case) -> None:
         """Fill the view's components."""
         raise NotImplementedError
 
+    def make_charts(self, count: int, height: str) -> list[Any]:
+        """Make the view's charts, and give their layouts."""
+        self._charts = [Chart(height, flex="1 1 0") for _ in range(count)]
+        return [chart.layout for chart in self._charts]
+
+    def show_plots(self, plots: list[Plot], tools: dict[int, Any] | None = None) -> None:
+        """Fill the first charts, and hide the others. `tools` are controls by place."""
+        for n, (chart, plot) in enumerate(zip_longest(self._charts, plots)):
+            later(partial(setattr, chart.layout, "visible", plot is not None))
+            if plot:
+                plot.show(chart, (tools or {}).get(n))
+
     def draw(self, ctx: DrawContext) -> None:
-        result = request_study(ctx, self.tab)
-        if self.needs_data and result.study.newcomer is None:
-            remedy = result.wait or link("Choose one that has", {"newcomer": None}, "button")
-            raise Empty(f"{result.case.names[0]} has no data at {result.period}.", remedy)
-        self._notes.show(result.wait, [note(text, level="warning") for text in result.problems])
-        self.show(ctx, result)
+        case, study, problems, wait = request_study(ctx, self.tab)
+        if self.needs_data and study.newcomer is None:
+            remedy = wait or link("Choose one that has", {"newcomer": None}, "button")
+            raise Empty(f"{case.names[0]} has no data at {period(study.cycles)}.", remedy)
+        self._notes.show(wait, [note(text, level="warning") for text in problems])
+        self.is_pooling = wait is not None
+        self.show(ctx, study, case)
 
     def on_pool(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Start again a pooling that was cancelled or failed."""
@@ -54,32 +68,17 @@ class StudyView(View):
         """Download the what-if as a profile."""
         if not ctx.is_what_if:
             raise SatqcError("Nothing has changed yet: declare or activate the satellite first.")
-        result = self._finished(ctx)
-        text = profile_file(result, ctx.entry.key)
-        self.tab.download(f"onboarding-{result.case.newcomer}.toml", text)
+        case, study, *_ = self._finished(ctx)
+        self.tab.download(f"onboarding-{case.newcomer}.toml", profile_file(ctx, study, case))
 
     def on_export_report(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Download the whole study as one HTML file."""
         result = self._finished(ctx)
-        found = inventory_of(ctx, result.case)
-        text = onboarding_report(result, ctx.entry.key, found, notices(ctx.observations))
-        self.tab.download(f"onboarding-{result.case.newcomer}-{ctx.cycle}.html", text)
+        name = f"onboarding-{result.case.newcomer}-{ctx.cycle}.html"
+        self.tab.download(name, onboarding_report(ctx, result))
 
     def _finished(self, ctx: DrawContext) -> StudyResult:
         result = request_study(ctx, self.tab)
         if result.wait:
             raise SatqcError("The cycles are not pooled yet. Wait, or choose this cycle alone.")
         return result
-
-
-def inventory_of(ctx: DrawContext, case: Case) -> Table:
-    """The newcomer's fields in the cycle on show."""
-
-    def fields() -> Inventory | None:
-        own = ctx.observations
-        if case.kind == "amv":
-            own = own.isel(obs=np.flatnonzero(winds_of(own, case.newcomer)))
-        return describe(own) if own.sizes.get("obs", 1) else None
-
-    found = ctx.cached("onboarding fields", case.newcomer, fields, keep=16)
-    return common.fields(found, cycle_label(ctx.entry.key.cycle))

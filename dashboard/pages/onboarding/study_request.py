@@ -53,13 +53,6 @@ class StudyResult(NamedTuple):
     problems: list[str]
     wait: Markup | None = None
 
-    @property
-    def period(self) -> str:
-        """The cycles that the study covers."""
-        cycles = self.study.cycles
-        first, last = cycle_label(cycles[0]), cycle_label(cycles[-1])
-        return last if len(cycles) == 1 else f"{len(cycles)} cycles from {first} to {last}"
-
 
 def wind_sources(ctx: DrawContext) -> dict[str, Entry]:
     """The datasets of winds that can give the reference, by series: for each, the nearest cycle."""

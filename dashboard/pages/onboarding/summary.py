@@ -5,16 +5,16 @@ from typing import Any
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
-from dashboard.onboarding_figures import admission
-from dashboard.onboarding_figures.common import no_reference
-from dashboard.pages.onboarding.study_request import StudyResult
+from dashboard.pages.onboarding.tables import level_mark
+from dashboard.pages.onboarding.wording import no_reference, period, volume_advice
 from dashboard.ui.controls import controls, link, text_box
 from dashboard.ui.displays import note, number, tile, tiles
 from dashboard.ui.markup import join, tag
-from qccore.onboarding.answer import Answer
+from qccore.onboarding.answer import answer
+from qccore.onboarding.case import Case
+from qccore.onboarding.pooling import Study
 from qccore.onboarding.wind_study import WindStudy
 
-_SYMBOLS = {"good": "✓", "unknown": "?", "caution": "▲", "fault": "✕"}
 _VIEWS = {
     "Decoding": "inventory",
     "Departures": "departures",
@@ -24,35 +24,33 @@ _VIEWS = {
 }
 
 
-def mark(level: str, text: str = "") -> Markup:
-    """A finding's level as a symbol and a colour."""
-    return tag(
-        "span", f"{_SYMBOLS[level]} {text}".strip(), cls=f"onboarding-mark is-{level}", title=level
-    )
-
-
-def verdict(ctx: DrawContext, result: StudyResult, found: Answer) -> Markup:
+def findings(study: Study, case: Case, *remarks: Any) -> Markup:
     """The answer, with each finding leading to its evidence."""
-    case = result.case
+    found = answer(study, case)
     lines = [
-        join(mark(f.level), link(f.topic, {"view": _VIEWS[f.topic]}), tag("span", f.text))
+        (level_mark(f.level), link(f.topic, {"view": _VIEWS[f.topic]}), tag("span", f.text))
         for f in found.findings
     ]
-    beside = f"Beside {case.names[1]}; " if result.study.reference else ""
-    alone = lines and case.reference is not None and not beside
-    sample = len(result.study.cycles) == 1 and "One cycle is a small sample. "
-    shown = link("See its observations", _observations(ctx, result)) if lines else None
+    alone = lines and case.reference is not None and not study.reference
     return join(
         tag("p", found.headline, cls=f"onboarding-answer is-{found.level}", data_figure="answer"),
-        tag("p", f"{beside}{result.period}. ", sample, shown, cls="hint"),
-        tag("p", no_reference(result.study, case), cls="warning") if alone else None,
+        remarks,
+        tag("p", no_reference(case), cls="warning") if alone else None,
         tag("div", lines, cls="onboarding-findings"),
     )
 
 
-def matching(result: StudyResult, study: WindStudy) -> Markup:
+def basis(ctx: DrawContext, study: Study, case: Case) -> Markup:
+    """What the answer rests on."""
+    beside = f"Beside {case.names[1]}; " if study.reference else ""
+    sample = len(study.cycles) == 1 and "One cycle is a small sample. "
+    shown = study.newcomer and link("See its observations", _observations(ctx, case))
+    return tag("p", f"{beside}{period(study.cycles)}. ", sample, shown, cls="hint")
+
+
+def matching(study: WindStudy, case: Case, is_pooling: bool) -> Markup:
     """The two volumes, the threshold that matches them, and the button that applies it."""
-    case, own, other, match = result.case, study.newcomer, study.reference, study.match
+    own, other, match = study.newcomer, study.reference, study.match
     assert own is not None
     each = " a cycle" if len(study.cycles) > 1 else ""
     threshold = case.profile[case.threshold_key]
@@ -70,18 +68,17 @@ def matching(result: StudyResult, study: WindStudy) -> Markup:
         "Match the volume",
         {case.threshold_key: match.threshold},
         "button primary",
-        disabled=threshold == match.threshold or result.wait is not None,
+        disabled=threshold == match.threshold or is_pooling,
     )
     box = text_box("Quality threshold (%)", case.threshold_key, threshold, 7, placeholder="not set")
-    advice = tag("span", admission.advice(study, case))
+    advice = tag("span", volume_advice(study, case))
     return join(numbers, tag("div", note(controls(apply, box, advice)), cls="onboarding-match"))
 
 
-def effect(ctx: DrawContext, result: StudyResult) -> Markup:
+def effect(ctx: DrawContext, study: Study, case: Case) -> Markup:
     """What activation adds and displaces."""
-    study, own = result.study, result.study.newcomer
+    own, behind = study.newcomer, _observations(ctx, case)
     assert own is not None
-    case, behind = result.case, _observations(ctx, result)
     reason = "kept" if case.status(case.newcomer) == "active" else "monitored"
     received = tile("Received", number(sum(own.reasons.values())), changes=behind, name="received")
     narrowed = behind | {"reason": reason} if case.kind == "amv" else behind
@@ -109,9 +106,8 @@ def effect(ctx: DrawContext, result: StudyResult) -> Markup:
     )
 
 
-def _observations(ctx: DrawContext, result: StudyResult) -> dict[str, Any]:
+def _observations(ctx: DrawContext, case: Case) -> dict[str, Any]:
     """The changes that lead to the newcomer's observations and its own thresholds."""
-    newcomer = result.case.newcomer
-    if result.case.kind == "amv":
-        return {"page": "winds", "satellite": newcomer, "scope": newcomer}
+    if case.kind == "amv":
+        return {"page": "winds", "satellite": case.newcomer, "scope": case.newcomer}
     return {"page": "radiances", "data": ctx.entry.key.series}

@@ -1,0 +1,172 @@
+"""A study's tables, for the page and for its report."""
+
+import re
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from dashboard.frame.context import DrawContext
+from dashboard.pages.onboarding.wording import no_pairs, sides
+from dashboard.ui.controls import link
+from dashboard.ui.displays import Cell, heading, table
+from dashboard.ui.markup import join, tag
+from qccore.cycles import cycle_label
+from qccore.loading.inventory import Inventory, describe
+from qccore.onboarding.case import Case, winds_of
+from qccore.onboarding.pooling import Study
+from qccore.onboarding.radiance_study import RadianceStudy, outliers
+from qccore.onboarding.signs import CLEAR, FOUND, worst
+from qccore.onboarding.wind_signs import INDICATORS
+from qccore.onboarding.wind_study import WindStudy
+from qccore.winds.columns import BACKGROUND_KINDS, COLUMNS
+from qccore.winds.statistics import WindStatistics
+
+_FIT = ("speed bias (m/s)", "RMSVD (m/s)", "NRMSVD")
+_NO_MEAN = re.compile(r"satellite|producer|method|direction|.*_(kind|type)|.*flags.*")
+"""Codes, flag words and compass directions, whose arithmetic mean says nothing."""
+_SYMBOLS = {"good": "✓", "unknown": "?", "caution": "▲", "fault": "✕"}
+
+
+def level_mark(level: str, text: str = "") -> Markup:
+    """A finding's level as a symbol and a colour."""
+    content = f"{_SYMBOLS[level]} {text}".strip()
+    return tag("span", content, cls=f"onboarding-mark is-{level}", title=level)
+
+
+def signs(study: Study, case: Case) -> Markup:
+    """Each sign of wrong decoding with its evidence, and the winds' quality indicators."""
+    levels, both = {FOUND: "fault", CLEAR: "good"}, sides(study, case)
+    rows: list[Any] = [
+        (name, Cell(state, level_mark(levels.get(state, "unknown"), state)), evidence)
+        for name, state, evidence, _ in worst(study.signs)
+    ]
+    found = table("Signs of wrong decoding", ("sign", "outcome", "evidence"), rows)
+    if isinstance(study, RadianceStudy):
+        return found
+    rows, received = [], [side.received for *_, side in both]
+    for name in INDICATORS:
+        shares = (100 * np.sum(own.qualities.get(name, 0)) / own.number for own in received)
+        rows.append((name, COLUMNS[name].meaning, *shares))
+    header = ["indicator", "meaning", *(f"{name} (%)" for name, *_ in both)]
+    hint = "The share of the winds that have each."
+    return join(found, table("Quality indicators", header, rows, hint=hint))
+
+
+def fields(ctx: DrawContext, case: Case) -> Markup:
+    """The newcomer's variables in the cycle on show."""
+
+    def inventory() -> Inventory | None:
+        own = ctx.observations
+        if case.kind == "amv":
+            own = own.isel(obs=np.flatnonzero(winds_of(own, case.newcomer)))
+        return describe(own) if own.sizes.get("obs", 1) else None
+
+    cycle, rows = cycle_label(ctx.entry.key.cycle), []
+    if not (found := ctx.cached("onboarding fields", case.newcomer, inventory, keep=16)):
+        return heading("Fields", hint=f"It has no data at {cycle}.")
+    for field in found.fields:
+        ends = (e if e is None or e % 1 else int(e) for e in (field.minimum, field.maximum))
+        name = field.name + " (sampled)" * field.sampled
+        mean = None if _NO_MEAN.fullmatch(field.name) else field.mean
+        rows.append((name, field.unit, *ends, mean, 100 * field.missing))
+    times = [time[:16].replace("T", " ") for time in (found.first_time, found.last_time) if time]
+    span = f", observed {' to '.join(dict.fromkeys(times))} UTC" if times else ""
+    header = ("field", "unit", "least", "greatest", "mean", "missing (%)")
+    return table("Fields", header, rows, hint=f"The cycle of {cycle}{span}.")
+
+
+def side_by_side(study: Study, case: Case) -> Markup:
+    """The NWP SAF's statistics of both satellites, or their O-P over all channels."""
+    rows, header = [], ["satellite", "winds", "count", *_FIT, "against"]
+    if isinstance(study, WindStudy):
+        for part, winds in (("received", "received"), ("passing", "pass first thinning")):
+            for name, _, side in sides(study, case):
+                found = getattr(side, part)
+                against = "no background" if found.kind is None else BACKGROUND_KINDS[found.kind]
+                rows.append([name, winds, found.number, *_fit(found.statistics), against])
+    else:
+        header[1:] = "channels", "received", "kept if active", "mean O-P (K)", "spread (K)"
+        for name, _, side in sides(study, case):
+            departure, counts = side.of("departure").pooled(), side.channels
+            totals = len(counts), int(counts["received"].sum()), int(counts["kept"].sum())
+            rows.append([name, *totals, float(departure.mean), float(departure.spread)])
+    return table("Side by side", header, rows)
+
+
+def channels(study: RadianceStudy, case: Case, most: int = 200) -> Markup:
+    """Every channel's statistics, those that stand out first."""
+    assert study.newcomer is not None
+    numbers, remarks = study.newcomer.channels.index, {}
+    opening = {"page": "radiances", "view": "channel"}
+    columns: dict[str, Any] = {
+        "channel": [Cell(n, link(n, opening | {"channel": n})) for n in numbers.tolist()]
+    }
+    if study.reference:
+        found = outliers(study.newcomer, study.reference)
+        remarks = dict.fromkeys(found.biased.tolist(), "bias")
+        remarks |= {n: "bias, spread" if n in remarks else "spread" for n in found.noisy.tolist()}
+        columns["stands out in"] = [remarks.get(n, "") for n in numbers]
+    for name, _, side in sides(study, case):
+        counts = side.channels.reindex(numbers, fill_value=0)
+        columns |= {f"{name} {what}": counts[what].astype(int) for what in ("received", "kept")}
+        departure = side.of("departure", numbers)
+        columns |= {f"{name} mean O-P (K)": departure.mean, f"{name} spread (K)": departure.spread}
+    rows = sorted(zip(*columns.values(), strict=True), key=lambda row: row[0].value not in remarks)
+    hint = "O-P is that of the kept radiances."
+    return table("Channels", list(columns), rows, hint=hint, most=most)
+
+
+def collocations(study: WindStudy, case: Case) -> Markup:
+    """The differences of the pairs."""
+    title, rows = "Collocated winds", []
+    if not (study.all_pairs and study.passing_pairs):
+        return heading(title, hint=no_pairs(study, case))
+    for name, found in ("all", study.all_pairs), ("both pass first thinning", study.passing_pairs):
+        whole = found.by_layer.pooled()
+        rows.append([name, int(whole.count[0]), *_fit(whole), whole.background_speed[0]])
+    hint = f"{' minus '.join(case.names)}, within {case.reach}."
+    return table(title, ("pairs", "count", *_FIT, "reference's speed (m/s)"), rows, hint=hint)
+
+
+def activation(study: Study, case: Case) -> Markup:
+    """What the chain does with each satellite if it is active, under whose winds that changes."""
+    both, rows = sides(study, case), []
+    header = ["reason", *(text for name, *_ in both for text in (name, f"{name} (%)"))]
+    totals = [sum(side.reasons.values()) or 1 for *_, side in both]
+    for reason in both[0][2].reasons:
+        counts = [side.reasons.get(reason, 0) for *_, side in both]
+        if any(counts) or reason == "kept":
+            shares = zip(counts, totals, strict=True)
+            rows.append([reason, *(cell for n, total in shares for cell in (n, 100 * n / total))])
+    kept = isinstance(study, WindStudy) and _kept_winds(study, case)
+    return join(kept, table("By reason, if active", header, rows))
+
+
+def _kept_winds(study: WindStudy, case: Case) -> Markup:
+    effect, other = study.activation, case.reference
+    assert effect is not None
+    changed = [
+        (case.name(satellite), found)
+        for satellite, found in effect.by_satellite.items()
+        if satellite == case.newcomer or found.gained.number or found.lost.number
+    ]
+    changed.sort(key=lambda item: -item[1].gained.number - item[1].lost.number)
+    alike = len(effect.backgrounds) == 1
+    rows = [
+        [name, *(part.number for part in found), *(p.rms if alike else None for p in found[2:])]
+        for name, found in (*changed, ("all satellites", effect.whole))
+    ]
+    header = ("satellite", "without", "with", "gained", "lost", "RMSVD gained", "RMSVD lost")
+    hint = f"Without {case.names[0]}, and with it"
+    if other is not None and case.status(other) != case.status(other, True):
+        hint += f" while {case.names[1]} is {case.status(other)}"
+    if alike:
+        hint += f". RMSVD in m/s, against {min(effect.backgrounds)}."
+    else:
+        hint += ". They have no one background to give an RMSVD."
+    return table("Kept winds", header, rows, hint=hint)
+
+
+def _fit(found: WindStatistics | None) -> list[Any]:
+    return [found.speed_bias[0], found.rmsvd[0], found.nrmsvd[0]] if found else [np.nan] * 3

@@ -1,0 +1,56 @@
+"""The two satellites' names, and the sentences that several figures share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from qccore.cycles import cycle_label
+from qccore.onboarding.case import Case
+from qccore.onboarding.pooling import Study
+from qccore.onboarding.wind_study import WindStudy
+
+NEWCOMER, REFERENCE = "#aa4499", "#56b4e9"
+
+
+def sides(study: Study, case: Case) -> list[tuple[str, str, Any]]:
+    """The name, colour and side of the newcomer and of the reference, if they have data."""
+    both = zip(case.names, (NEWCOMER, REFERENCE), (study.newcomer, study.reference), strict=True)
+    return [(name, colour, side) for name, colour, side in both if side is not None]
+
+
+def period(cycles: Sequence[str]) -> str:
+    """Some cycles, in order."""
+    first, last = cycle_label(cycles[0]), cycle_label(cycles[-1])
+    return last if len(cycles) == 1 else f"{len(cycles)} cycles from {first} to {last}"
+
+
+def no_reference(case: Case) -> str:
+    """Why there is nothing to compare with."""
+    if case.reference is not None:
+        return f"{case.names[1]} has no data here. Pool more cycles, or choose another reference."
+    what = "winds of" if case.kind == "amv" else "data of this instrument on"
+    return f"There is no reference: no {what} another satellite are loaded for its cycles."
+
+
+def no_pairs(study: WindStudy, case: Case) -> str:
+    """Why no winds are collocated."""
+    if study.reference is None:
+        return no_reference(case)
+    return f"No winds of {' and '.join(case.names)} lie within {case.reach} of each other."
+
+
+def volume_advice(study: WindStudy, case: Case) -> str:
+    """What matching the volume gives, or why it cannot be done."""
+    assert study.volume is not None and study.newcomer is not None
+    match, (own, other) = study.match, case.names
+    if study.reference is None:
+        return no_reference(case)
+    if not study.reference.passing.number:
+        return f"No wind of {other} passes first thinning, so there is no volume to match."
+    if match is None:
+        return f"No quality threshold changes how many winds of {own} pass first thinning."
+    share = match.passing / match.target
+    text = f"At {match.threshold:g}, {own} passes {share:.0%} of what {other} does."
+    most, fewest = study.volume.passing[[0, -1]] / study.newcomer.cycles
+    if most < match.target:
+        return f"{text} It has too few winds to match, and this lets in its worst."
+    return f"{text} No threshold is strict enough to match." if fewest > match.target else text

@@ -1,0 +1,45 @@
+"""The dashboard's charts and maps as pieces of a report, and the scripts that draw them there."""
+
+from collections.abc import Callable
+from functools import cache
+
+from bokeh.core.json_encoder import serialize_json
+from bokeh.document import Document
+from bokeh.models import HoverTool
+from bokeh.resources import Resources
+from markupsafe import Markup
+
+from dashboard.plots.chart import Chart
+from dashboard.plots.map import Map
+from dashboard.ui.markup import tag
+from dashboard.ui.updates import collect_updates
+
+_EMBED = """
+for (const place of document.querySelectorAll("[data-plot]"))
+  Bokeh.embed.embed_item(JSON.parse(place.dataset.plot), place)
+"""
+
+
+def figure(plot: Chart | Map, show: Callable[[], None], height: str = "auto") -> Markup:
+    """A plot as `show` leaves it, under its title and legend. It can then show something else."""
+    with collect_updates() as picture:
+        show()
+    for update in picture.updates:
+        update()
+    model, body = plot.figure, None
+    if plot.frame.visible:
+        model.update(tools=model.select(HoverTool), toolbar_location=None)
+        model.toolbar.update(active_drag=None, active_scroll=None)
+        document = Document()
+        document.add_root(model)
+        item = serialize_json({"doc": document.to_json(deferred=False), "root_id": model.id})
+        document.remove_root(model)
+        unseen = tag("noscript", "This plot needs a browser that runs scripts.")
+        body = tag("div", unseen, data_plot=item, style=f"height:{height}")
+    return tag("figure", Markup(plot.head.markup), body)
+
+
+@cache
+def scripts() -> list[str]:
+    """Bokeh's own, and the one that gives it each figure."""
+    return [*Resources(mode="inline", components=["bokeh"], log_level="warn").js_raw, _EMBED]
