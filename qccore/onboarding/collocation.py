@@ -13,7 +13,7 @@ _ON_THE_LIMIT = 1 + 1e-5
 """Lets in a pair that lies on a limit but for the rounding of 32-bit values."""
 
 
-class Reach(NamedTuple):
+class PairLimits(NamedTuple):
     """How far apart the winds of a pair may be, ends included."""
 
     km: float = 50
@@ -25,9 +25,13 @@ class Reach(NamedTuple):
 
 
 def collocate(
-    winds: xr.Dataset, chosen: np.ndarray, others: xr.Dataset, offered: np.ndarray, reach: Reach
+    winds: xr.Dataset,
+    chosen: np.ndarray,
+    others: xr.Dataset,
+    offered: np.ndarray,
+    limits: PairLimits,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each chosen wind that has an offered one in reach, and the nearest such, as two row arrays.
+    """The rows of the chosen winds that have an offered one within the limits, and the nearest.
 
     Nearness adds up the squares of the three separations, each as a share of its limit. The two
     Datasets are of one cycle, and may be the same.
@@ -35,8 +39,8 @@ def collocate(
     from scipy.spatial import KDTree
 
     (rows, points), (other_rows, other_points) = (
-        _points(winds, chosen, reach),
-        _points(others, offered, reach),
+        _points(winds, chosen, limits),
+        _points(others, offered, limits),
     )
     partner = np.full(rows.size, -1)
     waiting = np.arange(rows.size if other_rows.size else 0)
@@ -58,7 +62,9 @@ def collocate(
     return rows[partner >= 0], other_rows[partner[partner >= 0]]
 
 
-def _points(winds: xr.Dataset, chosen: np.ndarray, reach: Reach) -> tuple[np.ndarray, np.ndarray]:
+def _points(
+    winds: xr.Dataset, chosen: np.ndarray, limits: PairLimits
+) -> tuple[np.ndarray, np.ndarray]:
     """The usable winds' rows, and their places in five dimensions whose units are the limits."""
     columns = derived(winds)
     usable = chosen & np.isfinite(columns.u) & np.isfinite(columns.minutes)
@@ -66,13 +72,13 @@ def _points(winds: xr.Dataset, chosen: np.ndarray, reach: Reach) -> tuple[np.nda
         usable &= is_possible(name, columns.column(name))
     rows = np.flatnonzero(usable)
     lat, lon = (np.radians(columns.column(name)[rows], dtype=float) for name in ("lat", "lon"))
-    chord = 2 * np.sin(reach.km / EARTH_RADIUS_KM / 2)
+    chord = 2 * np.sin(limits.km / EARTH_RADIUS_KM / 2)
     return rows, np.column_stack(
         [
             np.cos(lat) * np.cos(lon) / chord,
             np.cos(lat) * np.sin(lon) / chord,
             np.sin(lat) / chord,
-            columns.column("pressure")[rows].astype(float) / reach.hpa,
-            columns.minutes[rows].astype(float) / reach.minutes,
+            columns.column("pressure")[rows].astype(float) / limits.hpa,
+            columns.minutes[rows].astype(float) / limits.minutes,
         ]
     )

@@ -8,14 +8,14 @@ import xarray as xr
 from qccore.cycles import cycle_label
 from qccore.errors import InputError, SatqcError
 from qccore.observations import Entry, freeze
-from qccore.onboarding.case import Case
 from qccore.onboarding.radiance_study import RadianceStudy, study_radiances
+from qccore.onboarding.study_setup import StudySetup
 from qccore.onboarding.sums import added
 from qccore.onboarding.wind_study import WindStudy, study_winds
 from qccore.progress import Progress, silent
 
 Study = WindStudy | RadianceStudy
-Step = tuple[Entry | None, Entry | None]
+CycleEntries = tuple[Entry | None, Entry | None]
 """One cycle's dataset of the newcomer, and that of the reference. At least one is there."""
 
 
@@ -26,9 +26,9 @@ class Pooled(NamedTuple):
     problems: list[str]
 
 
-def steps(
+def cycle_entries(
     entries: Sequence[Entry], own: str, other: str | None, last: str, count: int
-) -> list[Step]:
+) -> list[CycleEntries]:
     """The datasets of two series in the `count` cycles up to `last` that have either."""
     found = {
         (entry.key.cycle, entry.key.series): entry
@@ -40,8 +40,8 @@ def steps(
 
 
 def pool(
-    cycles: Sequence[Step],
-    case: Case,
+    cycles: Sequence[CycleEntries],
+    setup: StudySetup,
     progress: Progress = silent,
     held: Callable[[Entry], xr.Dataset | None] = lambda entry: None,
 ) -> Pooled:
@@ -53,8 +53,8 @@ def pool(
 
     def study(own: Entry | None, other: Entry | None) -> Study:
         data = load(own)
-        studier = study_winds if case.kind == "amv" else study_radiances
-        return studier(data, data if other is own else load(other), case)
+        studier = study_winds if setup.kind == "amv" else study_radiances
+        return studier(data, data if other is own else load(other), setup)
 
     total, problems = None, []
     for done, step in enumerate(cycles):

@@ -13,8 +13,8 @@ from qccore.cycles import cycle_time
 from qccore.engine.counts import Moments, count_not_evaluated, count_reasons, moments
 from qccore.engine.verdict import ABSENT, reason_names
 from qccore.onboarding import signs
-from qccore.onboarding.case import Case
 from qccore.onboarding.signs import FEWEST, Sign, judged, too_few
+from qccore.onboarding.study_setup import StudySetup
 from qccore.onboarding.sums import grid
 from qccore.profile import Profile
 from qccore.radiances.channels import channel_numbers
@@ -62,13 +62,13 @@ class Outliers(NamedTuple):
 
 
 def study_radiances(
-    radiances: xr.Dataset | None, others: xr.Dataset | None, case: Case, judge: Judge = run
+    radiances: xr.Dataset | None, others: xr.Dataset | None, setup: StudySetup, judge: Judge = run
 ) -> RadianceStudy:
     """Study the newcomer's radiances and the reference's."""
-    profile, both = case.with_active(case.newcomer, case.reference), (radiances, others)
+    profile, both = setup.with_active(setup.newcomer, setup.reference), (radiances, others)
     own, other = (None if data is None else _side(data, judge(data, profile)) for data in both)
     cycles = sorted({str(data.attrs["cycle"]) for data in both if data is not None})
-    found = [] if radiances is None or own is None else _signs(radiances, own, case.newcomer)
+    found = [] if radiances is None or own is None else _signs(radiances, own, setup.newcomer)
     return RadianceStudy(cycles, own, other, found)
 
 

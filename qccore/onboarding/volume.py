@@ -7,7 +7,7 @@ import xarray as xr
 
 from qccore.chains import chain_named, inputs, run
 from qccore.engine.verdict import KEPT
-from qccore.onboarding.case import Case, winds_of
+from qccore.onboarding.study_setup import StudySetup, winds_of
 from qccore.winds.statistics import WindStatistics, wind_statistics
 
 STEPS = 100
@@ -38,15 +38,15 @@ def passes_first_thinning(verdict: xr.Dataset) -> np.ndarray:
     return (reason == KEPT) | (reason > sum(step.stage == chain.stages[0] for step in chain.checks))
 
 
-def volume(winds: xr.Dataset, case: Case) -> Volume:
+def volume(winds: xr.Dataset, setup: StudySetup) -> Volume:
     """The newcomer's volume at every threshold, from two runs of the chain.
 
     A wind that passes at 100 passes at any threshold: it is the best, has no indicator, or is
     judged by a selection rule. Any other that passes at 0 does so up to its own indicator.
     """
-    profile, own = case.with_active(case.newcomer), winds_of(winds, case.newcomer)
+    profile, own = setup.with_active(setup.newcomer), winds_of(winds, setup.newcomer)
     ever, always = (
-        own & passes_first_thinning(run(winds, profile.set({case.threshold_key: threshold})))
+        own & passes_first_thinning(run(winds, profile.set({setup.threshold_key: threshold})))
         for threshold in (0, 100)
     )
     data = inputs(winds, profile)

@@ -17,7 +17,7 @@ _SPEED_RATIOS = (0.65, 1.5)
 _SPEED_UNITS = {"knots": 1.944, "km/h": 3.6, "tenths of m/s": 10, "knots, converted twice": 0.514}
 _MOST_COMPARED = 50_000
 _CLEARLY_BETTER = 0.7
-_NO_YARDSTICK = "winds with a background, or collocated with the reference's"
+_NOTHING_EXPECTED = "winds with a background, or collocated with the reference's"
 # Each way of misreading a vector u + iv is its own inverse.
 _MISREADINGS = {
     "Swapped u and v": {
@@ -32,7 +32,7 @@ _MISREADINGS = {
 }
 
 
-class Yardstick(NamedTuple):
+class Expectation(NamedTuple):
     """Winds as u + iv (m/s), and what something else says that they should be."""
 
     name: str
@@ -51,7 +51,7 @@ def wind_signs(
     rows: np.ndarray,
     geostationary: bool,
     longitude: float | None,
-    collocated: Yardstick | None = None,
+    collocated: Expectation | None = None,
 ) -> list[Sign]:
     """Every sign, for some rows. Collocated winds stand in for a missing background."""
     columns = derived(winds)
@@ -61,29 +61,29 @@ def wind_signs(
     places = pd.DataFrame(
         {"time": columns.time()[rows]} | {n: columns.column(n)[rows] for n in apart}
     )
-    yardstick = _yardstick(columns, rows, collocated)
+    expectation = _expectation(columns, rows, collocated)
     found = [
         _constant_indicator(given),
         _units(given),
-        _speed_unit(yardstick),
+        _speed_unit(expectation),
         signs.impossible_values(own, {n: COLUMNS[n].possible or (0, 0) for n in own}),
         signs.repeated_positions(places, "winds"),
         *([signs.outside_disc(own["lat"], own["lon"], longitude, "winds")] * geostationary),
-        *_misreadings(yardstick),
+        *_misreadings(expectation),
     ]
     return [sign._replace(cycle=str(winds.attrs["cycle"])) for sign in found]
 
 
-def _yardstick(
-    columns: Derived, rows: np.ndarray, collocated: Yardstick | None
-) -> Yardstick | None:
+def _expectation(
+    columns: Derived, rows: np.ndarray, collocated: Expectation | None
+) -> Expectation | None:
     rows = rows[columns.background_kind[rows] >= 0]
     background = columns.column("u_background")[rows] + 1j * columns.column("v_background")[rows]
-    modelled = Yardstick("the background", vectors(columns.observations, rows), background)
+    modelled = Expectation("the background", vectors(columns.observations, rows), background)
     for name, observed, expected in filter(None, (modelled, collocated)):
         if observed.size >= FEWEST:
             step = 1 + observed.size // _MOST_COMPARED
-            return Yardstick(name, observed[::step], expected[::step])
+            return Expectation(name, observed[::step], expected[::step])
     return None
 
 
@@ -128,40 +128,40 @@ def _units(given: dict[str, np.ndarray]) -> Sign:
     return judged(name, faults, f"The ranges of {', '.join(enough)} suit their units.")
 
 
-def _speed_unit(yardstick: Yardstick | None) -> Sign:
+def _speed_unit(expectation: Expectation | None) -> Sign:
     name = "Wrong unit of speed"
-    if yardstick is None:
-        return too_few(name, _NO_YARDSTICK)
-    observed, expected = (float(np.median(np.abs(winds))) for winds in yardstick[1:])
+    if expectation is None:
+        return too_few(name, _NOTHING_EXPECTED)
+    observed, expected = (float(np.median(np.abs(winds))) for winds in expectation[1:])
     if not expected:
-        return Sign(name, NOT_EVALUATED, f"Most speeds of {yardstick.name} are zero.")
+        return Sign(name, NOT_EVALUATED, f"Most speeds of {expectation.name} are zero.")
     ratio = observed / expected
-    sentence = f"The median speed is {ratio:.2f} times that of {yardstick.name}."
+    sentence = f"The median speed is {ratio:.2f} times that of {expectation.name}."
     if _SPEED_RATIOS[0] <= ratio <= _SPEED_RATIOS[1]:
         return Sign(name, CLEAR, sentence)
     likely = [f" Is it in {u}?" for u, size in _SPEED_UNITS.items() if abs(ratio / size - 1) < 0.15]
     return Sign(name, FOUND, sentence + "".join(likely))
 
 
-def _misreadings(yardstick: Yardstick | None) -> list[Sign]:
-    if yardstick is None:
-        return [too_few(name, _NO_YARDSTICK) for name in _MISREADINGS]
+def _misreadings(expectation: Expectation | None) -> list[Sign]:
+    if expectation is None:
+        return [too_few(name, _NOTHING_EXPECTED) for name in _MISREADINGS]
 
     def misfit(winds: np.ndarray) -> float:
-        return float(np.median(np.abs(winds - yardstick.expected)))
+        return float(np.median(np.abs(winds - expectation.expected)))
 
-    as_read = misfit(yardstick.observed)
+    as_read = misfit(expectation.observed)
     # It must also beat a calm, or winds that are nonsense either way would seem to be mended.
-    good = _CLEARLY_BETTER * min(as_read, misfit(0 * yardstick.observed))
+    good = _CLEARLY_BETTER * min(as_read, misfit(0 * expectation.observed))
     best = {
-        name: min((misfit(undo(yardstick.observed)), how) for how, undo in ways.items())
+        name: min((misfit(undo(expectation.observed)), how) for how, undo in ways.items())
         for name, ways in _MISREADINGS.items()
     }
     return [
         Sign(
             name,
             FOUND if (fit, how) == min(best.values()) and fit < good else CLEAR,
-            f"The median vector difference from {yardstick.name} is {as_read:.1f} m/s as read, "
+            f"The median vector difference from {expectation.name} is {as_read:.1f} m/s as read, "
             f"and {fit:.1f} m/s {how}.",
         )
         for name, (fit, how) in best.items()

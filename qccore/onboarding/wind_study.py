@@ -10,11 +10,11 @@ from qccore.cycles import cycle_time
 from qccore.engine.counts import count_not_evaluated, count_reasons
 from qccore.engine.verdict import reason_names
 from qccore.memo import memo_of
-from qccore.onboarding.case import Case, census, winds_of
 from qccore.onboarding.collocation import collocate
 from qccore.onboarding.signs import Sign
+from qccore.onboarding.study_setup import StudySetup, wind_counts, winds_of
 from qccore.onboarding.volume import Match, Volume, closest, passes_first_thinning, volume
-from qccore.onboarding.wind_signs import Yardstick, vectors, wind_signs
+from qccore.onboarding.wind_signs import Expectation, vectors, wind_signs
 from qccore.onboarding.wind_sums import Pairs, WindSums, bias_grids, coverage, pairs, wind_sums
 from qccore.tuning.compare import Sides, compare, selections
 from qccore.tuning.figures import background_of
@@ -70,63 +70,69 @@ class WindStudy(NamedTuple):
         return closest(self.volume.passing / self.newcomer.cycles, target)
 
 
-def study_winds(winds: xr.Dataset | None, others: xr.Dataset | None, case: Case) -> WindStudy:
+def study_winds(
+    winds: xr.Dataset | None, others: xr.Dataset | None, setup: StudySetup
+) -> WindStudy:
     """Study the newcomer in `winds` and the reference in `others`, which are often the same."""
     cycles = {str(data.attrs["cycle"]) for data in (winds, others) if data is not None}
     study = WindStudy(sorted(cycles), None, None, [])
-    if others is not None and case.reference is not None and case.reference in census(others):
-        reference, others_pass = _side(others, case.reference, case)
+    if (
+        others is not None
+        and setup.reference is not None
+        and setup.reference in wind_counts(others)
+    ):
+        reference, others_pass = _side(others, setup.reference, setup)
         study = study._replace(reference=reference)
-    if winds is None or case.newcomer not in census(winds):
+    if winds is None or setup.newcomer not in wind_counts(winds):
         return study
-    newcomer, passing = _side(winds, case.newcomer, case)
-    own, memo = winds_of(winds, case.newcomer), memo_of(winds)
+    newcomer, passing = _side(winds, setup.newcomer, setup)
+    own, memo = winds_of(winds, setup.newcomer), memo_of(winds)
     collocated = pairing = None
-    if others is not None and case.reference is not None and study.reference:
-        theirs = winds_of(others, case.reference)
+    if others is not None and setup.reference is not None and study.reference:
+        theirs = winds_of(others, setup.reference)
         # The other Dataset's memo stands for it: it lasts as long, and holds no reference to it.
         pairing = (
-            case.newcomer,
-            case.reference,
-            case.reach,
+            setup.newcomer,
+            setup.reference,
+            setup.limits,
             None if others is winds else memo_of(others),
         )
         rows, partners = memo.get(
-            "onboarding.pairs", pairing, lambda: collocate(winds, own, others, theirs, case.reach)
+            "onboarding.pairs", pairing, lambda: collocate(winds, own, others, theirs, setup.limits)
         )
         both = passing[rows] & others_pass[partners]
         study = study._replace(
             all_pairs=pairs(winds, rows, others, partners),
             passing_pairs=pairs(winds, rows[both], others, partners[both]),
         )
-        name = f"collocated winds of {case.names[1]}"
-        collocated = Yardstick(name, vectors(winds, rows), vectors(others, partners))
+        name = f"collocated winds of {setup.names[1]}"
+        collocated = Expectation(name, vectors(winds, rows), vectors(others, partners))
     orbit = (
-        fleet.geostationary(fleet.member(case.profile, case.newcomer)),
-        fleet.longitude(case.profile, case.newcomer, cycle_time(study.cycles[0])),
+        fleet.geostationary(fleet.member(setup.profile, setup.newcomer)),
+        fleet.longitude(setup.profile, setup.newcomer, cycle_time(study.cycles[0])),
     )
     signs = memo.get(
         "onboarding.signs",
-        (case.newcomer, case.names[1], orbit, pairing),
+        (setup.newcomer, setup.names[1], orbit, pairing),
         lambda: wind_signs(winds, np.flatnonzero(own), *orbit, collocated),
     )
     return study._replace(
         newcomer=newcomer,
         signs=signs,
-        bias=memo.get("onboarding.bias", case.newcomer, lambda: bias_grids(winds, own)),
-        volume=volume(winds, case),
-        activation=activation(winds, case),
+        bias=memo.get("onboarding.bias", setup.newcomer, lambda: bias_grids(winds, own)),
+        volume=volume(winds, setup),
+        activation=activation(winds, setup),
     )
 
 
-def activation(winds: xr.Dataset, case: Case) -> Activation:
+def activation(winds: xr.Dataset, setup: StudySetup) -> Activation:
     """What activating the newcomer does, with any change to the reference's status."""
-    without = {case.status_key(case.newcomer): "monitored"}
-    if case.reference is not None:
-        without[case.status_key(case.reference)] = case.status(case.reference, baseline=True)
+    without = {setup.status_key(setup.newcomer): "monitored"}
+    if setup.reference is not None:
+        without[setup.status_key(setup.reference)] = setup.status(setup.reference, baseline=True)
     before, after = (
-        run(winds, case.profile.set(without)),
-        run(winds, case.with_active(case.newcomer)),
+        run(winds, setup.profile.set(without)),
+        run(winds, setup.with_active(setup.newcomer)),
     )
     columns = derived(winds)
     ids = columns.satellites.tolist()
@@ -141,10 +147,10 @@ def activation(winds: xr.Dataset, case: Case) -> Activation:
     )
 
 
-def _side(winds: xr.Dataset, satellite: int, case: Case) -> tuple[Side, np.ndarray]:
+def _side(winds: xr.Dataset, satellite: int, setup: StudySetup) -> tuple[Side, np.ndarray]:
     """A satellite's side, and whether each wind of the Dataset passes first thinning."""
     own = winds_of(winds, satellite)
-    verdict = run(winds, case.with_active(case.newcomer, satellite))
+    verdict = run(winds, setup.with_active(setup.newcomer, satellite))
     passing, names = passes_first_thinning(verdict), reason_names(verdict)
     mine = verdict[["reason", "evaluated"]].isel(obs=np.flatnonzero(own))
     received, cells = memo_of(winds).get(

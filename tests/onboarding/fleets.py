@@ -7,7 +7,7 @@ import numpy as np
 import qccore
 from qccore import Profile, simulate
 from qccore.observations import freeze
-from qccore.onboarding.case import Case
+from qccore.onboarding.study_setup import StudySetup
 from qccore.simulate.incidents import NewSatellite
 
 CYCLE, INSAT, METEOSAT_7 = "2016030312", 471, 54
@@ -28,8 +28,8 @@ def winds(*faults, cycle=CYCLE, newcomer=INSAT, longitude=82.0, scale=2):
     )
 
 
-def case(newcomer=INSAT, reference=METEOSAT_7, kind="amv", **settings):
-    return Case(kind, newcomer, reference, Profile().set(settings), Profile())
+def setup(newcomer=INSAT, reference=METEOSAT_7, kind="amv", **settings):
+    return StudySetup(kind, newcomer, reference, Profile().set(settings), Profile())
 
 
 def passing(observations, satellite, profile):

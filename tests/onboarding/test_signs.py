@@ -5,13 +5,13 @@ import pytest
 
 import qccore
 from qccore import simulate
-from qccore.onboarding.case import census
 from qccore.onboarding.radiance_study import study_radiances
 from qccore.onboarding.signs import FOUND, NOT_EVALUATED, Sign, worst
+from qccore.onboarding.study_setup import wind_counts
 from qccore.onboarding.wind_study import study_winds
 from qccore.simulate.incidents import ConstantIndicator, DeadChannel, SwappedComponents
 from tests.onboarding import fleets
-from tests.onboarding.fleets import CYCLE, INSAT, case
+from tests.onboarding.fleets import CYCLE, INSAT, setup
 
 BACKGROUND = ["u_background", "v_background"]
 REAL = (
@@ -21,7 +21,7 @@ REAL = (
 
 
 def named(winds, state=FOUND, subject=None):
-    return [s.name for s in study_winds(winds, winds, subject or case()).signs if s.state == state]
+    return [s.name for s in study_winds(winds, winds, subject or setup()).signs if s.state == state]
 
 
 def spoilt(name, change):
@@ -65,7 +65,7 @@ def test_collocated_winds_stand_in_for_a_background():
     assert named(swapped) == ["Swapped u and v"]
     assert named(fleets.winds().drop_vars(BACKGROUND)) == []
     lacking = ["Wrong unit of speed", "Swapped u and v", "Reversed direction"]
-    assert named(swapped, NOT_EVALUATED, case(reference=None)) == lacking
+    assert named(swapped, NOT_EVALUATED, setup(reference=None)) == lacking
 
 
 def test_a_handful_of_winds_shows_no_pattern():
@@ -79,15 +79,15 @@ def test_sound_satellites_raise_no_sign(shared):
     datasets = qccore.read(*real, shared / "gsi", shared / "madis", shared / "tables")
     tried = set()
     for winds in (*datasets, simulate.winds(CYCLE, size="small")):
-        for satellite in census(winds):
-            assert named(winds, FOUND, case(satellite, None)) == [], satellite
+        for satellite in wind_counts(winds):
+            assert named(winds, FOUND, setup(satellite, None)) == [], satellite
             tried.add(satellite)
     assert len(tried) > 20
 
 
 def test_radiance_signs():
     def found(views):
-        signs = study_radiances(views, None, case(3, None, "radiance")).signs
+        signs = study_radiances(views, None, setup(3, None, "radiance")).signs
         return {sign.name: sign.evidence for sign in signs if sign.state == FOUND}
 
     sound = simulate.amsua(CYCLE, 3, size="small")
@@ -111,7 +111,7 @@ def test_one_faulty_cycle_shows_in_a_range():
 )
 def test_faults_planted_in_real_winds(shared, name):
     winds = qccore.read(shared / name)[0].drop_vars(["u", "v"], errors="ignore")
-    subject, direction = case(max(census(winds)), None), winds["direction"]
+    subject, direction = setup(max(wind_counts(winds)), None), winds["direction"]
     for sign, wrong in (
         ("Swapped u and v", 90 - direction),
         ("Reversed direction", direction + 180),

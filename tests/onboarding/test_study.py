@@ -11,43 +11,43 @@ import qccore
 from qccore import InputError, Profile, simulate
 from qccore.background import apply_background
 from qccore.observations import DatasetKey, Entry
-from qccore.onboarding.answer import answer
-from qccore.onboarding.case import likeliest_newcomer, nearest_reference
-from qccore.onboarding.collocation import Reach, collocate
-from qccore.onboarding.pooling import pool, steps
+from qccore.onboarding.assessment import assess
+from qccore.onboarding.collocation import PairLimits, collocate
+from qccore.onboarding.pooling import cycle_entries, pool
 from qccore.onboarding.radiance_study import outliers, study_radiances
+from qccore.onboarding.study_setup import likeliest_newcomer, nearest_reference
 from qccore.onboarding.sums import median_of
 from qccore.onboarding.volume import closest
 from qccore.onboarding.wind_study import study_winds
 from qccore.onboarding.wind_sums import HEIGHT_ERRORS
 from qccore.simulate.incidents import ChannelBias, HeightError, Outage, SpeedBias
 from tests.onboarding import fleets
-from tests.onboarding.fleets import CYCLE, INSAT, METEOSAT_7, case
+from tests.onboarding.fleets import CYCLE, INSAT, METEOSAT_7, setup
 
 RULE = {"amv.rules": [{"satellite": [INSAT], "method": [2], "quality": 70}]}
 
 
 def study(winds, subject=None):
-    return study_winds(winds, winds, subject or case())
+    return study_winds(winds, winds, subject or setup())
 
 
 def levels(winds):
-    return {f.topic: f.level for f in answer(study(winds), case()).findings}
+    return {f.topic: f.level for f in assess(study(winds), setup()).findings}
 
 
 def test_the_newcomer_and_its_neighbour_are_found():
     winds = fleets.winds()
     assert likeliest_newcomer(winds, Profile()) == INSAT
-    assert nearest_reference(winds, winds, case()) == METEOSAT_7
+    assert nearest_reference(winds, winds, setup()) == METEOSAT_7
     westerly = fleets.winds(newcomer=999, longitude=-100.0, scale=0.5)
-    assert nearest_reference(westerly, westerly, case(999)) == 257
+    assert nearest_reference(westerly, westerly, setup(999)) == 257
 
 
 @pytest.mark.parametrize(
     ("newcomer", "settings"), [(INSAT, {}), (INSAT, RULE), (257, {"amv.min_speed": 8})]
 )
 def test_the_volume_is_that_of_a_run_at_each_threshold(newcomer, settings):
-    subject, winds = case(newcomer, **settings), fleets.winds()
+    subject, winds = setup(newcomer, **settings), fleets.winds()
     winds = winds.assign(
         qi1=winds["qi1"].where(winds["lat"] < 40), qi2=winds["qi2"].where(winds["lat"] < 45)
     )
@@ -75,12 +75,12 @@ def test_no_threshold_is_offered_where_none_matters():
 
 
 def test_a_blocked_satellite_is_studied_as_if_active():
-    blocked = case(**{f"amv.satellites.{s}.status": "blocked" for s in (INSAT, METEOSAT_7)})
+    blocked = setup(**{f"amv.satellites.{s}.status": "blocked" for s in (INSAT, METEOSAT_7)})
     assert study(fleets.winds(), blocked).match == study(fleets.winds()).match
 
 
-@pytest.mark.parametrize("reach", [Reach(), Reach(300, 5, 10), Reach(20, 200, 360)])
-def test_collocation_agrees_with_trying_every_pair(reach):
+@pytest.mark.parametrize("limits", [PairLimits(), PairLimits(300, 5, 10), PairLimits(20, 200, 360)])
+def test_collocation_agrees_with_trying_every_pair(limits):
     random, count = np.random.default_rng(0), 1500
     lat, lon = random.uniform(58, 64, count), (random.uniform(175, 185, count) + 180) % 360 - 180
     pressure, minutes = 5.0 * random.integers(40, 80, count), 10 * random.integers(-9, 9, count)
@@ -88,13 +88,13 @@ def test_collocation_agrees_with_trying_every_pair(reach):
     columns["time"] = np.datetime64("2016-03-03T12:00", "ns") + minutes.astype("m8[m]")
     winds = xr.Dataset({k: ("obs", v) for k, v in columns.items()}, attrs={"cycle": CYCLE})
     own = np.arange(count) < 600
-    rows, partners = collocate(winds, own, winds, ~own, reach)
+    rows, partners = collocate(winds, own, winds, ~own, limits)
 
     north, east = np.radians(lat), np.radians(lon)
     across = np.cos(north[:, None]) * np.cos(north) * np.sin((east[:, None] - east) / 2) ** 2
     km = 2 * 6371 * np.arcsin(np.sqrt(np.sin((north[:, None] - north) / 2) ** 2 + across))
     gaps = np.abs([km, pressure[:, None] - pressure, minutes[:, None] - minutes])
-    gaps /= np.array(reach)[:, None, None]
+    gaps /= np.array(limits)[:, None, None]
     apart = np.where((gaps <= 1).all(axis=0) & own[:, None] & ~own, (gaps**2).sum(axis=0), np.inf)
     assert rows.size > 50
     assert rows.tolist() == np.flatnonzero(np.isfinite(apart.min(axis=1))).tolist()
@@ -139,7 +139,7 @@ def entry(cycle, load):
 
 
 def pooled(entries, **options):
-    return pool(steps(entries, "amv_test", "amv_test", "2016030318", 9), case(), **options)
+    return pool(cycle_entries(entries, "amv_test", "amv_test", "2016030318", 9), setup(), **options)
 
 
 def test_a_predecessor_need_not_overlap_and_a_bad_cycle_is_left_out():
@@ -187,7 +187,7 @@ def test_pooling_adds_up_and_holds_one_cycle_at_a_time():
 def test_only_the_biased_channels_stand_out():
     warm = [ChannelBias(4, 9, 10, 0.4)]
     new, old = (simulate.amsua(CYCLE, s, size="small", incidents=warm) for s in (4, 3))
-    subject = case(4, 3, "radiance", **{"radiance.satellites.4.status": "monitored"})
+    subject = setup(4, 3, "radiance", **{"radiance.satellites.4.status": "monitored"})
     found = study_radiances(new, old, subject)
     standing_out = outliers(found.newcomer, found.reference)
     assert (standing_out.biased.tolist(), standing_out.noisy.tolist()) == ([9, 10], [])

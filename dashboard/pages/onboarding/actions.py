@@ -5,13 +5,13 @@ from typing import Any
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
-from dashboard.pages.onboarding.study_request import question, range_of, wind_sources
+from dashboard.pages.onboarding.study_request import range_of, requested, wind_sources
 from dashboard.ui.controls import button, controls, link, select, text_box
 from dashboard.ui.displays import heading
 from dashboard.ui.markup import join, tag
 from qccore import satellites
 from qccore.cycles import cycle_label, cycle_time
-from qccore.onboarding.case import Case, census, siblings
+from qccore.onboarding.study_setup import StudySetup, same_instrument, wind_counts
 from qccore.tuning.export import describe_changes
 from qccore.winds import satellites as fleet
 
@@ -23,18 +23,18 @@ def pickers(ctx: DrawContext) -> Markup | None:
     """The newcomer, the reference, the range of cycles, and the exports."""
     if ctx.found is None:
         return None
-    case, key = question(ctx).case, ctx.entry.key
+    setup, key = requested(ctx).setup, ctx.entry.key
     steps = range_of(ctx, _MOST_LISTED)
     starts = [next(filter(None, step)).key.cycle for step in reversed(steps)]
     ranges = {n: f"{n} cycles, from {cycle_label(start)}" for n, start in enumerate(starts, 1)}
     if key.kind == "amv":
-        whom = _wind_pickers(ctx, case)
+        whom = _wind_pickers(ctx, setup)
     else:
         here = [e.key for e in ctx.entries if (e.key.kind, e.key.cycle) == (key.kind, key.cycle)]
-        others = [entry.key.satellite for entry in siblings(key, ctx.entries)]
+        others = [entry.key.satellite for entry in same_instrument(key, ctx.entries)]
         whom = join(
             select("Newcomer", "data", {k.series: k.title for k in here}, key.series),
-            _reference(case, others),
+            _reference(setup, others),
         )
     exports = tag(
         "span",
@@ -46,119 +46,121 @@ def pickers(ctx: DrawContext) -> Markup | None:
     return join(whom, select("Pool", "cycles", ranges | {1: "this cycle alone"}, pooled), exports)
 
 
-def _wind_pickers(ctx: DrawContext, case: Case) -> Markup:
-    sources, series = wind_sources(ctx), question(ctx).series or ""
-    present = sorted({*census(ctx.observations), case.newcomer})
-    others = sorted(census(ctx.open(sources[series])))
+def _wind_pickers(ctx: DrawContext, setup: StudySetup) -> Markup:
+    sources, series = wind_sources(ctx), requested(ctx).series or ""
+    present = sorted({*wind_counts(ctx.observations), setup.newcomer})
+    others = sorted(wind_counts(ctx.open(sources[series])))
     if ctx["cycles"] > 1:
         # A predecessor may have stopped since the range began.
-        others += [s for s in satellites.catalogue() if case.status(s, baseline=True) == "active"]
+        others += [s for s in satellites.catalogue() if setup.status(s, baseline=True) == "active"]
     streams = {name: entry.key.stream for name, entry in sources.items()}
     return join(
-        select("Newcomer", "newcomer", {s: _label(case, s) for s in present}, case.newcomer),
-        _reference(case, [s for s in others if s != case.newcomer]),
+        select("Newcomer", "newcomer", {s: _label(setup, s) for s in present}, setup.newcomer),
+        _reference(setup, [s for s in others if s != setup.newcomer]),
         select("in", "reference_data", streams, series) if len(streams) > 1 else None,
     )
 
 
-def _reference(case: Case, offered: list[int]) -> Markup:
-    if case.reference is None and not offered:
+def _reference(setup: StudySetup, offered: list[int]) -> Markup:
+    if setup.reference is None and not offered:
         return tag("span", "No other satellite to compare with", cls="hint")
-    ids = dict.fromkeys([*offered, case.reference])
-    names = {s: "none" if s is None else _label(case, s) for s in ids}
-    return select("Reference", "reference", names, case.reference)
+    ids = dict.fromkeys([*offered, setup.reference])
+    names = {s: "none" if s is None else _label(setup, s) for s in ids}
+    return select("Reference", "reference", names, setup.reference)
 
 
-def _label(case: Case, satellite: int) -> str:
-    status = case.status(satellite)
-    return case.name(satellite) + ("" if status == "active" else f" ({status})")
+def _label(setup: StudySetup, satellite: int) -> str:
+    status = setup.status(satellite)
+    return setup.name(satellite) + ("" if status == "active" else f" ({status})")
 
 
-def status_change(case: Case, satellite: int, status: str) -> dict[str, Any]:
+def status_change(setup: StudySetup, satellite: int, status: str) -> dict[str, Any]:
     """The change that gives a satellite a status. Going back to the baseline's leaves no trace."""
-    key = case.status_key(satellite)
-    known = satellite in satellites.catalogue() or case.kind != "amv"
-    return {key: case.baseline[key] if known and case.status(satellite, True) == status else status}
+    key = setup.status_key(satellite)
+    known = satellite in satellites.catalogue() or setup.kind != "amv"
+    return {
+        key: setup.baseline[key] if known and setup.status(satellite, True) == status else status
+    }
 
 
-def status_buttons(case: Case) -> Markup:
+def status_buttons(setup: StudySetup) -> Markup:
     """The newcomer's status in the what-if."""
-    now = case.status(case.newcomer)
+    now = setup.status(setup.newcomer)
     buttons = [
-        link(text, status_change(case, case.newcomer, s), "", aria_pressed=str(s == now).lower())
+        link(text, status_change(setup, setup.newcomer, s), "", aria_pressed=str(s == now).lower())
         for s, text in _STATUSES.items()
     ]
     choice = tag("div", buttons, cls="segmented", role="group", aria_label="Status")
     return controls(
-        choice, tag("span", f"{case.names[0]} is ", tag("b", now, data_figure="status"))
+        choice, tag("span", f"{setup.names[0]} is ", tag("b", now, data_figure="status"))
     )
 
 
-def retirement(case: Case) -> Markup | None:
+def retirement(setup: StudySetup) -> Markup | None:
     """A button that takes the reference out, for a newcomer that replaces it."""
     if (
-        case.kind != "amv"
-        or case.reference is None
-        or case.status(case.reference, True) != "active"
+        setup.kind != "amv"
+        or setup.reference is None
+        or setup.status(setup.reference, True) != "active"
     ):
         return None
-    retired = case.status(case.reference) != "active"
-    text = f"{'Keep' if retired else 'Retire'} {case.names[1]}"
-    change = status_change(case, case.reference, "active" if retired else "monitored")
+    retired = setup.status(setup.reference) != "active"
+    text = f"{'Keep' if retired else 'Retire'} {setup.names[1]}"
+    change = status_change(setup, setup.reference, "active" if retired else "monitored")
     return link(text, change, "button", title="A retired satellite is monitored")
 
 
-def declaration(ctx: DrawContext, case: Case) -> Markup:
+def declaration(ctx: DrawContext, setup: StudySetup) -> Markup:
     """The newcomer's entry in the what-if, and the changes so far."""
-    known = case.newcomer in satellites.catalogue()
+    known = setup.newcomer in satellites.catalogue()
     hint = "Changes go to this tab's what-if, and from there into the exported profile."
-    changes = describe_changes(case.profile, case.baseline)
+    changes = describe_changes(setup.profile, setup.baseline)
     return join(
-        heading("Declare and activate" if case.kind == "amv" else "Activate", hint=hint),
-        _identity(ctx, case, known) if case.kind == "amv" else None,
-        tag("div", status_buttons(case), cls="onboarding-line"),
-        heading(f"Changes from {case.baseline.name}"),
+        heading("Declare and activate" if setup.kind == "amv" else "Activate", hint=hint),
+        _identity(ctx, setup, known) if setup.kind == "amv" else None,
+        tag("div", status_buttons(setup), cls="onboarding-line"),
+        heading(f"Changes from {setup.baseline.name}"),
         tag("ul", [tag("li", line) for line in changes], cls="onboarding-changes")
         if changes
         else tag("p", "None yet.", cls="hint"),
     )
 
 
-def _identity(ctx: DrawContext, case: Case, known: bool) -> Markup:
+def _identity(ctx: DrawContext, setup: StudySetup, known: bool) -> Markup:
     def key(setting: Any) -> str:
-        return setting.key.format(satellite=case.newcomer)
+        return setting.key.format(satellite=setup.newcomer)
 
     def choice(label: str, setting: Any, values: tuple[str, ...], usual: str) -> Markup:
         offered = {None: f"{usual} (default)"} | {value: value for value in values}
-        return select(label, key(setting), offered, case.profile[key(setting)])
+        return select(label, key(setting), offered, setup.profile[key(setting)])
 
-    undeclared = fleet.member(case.profile.set({key(fleet.ORBIT): None}), case.newcomer)
-    entry = satellites.lookup(case.newcomer)
-    position = satellites.longitude(case.newcomer, cycle_time(ctx.entry.key.cycle))
-    name, longitude = (case.profile[key(setting)] for setting in (fleet.NAME, fleet.LONGITUDE))
+    undeclared = fleet.member(setup.profile.set({key(fleet.ORBIT): None}), setup.newcomer)
+    entry = satellites.lookup(setup.newcomer)
+    position = satellites.longitude(setup.newcomer, cycle_time(ctx.entry.key.cycle))
+    name, longitude = (setup.profile[key(setting)] for setting in (fleet.NAME, fleet.LONGITUDE))
     where = "not known" if position is None else f"{position:g}"
-    unheard = f"Satellite {case.newcomer} is not in the catalogue: say what it is."
+    unheard = f"Satellite {setup.newcomer} is not in the catalogue: say what it is."
     return join(
         None if known or name else tag("p", unheard, cls="warning"),
         tag(
             "div",
-            text_box("WMO id", "newcomer", case.newcomer, title="Any id, with or without data"),
+            text_box("WMO id", "newcomer", setup.newcomer, title="Any id, with or without data"),
             text_box("Name", key(fleet.NAME), name, placeholder=entry.name if known else None),
             choice("Orbit", fleet.ORBIT, satellites.ORBITS, undeclared.orbit),
             choice("Rules of", fleet.FAMILY, satellites.FAMILIES, entry.family),
             text_box("Longitude (°E)", key(fleet.LONGITUDE), longitude, placeholder=where)
-            if fleet.geostationary(fleet.member(case.profile, case.newcomer))
+            if fleet.geostationary(fleet.member(setup.profile, setup.newcomer))
             else None,
             cls="onboarding-form",
         ),
     )
 
 
-def reach_boxes(case: Case) -> Markup:
+def pair_limit_boxes(setup: StudySetup) -> Markup:
     """The limits of a collocation."""
     return controls(
         tag("b", "Pair winds within"),
-        text_box("distance (km)", "within_km", case.reach.km, 4),
-        text_box("pressure (hPa)", "within_hpa", case.reach.hpa, 4),
-        text_box("time (min)", "within_minutes", case.reach.minutes, 4),
+        text_box("distance (km)", "within_km", setup.limits.km, 4),
+        text_box("pressure (hPa)", "within_hpa", setup.limits.hpa, 4),
+        text_box("time (min)", "within_minutes", setup.limits.minutes, 4),
     )

@@ -8,7 +8,7 @@ from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Empty, View
 from dashboard.pages.onboarding.charts import Plot
 from dashboard.pages.onboarding.report import onboarding_report, profile_file
-from dashboard.pages.onboarding.study_request import StudyResult, forget_pooling, request_study
+from dashboard.pages.onboarding.study_request import StudyOnShow, forget_pooling, request_study
 from dashboard.pages.onboarding.wording import period
 from dashboard.plots.chart import Chart
 from dashboard.ui.components import Html
@@ -17,8 +17,8 @@ from dashboard.ui.displays import note
 from dashboard.ui.layout import column
 from dashboard.ui.updates import later
 from qccore.errors import SatqcError
-from qccore.onboarding.case import Case
 from qccore.onboarding.pooling import Study
+from qccore.onboarding.study_setup import StudySetup
 
 
 class StudyView(View):
@@ -35,7 +35,7 @@ class StudyView(View):
         """Make the view's components, and give them from top to bottom."""
         raise NotImplementedError
 
-    def show(self, ctx: DrawContext, study: Study, case: Case) -> None:
+    def show(self, ctx: DrawContext, study: Study, setup: StudySetup) -> None:
         """Fill the view's components."""
         raise NotImplementedError
 
@@ -52,13 +52,13 @@ class StudyView(View):
                 plot.show(chart, (tools or {}).get(n))
 
     def draw(self, ctx: DrawContext) -> None:
-        case, study, problems, wait = request_study(ctx, self.tab)
+        setup, study, problems, wait = request_study(ctx, self.tab)
         if self.needs_data and study.newcomer is None:
             remedy = wait or link("Choose one that has", {"newcomer": None}, "button")
-            raise Empty(f"{case.names[0]} has no data at {period(study.cycles)}.", remedy)
+            raise Empty(f"{setup.names[0]} has no data at {period(study.cycles)}.", remedy)
         self._notes.show(wait, [note(text, level="warning") for text in problems])
         self.is_pooling = wait is not None
-        self.show(ctx, study, case)
+        self.show(ctx, study, setup)
 
     def on_pool(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Start again a pooling that was cancelled or failed."""
@@ -68,17 +68,17 @@ class StudyView(View):
         """Download the what-if as a profile."""
         if not ctx.is_what_if:
             raise SatqcError("Nothing has changed yet: declare or activate the satellite first.")
-        case, study, *_ = self._finished(ctx)
-        self.tab.download(f"onboarding-{case.newcomer}.toml", profile_file(ctx, study, case))
+        setup, study, *_ = self._finished(ctx)
+        self.tab.download(f"onboarding-{setup.newcomer}.toml", profile_file(ctx, study, setup))
 
     def on_export_report(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Download the whole study as one HTML file."""
-        result = self._finished(ctx)
-        name = f"onboarding-{result.case.newcomer}-{ctx.cycle}.html"
-        self.tab.download(name, onboarding_report(ctx, result))
+        shown = self._finished(ctx)
+        name = f"onboarding-{shown.setup.newcomer}-{ctx.cycle}.html"
+        self.tab.download(name, onboarding_report(ctx, shown))
 
-    def _finished(self, ctx: DrawContext) -> StudyResult:
-        result = request_study(ctx, self.tab)
-        if result.wait:
+    def _finished(self, ctx: DrawContext) -> StudyOnShow:
+        shown = request_study(ctx, self.tab)
+        if shown.wait:
             raise SatqcError("The cycles are not pooled yet. Wait, or choose this cycle alone.")
-        return result
+        return shown

@@ -9,9 +9,9 @@ from dashboard.pages.onboarding.wording import NEWCOMER, REFERENCE, no_pairs, si
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Boxes, Dots, Limit, Line, Mark, Outline
-from qccore.onboarding.case import Case
 from qccore.onboarding.pooling import Study
 from qccore.onboarding.radiance_study import RadianceStudy
+from qccore.onboarding.study_setup import StudySetup
 from qccore.onboarding.sums import median_of
 from qccore.onboarding.volume import STEPS, THRESHOLDS
 from qccore.onboarding.wind_study import WindStudy
@@ -53,22 +53,22 @@ class Plot(NamedTuple):
             chart.show_nothing(self.title, self.hint, tools)
 
 
-def main_evidence(study: Study, case: Case) -> list[Plot]:
+def main_evidence(study: Study, setup: StudySetup) -> list[Plot]:
     """Up to three plots that have something to show."""
-    plots = [*departures(study, case, None), *distributions(study, case)]
+    plots = [*departures(study, setup, None), *distributions(study, setup)]
     if isinstance(study, WindStudy):
-        plots = [plots[0], plots[-2], volume(study, case)[0]]
+        plots = [plots[0], plots[-2], volume(study, setup)[0]]
     return [plot for plot in plots if plot.marks][:3]
 
 
-def distributions(study: Study, case: Case) -> list[Plot]:
+def distributions(study: Study, setup: StudySetup) -> list[Plot]:
     """The winds by height and by speed, or each channel's temperature and kept share."""
     if isinstance(study, RadianceStudy):
-        return _by_channel(study, case)[_OF_THE_KEPT:]
+        return _by_channel(study, setup)[_OF_THE_KEPT:]
     hint = "Solid: all received. Dashed: those that pass first thinning."
     heights, speeds = (
-        _shares(study, case, "heights", LAYERS),
-        _shares(study, case, "speeds", SPEEDS),
+        _shares(study, setup, "heights", LAYERS),
+        _shares(study, setup, "speeds", SPEEDS),
     )
     return [
         Plot("Heights", heights, hint, "% of received, in 50 hPa", _PRESSURE),
@@ -76,17 +76,17 @@ def distributions(study: Study, case: Case) -> list[Plot]:
     ]
 
 
-def departures(study: Study, case: Case, indicator: str | None) -> list[Plot]:
+def departures(study: Study, setup: StudySetup, indicator: str | None) -> list[Plot]:
     """Every plot against the background."""
     if isinstance(study, RadianceStudy):
-        return _by_channel(study, case)[:_OF_THE_KEPT]
+        return _by_channel(study, setup)[:_OF_THE_KEPT]
     plots = []
     for measure, label in (("rmsvd", "RMSVD"), ("speed_bias", "Speed bias")):
-        marks, hint = _against_background(study, case, measure)
+        marks, hint = _against_background(study, setup, measure)
         hint = f"Winds that pass first thinning. {hint}" if marks else hint
         marks = marks and [*marks, Limit(x=0)]
         plots.append(Plot(f"{label} by pressure", marks, hint, f"{label} (m/s)", _PRESSURE))
-    return [*plots, _best_fit(study, case), *by_indicator(study, case, indicator)]
+    return [*plots, _best_fit(study, setup), *by_indicator(study, setup, indicator)]
 
 
 def indicators_of(study: Study) -> list[str]:
@@ -97,15 +97,15 @@ def indicators_of(study: Study) -> list[str]:
     return sorted(study.newcomer.received.qualities, key=lambda name: (name not in theirs, name))
 
 
-def by_indicator(study: WindStudy, case: Case, indicator: str | None) -> list[Plot]:
+def by_indicator(study: WindStudy, setup: StudySetup, indicator: str | None) -> list[Plot]:
     """RMSVD against an indicator, which falls if it tells good winds from bad; and its values."""
     titles, x_label = ("Indicator against departure", "Indicator values"), f"{indicator} (%)"
     if indicator is None:
-        return [Plot(title, [], f"{case.names[0]} has no quality indicator.") for title in titles]
-    marks, hint = _against_background(study, case, "rmsvd", indicator)
+        return [Plot(title, [], f"{setup.names[0]} has no quality indicator.") for title in titles]
+    marks, hint = _against_background(study, setup, "rmsvd", indicator)
     shares = [
         Outline(QUALITIES, 100 * counts / counts.sum(), colour, name)
-        for name, colour, side in sides(study, case)
+        for name, colour, side in sides(study, setup)
         if (counts := side.received.qualities.get(indicator)) is not None
     ]
     return [
@@ -114,12 +114,12 @@ def by_indicator(study: WindStudy, case: Case, indicator: str | None) -> list[Pl
     ]
 
 
-def collocations(study: WindStudy, case: Case) -> list[Plot]:
+def collocations(study: WindStudy, setup: StudySetup) -> list[Plot]:
     """The pairs' differences in speed, and their differences by pressure."""
     titles = "Difference in speed", "Differences by pressure"
     every, passing = study.all_pairs, study.passing_pairs
     if not (every and passing and every.differences.any()):
-        return [Plot(title, [], no_pairs(study, case)) for title in titles]
+        return [Plot(title, [], no_pairs(study, setup)) for title in titles]
     bins, layers, zero = (DIFFERENCES[:-1], DIFFERENCES[1:], 0), every.by_layer, Limit(x=0)
     bars = [
         Boxes(*bins, every.differences, palette.REJECTED, "all pairs", open_ends=True),
@@ -129,7 +129,7 @@ def collocations(study: WindStudy, case: Case) -> list[Plot]:
         *_curve(layers.speed_bias, layers.count, palette.CATEGORIES[0], "speed bias"),
         *_curve(layers.rmsvd, layers.count, palette.CATEGORIES[7], "RMSVD"),
     ]
-    enough, x_label = f"layers with {_FEWEST_IN_BIN} pairs or more", " − ".join(case.names)
+    enough, x_label = f"layers with {_FEWEST_IN_BIN} pairs or more", " − ".join(setup.names)
     hint = f"All pairs, in {enough}." if curves else f"There are no {enough}."
     ends = "The end bars hold all that lies beyond."
     return [
@@ -138,11 +138,11 @@ def collocations(study: WindStudy, case: Case) -> list[Plot]:
     ]
 
 
-def volume(study: WindStudy, case: Case) -> list[Plot]:
+def volume(study: WindStudy, setup: StudySetup) -> list[Plot]:
     """The count that passes first thinning against the threshold, and its RMSVD."""
-    own, other, (name, theirs) = study.newcomer, study.reference, case.names
+    own, other, (name, theirs) = study.newcomer, study.reference, setup.names
     assert study.volume is not None and own is not None
-    now, each = case.profile[case.threshold_key], " a cycle" * (len(study.cycles) > 1)
+    now, each = setup.profile[setup.threshold_key], " a cycle" * (len(study.cycles) > 1)
 
     def marks(x: np.ndarray, y: np.ndarray, level: float | None) -> list[Mark]:
         level_line = [Line([0, 100], [level] * 2, REFERENCE, f"{theirs}, as it is")]
@@ -168,12 +168,12 @@ def volume(study: WindStudy, case: Case) -> list[Plot]:
     return [first, Plot(title, errors, hint, _THRESHOLD, "RMSVD (m/s)")]
 
 
-def _by_channel(study: RadianceStudy, case: Case) -> list[Plot]:
+def _by_channel(study: RadianceStudy, setup: StudySetup) -> list[Plot]:
     plots, kept = [], "Of the radiances that are kept if the satellite is active."
     for n, (label, (why_not, values_of)) in enumerate(_BY_CHANNEL.items()):
         marks: list[Mark] = [
             Dots(side.channels.index.values, values, colour, name, 8 if values.size < 50 else 4)
-            for name, colour, side in reversed(sides(study, case))
+            for name, colour, side in reversed(sides(study, setup))
             if np.isfinite(values := values_of(side)).any()
         ]
         hint = why_not if not marks else kept if n < _OF_THE_KEPT else "Of all received."
@@ -182,8 +182,8 @@ def _by_channel(study: RadianceStudy, case: Case) -> list[Plot]:
     return plots
 
 
-def _shares(study: WindStudy, case: Case, histogram: str, edges: np.ndarray) -> list[Mark]:
-    both, marks = sides(study, case), list[Mark]()
+def _shares(study: WindStudy, setup: StudySetup, histogram: str, edges: np.ndarray) -> list[Mark]:
+    both, marks = sides(study, setup), list[Mark]()
     filled = np.flatnonzero(sum(getattr(side.received, histogram) for *_, side in both))
     first, stop = (filled[0], filled[-1] + 1) if filled.size else (0, len(edges) - 1)
     for name, colour, side in both:
@@ -194,9 +194,9 @@ def _shares(study: WindStudy, case: Case, histogram: str, edges: np.ndarray) -> 
     return marks
 
 
-def _best_fit(study: WindStudy, case: Case) -> Plot:
+def _best_fit(study: WindStudy, setup: StudySetup) -> Plot:
     title, medians, marks = "Assigned against best-fit pressure", [], list[Mark]()
-    for name, colour, side in sides(study, case):
+    for name, colour, side in sides(study, setup):
         errors, layers = side.received.height_errors, side.received.height_error_by_layer
         if errors.any():
             marks += _curve(layers.mean, layers.number, colour, name)
@@ -208,14 +208,14 @@ def _best_fit(study: WindStudy, case: Case) -> Plot:
 
 
 def _against_background(
-    study: WindStudy, case: Case, measure: str, indicator: str | None = None
+    study: WindStudy, setup: StudySetup, measure: str, indicator: str | None = None
 ) -> tuple[list[Mark], str]:
     """For each satellite with the newcomer's kind of background, a curve by pressure or else by
     an indicator; and a hint."""
     kind, marks = study.newcomer.received.kind if study.newcomer else None, list[Mark]()
     if kind is None:
         return [], _NO_BACKGROUND
-    for name, colour, side in sides(study, case):
+    for name, colour, side in sides(study, setup):
         bins = side.received.by_quality.get(indicator, {}) if indicator else side.passing.by_layer
         if found := bins.get(kind):
             marks += _curve(getattr(found, measure), found.count, colour, name, not indicator)

@@ -11,8 +11,8 @@ from dashboard.plots.colouring import Categories, Mean
 from dashboard.plots.map import Map, Parameters
 from dashboard.plots.scales import Scale
 from qccore.observations import freeze
-from qccore.onboarding.case import Case
 from qccore.onboarding.pooling import Study
+from qccore.onboarding.study_setup import StudySetup
 from qccore.onboarding.sums import CELL_DEGREES, cell_centres
 from qccore.onboarding.wind_study import WindStudy
 from qccore.winds.columns import BACKGROUND_KINDS
@@ -25,17 +25,17 @@ Grid = tuple[str, np.ndarray, dict[str, str] | Scale]
 """A title, and for each cell a code with its colours (0 is empty), or a value with its scale."""
 
 
-def coverage(study: Study, case: Case, colour: str = "satellite") -> Grid:
+def coverage(study: Study, setup: StudySetup, colour: str = "satellite") -> Grid:
     """The cells that either satellite covers, or the newcomer's density or speed bias."""
     assert study.newcomer is not None
-    counts, (name, other) = study.newcomer.coverage, case.names
+    counts, (name, other) = study.newcomer.coverage, setup.names
     if colour == "bias" and isinstance(study, WindStudy) and study.bias:
         kind, (counts, sums) = max(study.bias.items(), key=lambda item: item[1][0].sum())
         label = f"speed bias (m/s), against {BACKGROUND_KINDS[kind]}"
         means = sums / np.where(counts > 0, counts, np.nan)
         return f"Coverage of {name}", means, Scale(-_BIAS_RANGE, _BIAS_RANGE, label)
     if colour == "density":
-        label = f"{'winds' if case.kind == 'amv' else 'views'} in a cell"
+        label = f"{'winds' if setup.kind == 'amv' else 'views'} in a cell"
         scale = Scale(1, max(float(counts.max()), 2), label, log=True)
         return f"Coverage of {name}", np.where(counts > 0, counts, np.nan), scale
     if study.reference is None:

@@ -13,10 +13,16 @@ from dashboard.ui.markup import join
 from qccore.cycles import cycle_label
 from qccore.observations import Entry
 from qccore.onboarding import pooling
-from qccore.onboarding.case import Case, census, likeliest_newcomer, nearest_reference, siblings
-from qccore.onboarding.collocation import Reach
+from qccore.onboarding.collocation import PairLimits
 from qccore.onboarding.radiance_study import study_radiances
 from qccore.onboarding.signs import damage
+from qccore.onboarding.study_setup import (
+    StudySetup,
+    likeliest_newcomer,
+    nearest_reference,
+    same_instrument,
+    wind_counts,
+)
 from qccore.onboarding.wind_study import study_winds
 from qccore.profile import Integer, Number, Text
 from qccore.satellites import MAX_ID
@@ -29,26 +35,26 @@ PARAMETERS = {
     "reference_data": Parameter(Text(200), cleared_by=("data",)),
     "reference": Parameter(Integer(0, MAX_ID), cleared_by=("data", "newcomer", "reference_data")),
     "cycles": Parameter(Integer(1, 10_000), 1),
-    "within_km": Parameter(Number(1, 500), Reach().km),
-    "within_hpa": Parameter(Number(1, 200), Reach().hpa),
-    "within_minutes": Parameter(Number(1, 360), Reach().minutes),
+    "within_km": Parameter(Number(1, 500), PairLimits().km),
+    "within_hpa": Parameter(Number(1, 200), PairLimits().hpa),
+    "within_minutes": Parameter(Number(1, 360), PairLimits().minutes),
 }
 _TASK = "onboarding "
 
 
-class Question(NamedTuple):
-    """The case, and where the reference's data are."""
+class StudyRequest(NamedTuple):
+    """The setup, and where the reference's data are."""
 
-    case: Case
+    setup: StudySetup
     series: str | None
     source: Entry | None
     """That series' dataset in the cycle on show."""
 
 
-class StudyResult(NamedTuple):
+class StudyOnShow(NamedTuple):
     """A study to show. Until a range is pooled it is of one cycle, and `wait` says why."""
 
-    case: Case
+    setup: StudySetup
     study: pooling.Study
     problems: list[str]
     wait: Markup | None = None
@@ -63,7 +69,7 @@ def wind_sources(ctx: DrawContext) -> dict[str, Entry]:
 
 
 @once
-def question(ctx: DrawContext) -> Question:
+def requested(ctx: DrawContext) -> StudyRequest:
     """What the URL asks, with the likeliest newcomer and reference where it does not say."""
     key = ctx.entry.key
     newcomer = key.satellite if key.kind == "radiance" else ctx["newcomer"]
@@ -71,14 +77,14 @@ def question(ctx: DrawContext) -> Question:
         newcomer = likeliest_newcomer(ctx.observations, ctx.baseline)
     if newcomer is None or newcomer < 0:
         raise Empty("This dataset has no observation that names its satellite.")
-    reach = Reach(ctx["within_km"], ctx["within_hpa"], ctx["within_minutes"])
+    limits = PairLimits(ctx["within_km"], ctx["within_hpa"], ctx["within_minutes"])
     reference = None if ctx["reference"] == newcomer else ctx["reference"]
-    case = Case(key.kind, newcomer, reference, ctx.profile, ctx.baseline, reach)
+    setup = StudySetup(key.kind, newcomer, reference, ctx.profile, ctx.baseline, limits)
     if key.kind == "radiance":
         own = {e.key.cycle for e in ctx.entries if e.key.series == key.series}
         found = [
             entry
-            for entry in siblings(key, ctx.entries)
+            for entry in same_instrument(key, ctx.entries)
             if (entry.key.cycle in own if reference is None else entry.key.satellite == reference)
         ]
         source = next(iter(found), None)
@@ -86,31 +92,31 @@ def question(ctx: DrawContext) -> Question:
     else:
         source = _wind_source(ctx, newcomer)
         if reference is None:
-            reference = nearest_reference(ctx.observations, ctx.open(source), case)
-    return Question(
-        case._replace(reference=reference),
+            reference = nearest_reference(ctx.observations, ctx.open(source), setup)
+    return StudyRequest(
+        setup._replace(reference=reference),
         source.key.series if source else None,
         source if source and source.key.cycle == key.cycle else None,
     )
 
 
-def range_of(ctx: DrawContext, count: int) -> list[pooling.Step]:
+def range_of(ctx: DrawContext, count: int) -> list[pooling.CycleEntries]:
     """The datasets of up to `count` cycles, ending with the one on show."""
     key = ctx.entry.key
-    return pooling.steps(ctx.entries, key.series, question(ctx).series, key.cycle, count)
+    return pooling.cycle_entries(ctx.entries, key.series, requested(ctx).series, key.cycle, count)
 
 
-def request_study(ctx: DrawContext, tab: "Tab") -> StudyResult:
+def request_study(ctx: DrawContext, tab: "Tab") -> StudyOnShow:
     """The study. Where the URL asks for a range of cycles, this starts the pooling."""
-    case, steps = question(ctx).case, range_of(ctx, ctx["cycles"])
+    setup, steps = requested(ctx).setup, range_of(ctx, ctx["cycles"])
     # No study depends on the newcomer's status, so activating it repeats none.
-    studied = case._replace(profile=case.with_active(case.newcomer))
+    studied = setup._replace(profile=setup.with_active(setup.newcomer))
     stamps = [(e.key, e.revision) for step in steps for e in step if e]
     key = studied, studied.profile.file_stamps()
     name = f"{_TASK}{hash((key, *stamps))}" if len(steps) > 1 else None
     forget_pooling(tab, but=name)
     if name is None:
-        return StudyResult(case, _one_cycle(ctx, studied, key), [])
+        return StudyOnShow(setup, _one_cycle(ctx, studied, key), [])
     if name not in tab.tasks:
         held = ctx.workspace.library.held
         tab.start(name, lambda progress: pooling.pool(steps, studied, progress, held))
@@ -120,11 +126,11 @@ def request_study(ctx: DrawContext, tab: "Tab") -> StudyResult:
         wait = note(task.progress_bar(), meanwhile)
     elif task.result:
         study, problems = task.result
-        return StudyResult(case, _with_damage(ctx, study, [own for own, _ in steps]), problems)
+        return StudyOnShow(setup, _with_damage(ctx, study, [own for own, _ in steps]), problems)
     else:
         why = task.error or "The pooling was cancelled."
         wait = note(join(f"{why} {meanwhile} ", button("Pool again", "pool")), level="warning")
-    return StudyResult(case, _one_cycle(ctx, studied, key), [], wait)
+    return StudyOnShow(setup, _one_cycle(ctx, studied, key), [], wait)
 
 
 def forget_pooling(tab: "Tab", but: str | None = None) -> None:
@@ -137,22 +143,22 @@ def _wind_source(ctx: DrawContext, newcomer: int) -> Entry:
     sources = wind_sources(ctx)
     if ctx["reference_data"] in sources:
         return sources[ctx["reference_data"]]
-    if set(census(ctx.observations)) - {newcomer}:
+    if set(wind_counts(ctx.observations)) - {newcomer}:
         return ctx.entry
     beside = [e for e in sources.values() if e.key.cycle == ctx.cycle and e is not ctx.entry]
     return max(beside, key=lambda entry: entry.count or 0, default=ctx.entry)
 
 
-def _one_cycle(ctx: DrawContext, case: Case, key: Hashable) -> pooling.Study:
-    source = question(ctx).source
+def _one_cycle(ctx: DrawContext, setup: StudySetup, key: Hashable) -> pooling.Study:
+    source = requested(ctx).source
 
     def study() -> pooling.Study:
         own = ctx.observations
         others = None if source is None else own if source is ctx.entry else ctx.open(source)
-        ctx.progress(0, 0, f"Studying {case.names[0]}")
-        if case.kind == "amv":
-            return study_winds(own, others, case)
-        return study_radiances(own, others, case, ctx.run)
+        ctx.progress(0, 0, f"Studying {setup.names[0]}")
+        if setup.kind == "amv":
+            return study_winds(own, others, setup)
+        return study_radiances(own, others, setup, ctx.run)
 
     found = ctx.cached("onboarding", (key, source and (source.key, source.revision)), study)
     return _with_damage(ctx, found, [ctx.entry])

@@ -10,9 +10,9 @@ from dashboard.pages.onboarding.wording import no_reference, period, volume_advi
 from dashboard.ui.controls import controls, link, text_box
 from dashboard.ui.displays import note, number, tile, tiles
 from dashboard.ui.markup import join, tag
-from qccore.onboarding.answer import answer
-from qccore.onboarding.case import Case
+from qccore.onboarding.assessment import assess
 from qccore.onboarding.pooling import Study
+from qccore.onboarding.study_setup import StudySetup
 from qccore.onboarding.wind_study import WindStudy
 
 _VIEWS = {
@@ -24,64 +24,66 @@ _VIEWS = {
 }
 
 
-def findings(study: Study, case: Case, *remarks: Any) -> Markup:
+def findings(study: Study, setup: StudySetup, *remarks: Any) -> Markup:
     """The answer, with each finding leading to its evidence."""
-    found = answer(study, case)
+    found = assess(study, setup)
     lines = [
         (level_mark(f.level), link(f.topic, {"view": _VIEWS[f.topic]}), tag("span", f.text))
         for f in found.findings
     ]
-    alone = lines and case.reference is not None and not study.reference
+    alone = lines and setup.reference is not None and not study.reference
     return join(
         tag("p", found.headline, cls=f"onboarding-answer is-{found.level}", data_figure="answer"),
         remarks,
-        tag("p", no_reference(case), cls="warning") if alone else None,
+        tag("p", no_reference(setup), cls="warning") if alone else None,
         tag("div", lines, cls="onboarding-findings"),
     )
 
 
-def basis(ctx: DrawContext, study: Study, case: Case) -> Markup:
+def basis(ctx: DrawContext, study: Study, setup: StudySetup) -> Markup:
     """What the answer rests on."""
-    beside = f"Beside {case.names[1]}; " if study.reference else ""
+    beside = f"Beside {setup.names[1]}; " if study.reference else ""
     sample = len(study.cycles) == 1 and "One cycle is a small sample. "
-    shown = study.newcomer and link("See its observations", _observations(ctx, case))
+    shown = study.newcomer and link("See its observations", _observations(ctx, setup))
     return tag("p", f"{beside}{period(study.cycles)}. ", sample, shown, cls="hint")
 
 
-def matching(study: WindStudy, case: Case, is_pooling: bool) -> Markup:
+def matching(study: WindStudy, setup: StudySetup, is_pooling: bool) -> Markup:
     """The two volumes, the threshold that matches them, and the button that applies it."""
     own, other, match = study.newcomer, study.reference, study.match
     assert own is not None
     each = " a cycle" if len(study.cycles) > 1 else ""
-    threshold = case.profile[case.threshold_key]
+    threshold = setup.profile[setup.threshold_key]
 
     def count(label: str, value: float, name: str) -> Markup:
         return tile(label, number(round(value)), f"winds{each}", name=name)
 
     numbers = tiles(
-        count(f"{case.names[0]} passes now", own.passing.number / own.cycles, "passing"),
-        other and count(f"{case.names[1]} passes", other.passing.number / other.cycles, "target"),
+        count(f"{setup.names[0]} passes now", own.passing.number / own.cycles, "passing"),
+        other and count(f"{setup.names[1]} passes", other.passing.number / other.cycles, "target"),
         match and tile("Closest threshold", f"{match.threshold:g}", "%", name="threshold"),
         match and count("At that threshold", match.passing, "matched"),
     )
     apply = match and link(
         "Match the volume",
-        {case.threshold_key: match.threshold},
+        {setup.threshold_key: match.threshold},
         "button primary",
         disabled=threshold == match.threshold or is_pooling,
     )
-    box = text_box("Quality threshold (%)", case.threshold_key, threshold, 7, placeholder="not set")
-    advice = tag("span", volume_advice(study, case))
+    box = text_box(
+        "Quality threshold (%)", setup.threshold_key, threshold, 7, placeholder="not set"
+    )
+    advice = tag("span", volume_advice(study, setup))
     return join(numbers, tag("div", note(controls(apply, box, advice)), cls="onboarding-match"))
 
 
-def effect(ctx: DrawContext, study: Study, case: Case) -> Markup:
+def effect(ctx: DrawContext, study: Study, setup: StudySetup) -> Markup:
     """What activation adds and displaces."""
-    own, behind = study.newcomer, _observations(ctx, case)
+    own, behind = study.newcomer, _observations(ctx, setup)
     assert own is not None
-    reason = "kept" if case.status(case.newcomer) == "active" else "monitored"
+    reason = "kept" if setup.status(setup.newcomer) == "active" else "monitored"
     received = tile("Received", number(sum(own.reasons.values())), changes=behind, name="received")
-    narrowed = behind | {"reason": reason} if case.kind == "amv" else behind
+    narrowed = behind | {"reason": reason} if setup.kind == "amv" else behind
     added = tile("Added", number(own.reasons["kept"]), changes=narrowed, name="added")
     if not isinstance(study, WindStudy) or study.activation is None:
         return tiles(received, added, tile("Displaced", 0, "radiances are not thinned here"))
@@ -106,8 +108,8 @@ def effect(ctx: DrawContext, study: Study, case: Case) -> Markup:
     )
 
 
-def _observations(ctx: DrawContext, case: Case) -> dict[str, Any]:
+def _observations(ctx: DrawContext, setup: StudySetup) -> dict[str, Any]:
     """The changes that lead to the newcomer's observations and its own thresholds."""
-    if case.kind == "amv":
-        return {"page": "winds", "satellite": case.newcomer, "scope": case.newcomer}
+    if setup.kind == "amv":
+        return {"page": "winds", "satellite": setup.newcomer, "scope": setup.newcomer}
     return {"page": "radiances", "data": ctx.entry.key.series}

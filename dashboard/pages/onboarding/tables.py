@@ -13,10 +13,10 @@ from dashboard.ui.displays import Cell, heading, table
 from dashboard.ui.markup import join, tag
 from qccore.cycles import cycle_label
 from qccore.loading.inventory import Inventory, describe
-from qccore.onboarding.case import Case, winds_of
 from qccore.onboarding.pooling import Study
 from qccore.onboarding.radiance_study import RadianceStudy, outliers
 from qccore.onboarding.signs import CLEAR, FOUND, worst
+from qccore.onboarding.study_setup import StudySetup, winds_of
 from qccore.onboarding.wind_signs import INDICATORS
 from qccore.onboarding.wind_study import WindStudy
 from qccore.winds.columns import BACKGROUND_KINDS, COLUMNS
@@ -34,9 +34,9 @@ def level_mark(level: str, text: str = "") -> Markup:
     return tag("span", content, cls=f"onboarding-mark is-{level}", title=level)
 
 
-def signs(study: Study, case: Case) -> Markup:
+def signs(study: Study, setup: StudySetup) -> Markup:
     """Each sign of wrong decoding with its evidence, and the winds' quality indicators."""
-    levels, both = {FOUND: "fault", CLEAR: "good"}, sides(study, case)
+    levels, both = {FOUND: "fault", CLEAR: "good"}, sides(study, setup)
     rows: list[Any] = [
         (name, Cell(state, level_mark(levels.get(state, "unknown"), state)), evidence)
         for name, state, evidence, _ in worst(study.signs)
@@ -53,17 +53,17 @@ def signs(study: Study, case: Case) -> Markup:
     return join(found, table("Quality indicators", header, rows, hint=hint))
 
 
-def fields(ctx: DrawContext, case: Case) -> Markup:
+def fields(ctx: DrawContext, setup: StudySetup) -> Markup:
     """The newcomer's variables in the cycle on show."""
 
     def inventory() -> Inventory | None:
         own = ctx.observations
-        if case.kind == "amv":
-            own = own.isel(obs=np.flatnonzero(winds_of(own, case.newcomer)))
+        if setup.kind == "amv":
+            own = own.isel(obs=np.flatnonzero(winds_of(own, setup.newcomer)))
         return describe(own) if own.sizes.get("obs", 1) else None
 
     cycle, rows = cycle_label(ctx.entry.key.cycle), []
-    if not (found := ctx.cached("onboarding fields", case.newcomer, inventory, keep=16)):
+    if not (found := ctx.cached("onboarding fields", setup.newcomer, inventory, keep=16)):
         return heading("Fields", hint=f"It has no data at {cycle}.")
     for field in found.fields:
         ends = (e if e is None or e % 1 else int(e) for e in (field.minimum, field.maximum))
@@ -76,25 +76,25 @@ def fields(ctx: DrawContext, case: Case) -> Markup:
     return table("Fields", header, rows, hint=f"The cycle of {cycle}{span}.")
 
 
-def side_by_side(study: Study, case: Case) -> Markup:
+def side_by_side(study: Study, setup: StudySetup) -> Markup:
     """The NWP SAF's statistics of both satellites, or their O-P over all channels."""
     rows, header = [], ["satellite", "winds", "count", *_FIT, "against"]
     if isinstance(study, WindStudy):
         for part, winds in (("received", "received"), ("passing", "pass first thinning")):
-            for name, _, side in sides(study, case):
+            for name, _, side in sides(study, setup):
                 found = getattr(side, part)
                 against = "no background" if found.kind is None else BACKGROUND_KINDS[found.kind]
                 rows.append([name, winds, found.number, *_fit(found.statistics), against])
     else:
         header[1:] = "channels", "received", "kept if active", "mean O-P (K)", "spread (K)"
-        for name, _, side in sides(study, case):
+        for name, _, side in sides(study, setup):
             departure, counts = side.of("departure").pooled(), side.channels
             totals = len(counts), int(counts["received"].sum()), int(counts["kept"].sum())
             rows.append([name, *totals, float(departure.mean), float(departure.spread)])
     return table("Side by side", header, rows)
 
 
-def channels(study: RadianceStudy, case: Case, most: int = 200) -> Markup:
+def channels(study: RadianceStudy, setup: StudySetup, most: int = 200) -> Markup:
     """Every channel's statistics, those that stand out first."""
     assert study.newcomer is not None
     numbers, remarks = study.newcomer.channels.index, {}
@@ -107,7 +107,7 @@ def channels(study: RadianceStudy, case: Case, most: int = 200) -> Markup:
         remarks = dict.fromkeys(found.biased.tolist(), "bias")
         remarks |= {n: "bias, spread" if n in remarks else "spread" for n in found.noisy.tolist()}
         columns["stands out in"] = [remarks.get(n, "") for n in numbers]
-    for name, _, side in sides(study, case):
+    for name, _, side in sides(study, setup):
         counts = side.channels.reindex(numbers, fill_value=0)
         columns |= {f"{name} {what}": counts[what].astype(int) for what in ("received", "kept")}
         departure = side.of("departure", numbers)
@@ -117,21 +117,21 @@ def channels(study: RadianceStudy, case: Case, most: int = 200) -> Markup:
     return table("Channels", list(columns), rows, hint=hint, most=most)
 
 
-def collocations(study: WindStudy, case: Case) -> Markup:
+def collocations(study: WindStudy, setup: StudySetup) -> Markup:
     """The differences of the pairs."""
     title, rows = "Collocated winds", []
     if not (study.all_pairs and study.passing_pairs):
-        return heading(title, hint=no_pairs(study, case))
+        return heading(title, hint=no_pairs(study, setup))
     for name, found in ("all", study.all_pairs), ("both pass first thinning", study.passing_pairs):
         whole = found.by_layer.pooled()
         rows.append([name, int(whole.count[0]), *_fit(whole), whole.background_speed[0]])
-    hint = f"{' minus '.join(case.names)}, within {case.reach}."
+    hint = f"{' minus '.join(setup.names)}, within {setup.limits}."
     return table(title, ("pairs", "count", *_FIT, "reference's speed (m/s)"), rows, hint=hint)
 
 
-def activation(study: Study, case: Case) -> Markup:
+def activation(study: Study, setup: StudySetup) -> Markup:
     """What the chain does with each satellite if it is active, under whose winds that changes."""
-    both, rows = sides(study, case), []
+    both, rows = sides(study, setup), []
     header = ["reason", *(text for name, *_ in both for text in (name, f"{name} (%)"))]
     totals = [sum(side.reasons.values()) or 1 for *_, side in both]
     for reason in both[0][2].reasons:
@@ -139,17 +139,17 @@ def activation(study: Study, case: Case) -> Markup:
         if any(counts) or reason == "kept":
             shares = zip(counts, totals, strict=True)
             rows.append([reason, *(cell for n, total in shares for cell in (n, 100 * n / total))])
-    kept = isinstance(study, WindStudy) and _kept_winds(study, case)
+    kept = isinstance(study, WindStudy) and _kept_winds(study, setup)
     return join(kept, table("By reason, if active", header, rows))
 
 
-def _kept_winds(study: WindStudy, case: Case) -> Markup:
-    effect, other = study.activation, case.reference
+def _kept_winds(study: WindStudy, setup: StudySetup) -> Markup:
+    effect, other = study.activation, setup.reference
     assert effect is not None
     changed = [
-        (case.name(satellite), found)
+        (setup.name(satellite), found)
         for satellite, found in effect.by_satellite.items()
-        if satellite == case.newcomer or found.gained.number or found.lost.number
+        if satellite == setup.newcomer or found.gained.number or found.lost.number
     ]
     changed.sort(key=lambda item: -item[1].gained.number - item[1].lost.number)
     alike = len(effect.backgrounds) == 1
@@ -158,9 +158,9 @@ def _kept_winds(study: WindStudy, case: Case) -> Markup:
         for name, found in (*changed, ("all satellites", effect.whole))
     ]
     header = ("satellite", "without", "with", "gained", "lost", "RMSVD gained", "RMSVD lost")
-    hint = f"Without {case.names[0]}, and with it"
-    if other is not None and case.status(other) != case.status(other, True):
-        hint += f" while {case.names[1]} is {case.status(other)}"
+    hint = f"Without {setup.names[0]}, and with it"
+    if other is not None and setup.status(other) != setup.status(other, True):
+        hint += f" while {setup.names[1]} is {setup.status(other)}"
     if alike:
         hint += f". RMSVD in m/s, against {min(effect.backgrounds)}."
     else:

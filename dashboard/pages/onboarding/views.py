@@ -11,8 +11,8 @@ from dashboard.ui.components import Html
 from dashboard.ui.controls import controls, link, segmented
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import tag
-from qccore.onboarding.case import Case
 from qccore.onboarding.pooling import Study
+from qccore.onboarding.study_setup import StudySetup
 from qccore.onboarding.wind_signs import INDICATORS
 from qccore.onboarding.wind_study import WindStudy
 from qccore.profile import Choice
@@ -36,11 +36,11 @@ class SummaryView(StudyView):
         top = row(card(self._top, self._table, gap="10px"), side)
         return [top, row(*self.make_charts(3, "max(205px, 100vh - 690px)"))]
 
-    def show(self, ctx: DrawContext, study: Study, case: Case) -> None:
-        self._top.show(summary.findings(study, case, summary.basis(ctx, study, case)))
-        self._declaration.show(actions.declaration(ctx, case))
-        self._table.show(study.newcomer and tables.side_by_side(study, case))
-        self.show_plots(charts.main_evidence(study, case) if study.newcomer else [])
+    def show(self, ctx: DrawContext, study: Study, setup: StudySetup) -> None:
+        self._top.show(summary.findings(study, setup, summary.basis(ctx, study, setup)))
+        self._declaration.show(actions.declaration(ctx, setup))
+        self._table.show(study.newcomer and tables.side_by_side(study, setup))
+        self.show_plots(charts.main_evidence(study, setup) if study.newcomer else [])
 
 
 class InventoryView(StudyView):
@@ -51,9 +51,9 @@ class InventoryView(StudyView):
     def parts(self) -> list[Any]:
         return [row(card(self._top), card(self._table, width="42%", flex="none"))]
 
-    def show(self, ctx: DrawContext, study: Study, case: Case) -> None:
-        self._top.show(tables.signs(study, case))
-        self._table.show(tables.fields(ctx, case))
+    def show(self, ctx: DrawContext, study: Study, setup: StudySetup) -> None:
+        self._top.show(tables.signs(study, setup))
+        self._table.show(tables.fields(ctx, setup))
 
 
 class CoverageView(StudyView):
@@ -68,13 +68,13 @@ class CoverageView(StudyView):
             row(self._map.layout, column(*beside, width="clamp(380px, 33vw, 640px)", flex="none"))
         ]
 
-    def show(self, ctx: DrawContext, study: Study, case: Case) -> None:
+    def show(self, ctx: DrawContext, study: Study, setup: StudySetup) -> None:
         has_bias = isinstance(study, WindStudy) and study.bias
         offered = {key: text for key, text in _COLOURS.items() if has_bias or key != "bias"}
         colour = ctx["colour"] if ctx["colour"] in offered else "satellite"
         tools = segmented("colour", offered, colour)
-        maps.show(self._map, ctx, maps.coverage(study, case, colour), tools)
-        self.show_plots(charts.distributions(study, case))
+        maps.show(self._map, ctx, maps.coverage(study, setup, colour), tools)
+        self.show_plots(charts.distributions(study, setup))
 
 
 class DeparturesView(StudyView):
@@ -86,15 +86,15 @@ class DeparturesView(StudyView):
         places = self.make_charts(5, "max(205px, 50vh - 270px)")
         return [row(*places[:3]), row(*places[3:]), card(self._table)]
 
-    def show(self, ctx: DrawContext, study: Study, case: Case) -> None:
+    def show(self, ctx: DrawContext, study: Study, setup: StudySetup) -> None:
         found = charts.indicators_of(study)
         chosen = ctx["indicator"] if ctx["indicator"] in found else next(iter(found), None)
         tools = len(found) > 1 and segmented("indicator", {n: n for n in sorted(found)}, chosen)
-        self.show_plots(charts.departures(study, case, chosen), {3: tools})
+        self.show_plots(charts.departures(study, setup, chosen), {3: tools})
         if isinstance(study, WindStudy):
-            self._table.show(tables.side_by_side(study, case))
+            self._table.show(tables.side_by_side(study, setup))
         else:
-            self._table.show(tables.channels(study, case))
+            self._table.show(tables.channels(study, setup))
 
 
 class CollocationsView(StudyView):
@@ -106,11 +106,11 @@ class CollocationsView(StudyView):
         below = row(*self.make_charts(2, "max(260px, 100vh - 430px)"))
         return [card(self._top, self._table, gap="6px"), below]
 
-    def show(self, ctx: DrawContext, study: Study, case: Case) -> None:
+    def show(self, ctx: DrawContext, study: Study, setup: StudySetup) -> None:
         study = _of_winds(study, "Collocation")
-        self._top.show(actions.reach_boxes(case))
-        self._table.show(tables.collocations(study, case))
-        self.show_plots(charts.collocations(study, case))
+        self._top.show(actions.pair_limit_boxes(setup))
+        self._table.show(tables.collocations(study, setup))
+        self.show_plots(charts.collocations(study, setup))
 
 
 class VolumeView(StudyView):
@@ -121,10 +121,10 @@ class VolumeView(StudyView):
     def parts(self) -> list[Any]:
         return [self._top, row(*self.make_charts(2, "max(260px, 100vh - 390px)"))]
 
-    def show(self, ctx: DrawContext, study: Study, case: Case) -> None:
+    def show(self, ctx: DrawContext, study: Study, setup: StudySetup) -> None:
         study = _of_winds(study, "Matching the volume")
-        self._top.show(summary.matching(study, case, self.is_pooling))
-        self.show_plots(charts.volume(study, case))
+        self._top.show(summary.matching(study, setup, self.is_pooling))
+        self.show_plots(charts.volume(study, setup))
 
 
 class ActivationView(StudyView):
@@ -137,11 +137,13 @@ class ActivationView(StudyView):
         side = card(self._table, width="clamp(520px, 41vw, 760px)", flex="none")
         return [self._top, row(self._map.layout, side)]
 
-    def show(self, ctx: DrawContext, study: Study, case: Case) -> None:
-        self._top.show(summary.effect(ctx, study, case))
+    def show(self, ctx: DrawContext, study: Study, setup: StudySetup) -> None:
+        self._top.show(summary.effect(ctx, study, setup))
         maps.show(self._map, ctx, maps.changed_cells(study))
-        choices = controls(actions.status_buttons(case), actions.retirement(case))
-        self._table.show(tag("div", choices, cls="onboarding-line"), tables.activation(study, case))
+        choices = controls(actions.status_buttons(setup), actions.retirement(setup))
+        self._table.show(
+            tag("div", choices, cls="onboarding-line"), tables.activation(study, setup)
+        )
 
 
 def _of_winds(study: Study, what: str) -> WindStudy:

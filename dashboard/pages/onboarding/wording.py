@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from qccore.cycles import cycle_label
-from qccore.onboarding.case import Case
 from qccore.onboarding.pooling import Study
+from qccore.onboarding.study_setup import StudySetup
 from qccore.onboarding.wind_study import WindStudy
 
 NEWCOMER, REFERENCE = "#aa4499", "#56b4e9"
 
 
-def sides(study: Study, case: Case) -> list[tuple[str, str, Any]]:
+def sides(study: Study, setup: StudySetup) -> list[tuple[str, str, Any]]:
     """The name, colour and side of the newcomer and of the reference, if they have data."""
-    both = zip(case.names, (NEWCOMER, REFERENCE), (study.newcomer, study.reference), strict=True)
+    both = zip(setup.names, (NEWCOMER, REFERENCE), (study.newcomer, study.reference), strict=True)
     return [(name, colour, side) for name, colour, side in both if side is not None]
 
 
@@ -23,27 +23,27 @@ def period(cycles: Sequence[str]) -> str:
     return last if len(cycles) == 1 else f"{len(cycles)} cycles from {first} to {last}"
 
 
-def no_reference(case: Case) -> str:
+def no_reference(setup: StudySetup) -> str:
     """Why there is nothing to compare with."""
-    if case.reference is not None:
-        return f"{case.names[1]} has no data here. Pool more cycles, or choose another reference."
-    what = "winds of" if case.kind == "amv" else "data of this instrument on"
+    if setup.reference is not None:
+        return f"{setup.names[1]} has no data here. Pool more cycles, or choose another reference."
+    what = "winds of" if setup.kind == "amv" else "data of this instrument on"
     return f"There is no reference: no {what} another satellite are loaded for its cycles."
 
 
-def no_pairs(study: WindStudy, case: Case) -> str:
+def no_pairs(study: WindStudy, setup: StudySetup) -> str:
     """Why no winds are collocated."""
     if study.reference is None:
-        return no_reference(case)
-    return f"No winds of {' and '.join(case.names)} lie within {case.reach} of each other."
+        return no_reference(setup)
+    return f"No winds of {' and '.join(setup.names)} lie within {setup.limits} of each other."
 
 
-def volume_advice(study: WindStudy, case: Case) -> str:
+def volume_advice(study: WindStudy, setup: StudySetup) -> str:
     """What matching the volume gives, or why it cannot be done."""
     assert study.volume is not None and study.newcomer is not None
-    match, (own, other) = study.match, case.names
+    match, (own, other) = study.match, setup.names
     if study.reference is None:
-        return no_reference(case)
+        return no_reference(setup)
     if not study.reference.passing.number:
         return f"No wind of {other} passes first thinning, so there is no volume to match."
     if match is None:

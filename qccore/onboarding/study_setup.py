@@ -9,13 +9,13 @@ import xarray as xr
 from qccore import satellites
 from qccore.cycles import cycle_time
 from qccore.observations import DatasetKey, Entry
-from qccore.onboarding.collocation import Reach
+from qccore.onboarding.collocation import PairLimits
 from qccore.profile import Profile
 from qccore.winds import satellites as fleet
 from qccore.winds.columns import derived
 
 
-class Case(NamedTuple):
+class StudySetup(NamedTuple):
     """What a study is of. Satellites are WMO ids."""
 
     kind: str
@@ -23,7 +23,7 @@ class Case(NamedTuple):
     reference: int | None
     profile: Profile
     baseline: Profile
-    reach: Reach = Reach()
+    limits: PairLimits = PairLimits()
 
     def name(self, satellite: int | None) -> str:
         """A satellite's name, as the profile declares it."""
@@ -58,7 +58,7 @@ class Case(NamedTuple):
         return f"amv.satellites.{self.newcomer}.quality.threshold"
 
 
-def census(winds: xr.Dataset) -> dict[int, int]:
+def wind_counts(winds: xr.Dataset) -> dict[int, int]:
     """How many winds each satellite has."""
     columns = derived(winds)
 
@@ -66,7 +66,7 @@ def census(winds: xr.Dataset) -> dict[int, int]:
         counts = np.bincount(columns.satellite_index).tolist()
         return {s: n for s, n in zip(columns.satellites.tolist(), counts, strict=True) if s >= 0}
 
-    return columns.memo.get("onboarding.census", None, count)
+    return columns.memo.get("onboarding.wind_counts", None, count)
 
 
 def winds_of(winds: xr.Dataset, satellite: int) -> np.ndarray:
@@ -78,7 +78,7 @@ def winds_of(winds: xr.Dataset, satellite: int) -> np.ndarray:
 
 def likeliest_newcomer(winds: xr.Dataset, baseline: Profile) -> int | None:
     """The satellite not in use that has most winds; if all are in use, the latest to arrive."""
-    counts = census(winds)
+    counts = wind_counts(winds)
 
     def rank(satellite: int) -> tuple[int, int, int]:
         status = fleet.member(baseline, satellite).status
@@ -90,27 +90,27 @@ def likeliest_newcomer(winds: xr.Dataset, baseline: Profile) -> int | None:
     return max(counts, key=rank, default=None)
 
 
-def nearest_reference(winds: xr.Dataset, others: xr.Dataset, case: Case) -> int | None:
+def nearest_reference(winds: xr.Dataset, others: xr.Dataset, setup: StudySetup) -> int | None:
     """Of the satellites in `others`, the active one of the newcomer's orbit that stands nearest.
 
     Among polar ones, it is the nearest in number of the same family.
     """
-    own = fleet.member(case.profile, case.newcomer)
-    here = _position(winds, case.profile, case.newcomer)
+    own = fleet.member(setup.profile, setup.newcomer)
+    here = _position(winds, setup.profile, setup.newcomer)
 
     def rank(satellite: int) -> tuple[bool, bool, float, bool, int]:
-        other, apart = fleet.member(case.profile, satellite), 180.0
+        other, apart = fleet.member(setup.profile, satellite), 180.0
         if here is not None and fleet.geostationary(own) and fleet.geostationary(other):
-            there = _position(others, case.profile, satellite)
+            there = _position(others, setup.profile, satellite)
             apart = apart if there is None else abs((there - here + 180) % 360 - 180)
-        idle = case.status(satellite, baseline=True) != "active"
+        idle = setup.status(satellite, baseline=True) != "active"
         kin = other.family != own.family, abs(satellite - own.id)
         return idle, other.orbit != own.orbit, apart, *kin
 
-    return min((s for s in census(others) if s != case.newcomer), key=rank, default=None)
+    return min((s for s in wind_counts(others) if s != setup.newcomer), key=rank, default=None)
 
 
-def siblings(key: DatasetKey, entries: Sequence[Entry]) -> list[Entry]:
+def same_instrument(key: DatasetKey, entries: Sequence[Entry]) -> list[Entry]:
     """The same instrument on other satellites, the nearest in time first."""
 
     def unlike(entry: Entry) -> tuple[float, bool]:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from qccore.onboarding import radiance_study, wind_study
-from qccore.onboarding.case import Case
 from qccore.onboarding.pooling import Study
 from qccore.onboarding.radiance_study import RadianceStudy, listed, outliers
 from qccore.onboarding.signs import DAMAGE, FEWEST, FOUND, NOT_EVALUATED, worst
+from qccore.onboarding.study_setup import StudySetup
 from qccore.onboarding.sums import median_of
 from qccore.onboarding.wind_study import WindStudy
 from qccore.onboarding.wind_sums import HEIGHT_ERRORS
@@ -34,7 +34,7 @@ class Finding(NamedTuple):
     text: str
 
 
-class Answer(NamedTuple):
+class Assessment(NamedTuple):
     """The answer, and the findings that it rests on."""
 
     level: str
@@ -42,28 +42,30 @@ class Answer(NamedTuple):
     findings: list[Finding]
 
 
-def answer(study: Study, case: Case) -> Answer:
+def assess(study: Study, setup: StudySetup) -> Assessment:
     """What a study says of the newcomer."""
-    name = case.names[0]
+    name = setup.names[0]
     if study.newcomer is None:
-        return Answer(UNKNOWN, f"There are no data of {name} here, so nothing can be said.", [])
-    rest = _winds(study, case) if isinstance(study, WindStudy) else _radiances(study, case)
+        return Assessment(UNKNOWN, f"There are no data of {name} here, so nothing can be said.", [])
+    rest = _winds(study, setup) if isinstance(study, WindStudy) else _radiances(study, setup)
     findings = [_decoding(study), *rest]
 
     def topics(level: str) -> str:
         return in_words([f.topic.lower() for f in findings if f.level == level])
 
     if topics(FAULT):
-        return Answer(FAULT, f"{name} cannot go in yet: see its {topics(FAULT)}.", findings)
+        return Assessment(FAULT, f"{name} cannot go in yet: see its {topics(FAULT)}.", findings)
     blind = any(f.level == UNKNOWN and f.topic in _ESSENTIAL for f in findings)
     first = f" Look at its {topics(CAUTION)} too." if topics(CAUTION) else ""
     if blind:
-        return Answer(UNKNOWN, f"These data cannot tell whether {name} can go in.{first}", findings)
+        return Assessment(
+            UNKNOWN, f"These data cannot tell whether {name} can go in.{first}", findings
+        )
     if topics(CAUTION):
-        return Answer(
+        return Assessment(
             CAUTION, f"{name} may go in, but look at its {topics(CAUTION)} first.", findings
         )
-    return Answer(GOOD, f"Nothing in these data keeps {name} from going in.", findings)
+    return Assessment(GOOD, f"Nothing in these data keeps {name} from going in.", findings)
 
 
 def _decoding(study: Study) -> Finding:
@@ -80,13 +82,13 @@ def _decoding(study: Study) -> Finding:
     return Finding("Decoding", UNKNOWN if lacking else GOOD, text)
 
 
-def _winds(study: WindStudy, case: Case) -> Iterator[Finding]:
+def _winds(study: WindStudy, setup: StudySetup) -> Iterator[Finding]:
     own, other, effect = study.newcomer, study.reference, study.activation
     assert own is not None and effect is not None
-    yield _departures(study, own, case)
+    yield _departures(study, own, setup)
     yield _heights(own)
-    yield _volume(study, own, other, case)
-    kept = effect.by_satellite[case.newcomer].after.number
+    yield _volume(study, own, other, setup)
+    kept = effect.by_satellite[setup.newcomer].after.number
     net = effect.whole.after.number - effect.whole.before.number
     others = f"{abs(net - kept):,} {'more' if net > kept else 'fewer'}"
     text = (
@@ -96,16 +98,14 @@ def _winds(study: WindStudy, case: Case) -> Iterator[Finding]:
     yield _activation(own, text, "wind")
 
 
-def _departures(study: WindStudy, own: wind_study.Side, case: Case) -> Finding:
+def _departures(study: WindStudy, own: wind_study.Side, setup: StudySetup) -> Finding:
     topic, other = "Departures", study.reference
     new, kind = own.passing.statistics, own.passing.kind
     if new is None or kind is None or new.count[0] < FEWEST:
         text = f"Not evaluated: fewer than {FEWEST} winds pass first thinning with a background."
         paired = study.all_pairs.by_layer.pooled() if study.all_pairs else None
         if paired and paired.count[0] >= FEWEST:
-            text += (
-                f" Against {paired.count[0]:,} collocated winds of {case.names[1]}: {_fit(paired)}."
-            )
+            text += f" Against {paired.count[0]:,} collocated winds of {setup.names[1]}: {_fit(paired)}."
         return Finding(topic, UNKNOWN, text)
     text = f"After first thinning, against {BACKGROUND_KINDS[kind]}: {_fit(new)}"
     same = other.passing.by_layer.get(kind) if other else None
@@ -116,7 +116,7 @@ def _departures(study: WindStudy, own: wind_study.Side, case: Case) -> Finding:
     worse = new.rmsvd > _WORSE * old.rmsvd and new.nrmsvd > _WORSE * old.nrmsvd
     biased = abs(new.speed_bias) > abs(old.speed_bias) + _MORE_BIAS
     level = CAUTION if worse or biased else GOOD
-    return Finding(topic, level, f"{text}. {case.names[1]}: {_fit(old)}.")
+    return Finding(topic, level, f"{text}. {setup.names[1]}: {_fit(old)}.")
 
 
 def _heights(own: wind_study.Side) -> Finding:
@@ -130,7 +130,7 @@ def _heights(own: wind_study.Side) -> Finding:
 
 
 def _volume(
-    study: WindStudy, own: wind_study.Side, other: wind_study.Side | None, case: Case
+    study: WindStudy, own: wind_study.Side, other: wind_study.Side | None, setup: StudySetup
 ) -> Finding:
     passing = own.passing.number / own.cycles
     each = " a cycle" if len(study.cycles) > 1 else ""
@@ -140,18 +140,18 @@ def _volume(
     if other is None or not other.passing.number:
         return Finding("Volume", UNKNOWN, f"{text}. No reference passes any to compare.")
     orbits = {
-        member(case.profile, s).orbit for s in (case.newcomer, case.reference) if s is not None
+        member(setup.profile, s).orbit for s in (setup.newcomer, setup.reference) if s is not None
     }
     if len(orbits) > 1:
-        return Finding("Volume", UNKNOWN, f"{text}. {case.names[1]} is in another kind of orbit.")
+        return Finding("Volume", UNKNOWN, f"{text}. {setup.names[1]} is in another kind of orbit.")
     target = other.passing.number / other.cycles
-    text += f", {passing / target:.2f} times the {target:,.0f} of {case.names[1]}."
+    text += f", {passing / target:.2f} times the {target:,.0f} of {setup.names[1]}."
     if (match := study.match) and match.passing < passing:
         text += f" A quality threshold of {match.threshold:g} would pass {match.passing:,.0f}."
     return Finding("Volume", CAUTION if passing > _MORE_VOLUME * target else GOOD, text)
 
 
-def _radiances(study: RadianceStudy, case: Case) -> Iterator[Finding]:
+def _radiances(study: RadianceStudy, setup: StudySetup) -> Iterator[Finding]:
     own, other = study.newcomer, study.reference
     assert own is not None
     found = outliers(own, other) if other else None
@@ -164,7 +164,7 @@ def _radiances(study: RadianceStudy, case: Case) -> Iterator[Finding]:
         faults = {"a larger bias": found.biased, "a wider spread": found.noisy}
         parts = [f"{what} in {listed(where)}" for what, where in faults.items() if where.size]
         text = (
-            f"Of {counted(found.compared.size, 'channel')} compared with {case.names[1]}, its "
+            f"Of {counted(found.compared.size, 'channel')} compared with {setup.names[1]}, its "
             f"kept O-P has {', and '.join(parts) or 'no larger bias or spread in any'}."
         )
         yield Finding("Departures", CAUTION if parts else GOOD, text)
