@@ -49,7 +49,8 @@ def handover(duty: Duty, board: Board, problems: Sequence[Problem] = ()) -> str:
     )
     return page(
         f"Hand-over, {cycle_label(board.cycle)}",
-        section("Alerts", tag("p", status.badge(board.status), " ", board.headline), alerts),
+        tag("p", status.badge(board.status), " ", board.headline),
+        section("Alerts", alerts or tag("p", "None.")),
         first,
         section("Status", status.key(board), status.grid(board), tag("p", board.decisions)),
         rest,

@@ -105,7 +105,8 @@ def _departures(study: WindStudy, own: wind_study.Side, setup: StudySetup) -> Fi
         text = f"Not evaluated: fewer than {FEWEST} winds pass first thinning with a background."
         paired = study.all_pairs.by_layer.pooled() if study.all_pairs else None
         if paired and paired.count[0] >= FEWEST:
-            text += f" Against {paired.count[0]:,} collocated winds of {setup.names[1]}: {_fit(paired)}."
+            pairs = f"{paired.count[0]:,} collocated winds of {setup.names[1]}"
+            text += f" Against {pairs}: {_fit(paired)}."
         return Finding(topic, UNKNOWN, text)
     text = f"After first thinning, against {BACKGROUND_KINDS[kind]}: {_fit(new)}"
     same = other.passing.by_layer.get(kind) if other else None

@@ -202,7 +202,7 @@ def _best_fit(study: WindStudy, setup: StudySetup) -> Plot:
             marks += _curve(layers.mean, layers.number, colour, name)
             medians.append(f"{name} {median_of(errors, HEIGHT_ERRORS):+.0f} hPa")
     if not marks:
-        return Plot(title, [], "Not evaluated: best-fit pressure needs a model (--background).")
+        return Plot(title, [], "Not evaluated: best-fit pressure needs --background.")
     labels = "Mean assigned − best-fit pressure (hPa)", "Assigned (hPa)"
     return Plot(title, [*marks, Limit(x=0)], f"Median: {', '.join(medians)}.", *labels)
 
