@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from functools import cache
 
+from bokeh import __version__
 from bokeh.core.json_encoder import serialize_json
-from bokeh.document import Document
+from bokeh.core.serialization import Serializer
 from bokeh.models import HoverTool
 from bokeh.resources import Resources
 from markupsafe import Markup
@@ -30,10 +31,9 @@ def figure(plot: Chart | Map, show: Callable[[], None], height: str = "auto") ->
     if plot.frame.visible:
         model.update(tools=model.select(HoverTool), toolbar_location=None)
         model.toolbar.update(active_drag=None, active_scroll=None)
-        document = Document()
-        document.add_root(model)
-        item = serialize_json({"doc": document.to_json(deferred=False), "root_id": model.id})
-        document.remove_root(model)
+        # A Document would bring along the definitions of all of Panel's components.
+        document = {"version": __version__, "roots": Serializer(deferred=False).encode([model])}
+        item = serialize_json({"doc": document, "root_id": model.id})
         unseen = tag("noscript", "This plot needs a browser that runs scripts.")
         body = tag("div", unseen, data_plot=item, style=f"height:{height}")
     return tag("figure", Markup(plot.head.markup), body)
