@@ -47,6 +47,17 @@ def current_entry(state: State, entries: Sequence[Entry]) -> Entry | None:
     return next(named, fullest(present) if present else None)
 
 
+def carried(before: State, after: State, entries: Sequence[Entry]) -> State:
+    """The state on a new page, with the dataset that was on show if that page can show it."""
+    shown = before.page and before.pages[before.page].kinds and current_entry(before, entries)
+    if not shown or shown.key.kind not in after.pages[after.page].kinds:
+        return after
+    for key, value in (("data", shown.key.series), ("cycle", shown.key.cycle)):
+        if current_entry(after, entries) is not shown:
+            after = replace(after, values={**after.values, key: value})
+    return after
+
+
 def settled(state: State, entries: Sequence[Entry], has_history: bool, arriving: bool) -> State:
     """The state with its page and cycle chosen. `arriving` is for a page that has just been opened
     with no cycle asked for: it goes to one that has its kind of data."""

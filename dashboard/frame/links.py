@@ -34,3 +34,11 @@ def flagged(words: str, bit: int | None = None, **narrowed: Any) -> Changes:
     """Of what passes the filters, open those that have a bit in a set of flag words."""
     narrowed = {"bit": bit, "word": None, "channel": None, "zoom": None} | narrowed
     return {"page": "flags", "view": "observations", "words": words, **narrowed}
+
+
+def rejected(ctx: "DrawContext", reason: str) -> Changes:
+    """Open all that have a reason, whatever the filters, of the satellite that is being tuned."""
+    kind = ctx.entry.key.kind
+    page = ctx.state.pages[DATA_PAGES[kind]]
+    changes = {"page": DATA_PAGES[kind], FRESH: True, "view": page.opens, "reason": reason}
+    return changes | ({"satellite": ctx["scope"]} if "satellite" in page.parameters else {})

@@ -9,6 +9,7 @@ from panel.util import edit_readonly
 from dashboard.frame import choice, header, thresholds
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Empty, View
+from dashboard.frame.state import LATEST
 from dashboard.frame.tasks import explain
 from dashboard.ui import assets, controls
 from dashboard.ui.components import Html
@@ -16,6 +17,8 @@ from dashboard.ui.displays import empty, note, progress_parts
 from dashboard.ui.layout import column, row
 from dashboard.ui.markup import tag
 from dashboard.ui.updates import later
+from qccore.cycles import cycle_label
+from qccore.monitor.board import Status
 from qccore.observations import notices
 from qccore.progress import Cancelled
 from qccore.text import counted
@@ -30,6 +33,7 @@ _TEMPLATE = (
     f'{{% block custom_css %}}<script src="{assets.url("satqc.js")}"></script>{{% endblock %}}'
 )
 _STARTING = "Getting the data ready. The first start on a machine also compiles the checks, once."
+_LEVELS: dict[str, str] = {Status.ALARM: "error", Status.WARNING: "warning"}
 _HEIGHT = "calc(100vh - 48px)"
 _FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif"
 
@@ -97,8 +101,9 @@ class Shell:
             self._header.show(header.brand())
             self._message.show(empty(*progress_parts(*self._tab.workspace.progress)))
             return
-        side = filters = remarks = message = layout = None
+        side = filters = remarks = message = layout = newer = None
         try:
+            newer = _newer_cycle(ctx)
             if ctx.found is not None:
                 remarks = _notices(ctx)
                 side = thresholds.panel(ctx) if ctx.page.thresholds else None
@@ -113,7 +118,7 @@ class Shell:
         except Exception as error:  # noqa: BLE001 - the header must stay, as the way out
             message = note(explain(error), level="error")
         self._header.show(header.header(ctx, self._tab.uploads.user))
-        self._bar.show(_bar(ctx, filters, remarks))
+        self._bar.show(newer, _bar(ctx, filters, remarks))
         self._side.show(side)
         self._message.show(
             [note(trouble, level="error") for trouble in ctx.workspace.troubles], message
@@ -137,6 +142,31 @@ def _bar(ctx: DrawContext, filters: Any, remarks: Any) -> Any:
     tabs = controls.segmented("view", views, ctx["view"], "tabs") if len(views) > 1 else None
     top = tag("div", tabs, controls.controls(remarks, _dataset_picker(ctx)), cls="topline")
     return tag("div", top, controls.controls(filters) if filters else None, cls="pagebar")
+
+
+def _newer_cycle(ctx: DrawContext) -> Any:
+    """On an older cycle, a line on the newest and its status."""
+    newest = ctx.workspace.newest_cycle()
+    if not (ctx.cycle and newest and ctx.cycle < newest):
+        return None
+    board = ctx.workspace.duty.board(newest)
+    status, said = "being checked", None
+    if board and board.cycle == newest:
+        status, said = board.status, board.headline
+    overview = next(name for name, page in ctx.state.pages.items() if page.history)
+    level = _LEVELS.get(status, "info")
+    return tag(
+        "div",
+        tag(
+            "span", f"A newer cycle has come, {cycle_label(newest)}: ", tag("b", status), ". ", said
+        ),
+        controls.link("Follow the newest", {"cycle": LATEST}) if ctx["cycle"] != LATEST else None,
+        None
+        if ctx.page.history
+        else controls.link("See its status", {"page": overview, "cycle": LATEST}),
+        cls=f"note newer {level}",
+        role="status",
+    )
 
 
 def _dataset_picker(ctx: DrawContext) -> Any:

@@ -52,6 +52,8 @@ class State:
     page: str = ""
     """Empty until the data tell which page should open."""
     values: Mapping[str, Any] = field(default_factory=dict)
+    following: bool = True
+    """Whether the user has not picked a cycle. One that a link has set does not count."""
 
     @property
     def parameters(self) -> dict[str, Parameter]:
@@ -88,7 +90,7 @@ class State:
 
     def _with(self, key: str, value: Any, asked: Collection[str]) -> "State":
         if "." in key:
-            return self._with_setting(key, value)
+            return self._with_setting(key, value, alone=len(asked) == 1)
         if key == FRESH:
             return replace(self, values={k: v for k, v in self.values.items() if k in _LASTING})
         if key == "page":
@@ -104,8 +106,10 @@ class State:
             *(k for k in self.values if key in parameters[k].cleared_by and k not in asked),
         }
         values = {k: v for k, v in self.values.items() if k not in stale}
+        values |= {} if parsed == parameters[key].default else {key: parsed}
+        picked = key == "cycle" and "page" not in asked
         return replace(
-            self, values=values if parsed == parameters[key].default else {**values, key: parsed}
+            self, values=values, following=parsed == LATEST if picked else self.following
         )
 
     def _on_page(self, page: str) -> "State":
@@ -119,16 +123,20 @@ class State:
             if after.get(key) is before[key]
             and not (self.page and "page" in before[key].cleared_by)
         }
+        if self.page and self.pages[page].history and self.following:
+            values["cycle"] = LATEST  # Else every later alarm would be missed.
         return replace(state, values=values)
 
-    def _with_setting(self, key: str, value: Any) -> "State":
+    def _with_setting(self, key: str, value: Any, alone: bool) -> "State":
         key, setting, overrides = resolve(key)
         if isinstance(setting.type, FilePath):
             raise ProfileError(f"{key} names a file, which only the server's profile can do")
         profile = self.profile.set({key: value})
-        # A satellite moved back to the others' value follows them again.
+        # A satellite moved back to the others' value follows them again. Among other changes, as
+        # in a URL, the others' value may be yet to come.
         if (
-            overrides
+            alone
+            and overrides
             and profile[key] == profile[overrides]
             and key not in dict(self.baseline.given())
         ):

@@ -24,6 +24,7 @@ from dashboard.ui.updates import PendingUpdates, collect_updates
 from dashboard.workspace.uploads import Uploads
 from dashboard.workspace.workspace import Workspace
 from qccore.errors import SatqcError
+from qccore.observations import Entry
 from qccore.profile import Profile
 from qccore.progress import Cancelled, Progress
 
@@ -66,7 +67,10 @@ class Tab:
         with self._lock:
             before = self.state
             self.state, problems = before.changed(changes)
-            self._arriving |= self.state.page != before.page and "cycle" not in changes
+            if self.state.page != before.page and "cycle" not in changes:
+                self._arriving = True
+                if "data" not in changes:
+                    self.state = choice.carried(before, self.state, self._entries())
             self._toasts += problems
             self.redraw()
 
@@ -192,11 +196,14 @@ class Tab:
             partial(self._show, picture, move, received if self.workspace.ready else -1)
         )
 
+    def _entries(self) -> list[Entry]:
+        return [*self.workspace.entries, *self.uploads.entries]
+
     def _context(self, move: int | None) -> tuple[DrawContext | None, int]:
         """The context to draw (None while the files are first read), and the move behind it."""
         if not self.workspace.ready:
             return None, self._moves
-        entries = [*self.workspace.entries, *self.uploads.entries]
+        entries = self._entries()
         has_history = not self.state.page and self.workspace.has_history()
         with self._lock:
             self.state = choice.settled(self.state, entries, has_history, self._arriving)

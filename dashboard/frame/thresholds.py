@@ -6,6 +6,7 @@ from typing import Any
 
 from markupsafe import Markup
 
+from dashboard.frame import links
 from dashboard.frame.context import DrawContext
 from dashboard.frame.names import satellite_names
 from dashboard.frame.setting_control import Control, setting_control
@@ -76,10 +77,6 @@ def _check(
         counted(len(rows) - unfolded, "more setting" if unfolded else "setting"),
         f" ({moved} changed)" if moved else None,
     )
-    isolates = "reason" in ctx.page.parameters
-    name = (
-        controls.link(check.name, {"reason": check.name}) if isolates else tag("span", check.name)
-    )
     count = (
         tag("span", "not evaluated", cls="total")
         if why_not and not now
@@ -87,7 +84,11 @@ def _check(
     )
     return tag(
         "section",
-        tag("h3", name, count, title=f"Rejects where {check.meaning}"),
+        tag(
+            "h3",
+            controls.link([check.name, count], links.rejected(ctx, check.name)),
+            title=f"Rejects where {check.meaning}",
+        ),
         tag("p", why_not, cls="hint why") if why_not else None,
         tag("p", f"Rejects where {check.meaning}.", cls="hint") if not (rows or why_not) else None,
         rows[:unfolded],

@@ -6,6 +6,7 @@ import pytest
 from qccore.results import write_observations
 from tests.browser import lists
 from tests.browser.driver import Server
+from tests.browser.sharing import go, one_tab  # noqa: F401
 from tests.flags.make import flagged, word
 
 # Channel 7 then channel 8: one rogue, one rogue that lacks bit 9, and one word left uncorrected.
@@ -20,8 +21,8 @@ def server(tmp_path_factory):
         yield server
 
 
-def test_a_count_leads_to_its_observations(visit, server):
-    tab = visit(server, {"page": "flags"})
+def test_a_count_leads_to_its_observations(one_tab):
+    tab = one_tab(page="flags")
     stored = {row[0]: row[3] for row in tab.table("Count per bit") if row[3] != "0"}
     assert stored == {"6": "7", "9": "1", "16": "2"}
     assert tab.table("Commonest combinations")[0] == ["64", "6", "5", "62.5%"]
@@ -33,8 +34,8 @@ def test_a_count_leads_to_its_observations(visit, server):
     assert (row["view"], row["word"]) == ("3", "65600")
 
 
-def test_the_box_decodes_as_the_command_does(visit, server, satqc):
-    tab = visit(server, {"page": "flags"}).type("value", "0xA80")
+def test_the_box_decodes_as_the_command_does(one_tab, satqc):
+    tab = one_tab(page="flags").type("value", "0xA80")
     for flag in json.loads(satqc("flags", "0xA80", "--family", "MW", "--json").out)["bits"]:
         assert f"Bit {flag['bit']} ({flag['value']}): {flag['meaning']}" in tab.text()
     assert "'<img src=x>' is not a flag word" in tab.type("value", "<img src=x>").text()
@@ -42,8 +43,8 @@ def test_the_box_decodes_as_the_command_does(visit, server, satqc):
     assert "Bit 9 (1024): night" in tab.text()
 
 
-def test_the_audit_and_the_rerun_find_the_uncorrected_word(visit, server):
-    tab = visit(server, {"page": "flags", "view": "audit"})
+def test_the_audit_and_the_rerun_find_the_uncorrected_word(one_tab):
+    tab = one_tab(page="flags", view="audit")
     assert "break 2 of 10 rules" in tab.text()
     assert "Words with bit 6 off without bit 11" in tab.text()
     lists.assert_holds(tab, view=[4], channel=[7])
@@ -51,3 +52,11 @@ def test_the_audit_and_the_rerun_find_the_uncorrected_word(visit, server):
     assert tab.query["kept_by"] == "file"
     assert "Observations kept in the file only" in tab.text()
     lists.assert_holds(tab, view=[4], channel=[7], reason=["uncorrected"])
+
+
+def test_the_stored_totals_are_those_of_the_map_beside_them(one_tab):
+    tab, title = one_tab(page="radiances", view="stored"), "CMC against the rerun"
+    assert sum(tab.bars(title).values()) == 8
+    assert "rerun's, channel 8" in tab.type("channel", 8).text()
+    assert sum(tab.bars(title).values()) == 4
+    assert tab.bars(title)["kept in the file only"] == 0

@@ -10,6 +10,7 @@ import qccore
 from qccore import simulate
 from qccore.results import write_observations
 from tests.browser.driver import Server
+from tests.browser.sharing import go, one_tab  # noqa: F401
 
 BREAKDOWN = "Each channel by reason"
 
@@ -59,8 +60,8 @@ def drawn_share(tab, reason):
     return tab._on_plot(BREAKDOWN, code, reason)
 
 
-def test_a_threshold_and_a_switch_give_the_breakdown_of_the_command_line(visit, server, printed):
-    tab = visit(server, {"page": "radiances"})
+def test_a_threshold_and_a_switch_give_the_breakdown_of_the_command_line(one_tab, printed):
+    tab = one_tab(page="radiances")
     baseline = printed()
     assert breakdown(tab) == baseline
     cloudier = printed("infrared.cloud_transmittance=0.2")
@@ -74,12 +75,12 @@ def test_a_threshold_and_a_switch_give_the_breakdown_of_the_command_line(visit, 
         assert drawn_share(tab, reason) == pytest.approx(shares, rel=1e-5)
 
 
-def test_a_channel_opens_its_map_and_a_view_is_explained(visit, server, path, printed):
+def test_a_channel_opens_its_map_and_a_view_is_explained(one_tab, path, printed):
     (observations,) = qccore.read(path)
     verdict = qccore.run(observations)
     column = int(np.abs(observations["wavenumber"].values - 1400).argmin())
     channel, wavenumber = (observations[name].values[column] for name in ("channel", "wavenumber"))
-    tab = visit(server, {"page": "radiances"}).tap(BREAKDOWN, wavenumber, 50)
+    tab = one_tab(page="radiances").tap(BREAKDOWN, wavenumber, 50)
     assert (tab.query["view"], tab.query["channel"]) == ("channel", str(channel))
     assert {"received": tab.figure("received"), **tab.bars("By reason")} == printed()[str(channel)]
 
@@ -95,15 +96,15 @@ def test_a_channel_opens_its_map_and_a_view_is_explained(visit, server, path, pr
     assert float(last["weight (K⁻²)"]) == pytest.approx(verdict["inverse_variance"][view, column])
 
 
-def test_a_switch_in_the_table_of_flags_is_the_threshold_s(visit, server, printed):
-    tab = visit(server, {"page": "radiances", "view": "instrument"})
+def test_a_switch_in_the_table_of_flags_is_the_threshold_s(one_tab, printed):
+    tab = one_tab(page="radiances", view="instrument")
     tab.page.get_by_label("Reject on degraded overall quality").check()
     assert tab.settle().control("infrared.flags.033077.1").is_checked()
     assert breakdown(tab.click("Channels")) == printed("infrared.flags.033077.1=true")
 
 
-def test_the_thresholds_tuned_most_are_on_the_first_screen(visit, server):
-    tab = visit(server, {"page": "radiances"})
+def test_the_thresholds_tuned_most_are_on_the_first_screen(one_tab):
+    tab = one_tab(page="radiances")
     tab.page.set_viewport_size({"width": 1366, "height": 768})
     for key in ("infrared.cloud_transmittance", "infrared.gross_factor"):
         box = tab.page.locator(f'[data-key="{key}"][type=range]').bounding_box()

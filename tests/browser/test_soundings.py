@@ -4,6 +4,7 @@ import pytest
 
 from tests.browser import lists
 from tests.browser.driver import Server
+from tests.browser.sharing import go, one_tab  # noqa: F401
 
 TABLE = """time,lat,lon,satellite,sounding,pressure,temperature,dewpoint
 2016-03-03T06:00,30,-90,GOES-13,<b>warm</b>,850,283.15,278.15
@@ -29,8 +30,8 @@ def server(folder):
         yield server
 
 
-def test_a_slider_gives_the_counts_of_the_command(visit, server, folder, satqc):
-    tab = visit(server)
+def test_a_slider_gives_the_counts_of_the_command(one_tab, folder, satqc):
+    tab = one_tab(page="soundings")
     assert [tab.figure(name) for name in ("profiles", "failing", "received", "kept")] == [
         3,
         2,
@@ -42,20 +43,20 @@ def test_a_slider_gives_the_counts_of_the_command(visit, server, folder, satqc):
     assert tab.figure("kept") == json.loads(said.out)["datasets"][0]["kept"] == 8
 
 
-def test_a_click_shows_a_profile_against_its_limits(visit, server):
-    tab = visit(server).tap("Soundings", -120, 40).reload()
+def test_a_click_shows_a_profile_against_its_limits(one_tab):
+    tab = one_tab(page="soundings").tap("Soundings", -120, 40).reload()
     assert "GOES-15, 40.00°N 120.00°W" in tab.text()
     level = [cell.strip() for cell in tab.table("Levels of this profile")[1]]
     assert level[:7] == ["500.0", "−57.0", "5.0", "−20.0", "S, 11, 0", "−15.0", "Q, 11, 9"]
 
 
-def test_a_reason_isolates_its_profiles_whose_names_stay_text(visit, server):
-    tab = visit(server).click("rejects: validity").click("Profiles")
+def test_a_reason_isolates_its_profiles_whose_names_stay_text(one_tab):
+    tab = one_tab(page="soundings").click("rejects: validity").click("Profiles")
     lists.assert_holds(tab, sounding=["<b>warm</b>"])
 
 
-def test_an_edited_list_shows_on_a_reload(visit, server, folder):
-    tab = visit(server, {"page": "soundings", "view": "lists"})
+def test_an_edited_list_shows_on_a_reload(one_tab, folder):
+    tab = one_tab(page="soundings", view="lists")
     assert "reject.txt has no entry" in tab.text()
     try:
         (folder / "reject.txt").write_text("GOES-15 temperature")
@@ -65,3 +66,10 @@ def test_an_edited_list_shows_on_a_reload(visit, server, folder):
         assert "line 1: unknown satellite 'GOSE-15'" in tab.reload().text()
     finally:
         (folder / "reject.txt").write_text("# nothing yet")
+
+
+def test_a_picked_profile_does_not_outlive_its_filter(one_tab):
+    tab = one_tab(page="soundings", picked=2)
+    assert "GOES-15, 40.00°N" in tab.text()
+    assert "GOES-15, 40.00°N" not in tab.choose("satellite", 257).text()
+    assert "GOES-13, 30.00°N" in tab.text()

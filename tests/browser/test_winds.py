@@ -5,12 +5,16 @@ import io
 import json
 import re
 
+import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 import qccore
 from qccore import simulate
 from qccore.results import write_observations
+from tests.browser import lists
 from tests.browser.driver import Server
+from tests.browser.sharing import go, one_tab  # noqa: F401
 
 CYCLES = ("2016030300", "2016030306")
 HOSTILE = "<img src=x onerror=alert(1)>"
@@ -20,7 +24,13 @@ HOSTILE = "<img src=x onerror=alert(1)>"
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("winds")
     for cycle in CYCLES:
-        write_observations(simulate.winds(cycle, size="small"), folder / f"{cycle}.nc")
+        winds = simulate.winds(cycle, size="small")
+        if cycle == CYCLES[0]:  # Its file stores the default decisions, but for three.
+            kept = qccore.run(winds)["kept"].values.copy()
+            kept[[*np.flatnonzero(kept)[:1], *np.flatnonzero(~kept)[:2]]] ^= True
+            winds = winds.assign(stored_kept=("obs", kept.astype("int8")))
+            winds.attrs["stored_by"] = "cmc"
+        write_observations(winds, folder / f"{cycle}.nc")
     return folder
 
 
@@ -31,8 +41,8 @@ def server(folder):
 
 
 @pytest.fixture
-def tab(visit, server):
-    return visit(server, {"page": "winds", "cycle": CYCLES[1]})
+def tab(one_tab):
+    return one_tab(page="winds", cycle=CYCLES[1])
 
 
 @pytest.fixture
@@ -100,16 +110,66 @@ def test_a_click_explains_a_wind_and_names_the_one_that_took_its_box(tab, folder
     thinning = verdict["reason"].attrs["flag_meanings"].split().index("thinning")
     index = int(((verdict["reason"] == thinning) & (abs(winds["lat"]) < 40)).argmax("obs"))
     lon, lat = float(winds["lon"][index]), float(winds["lat"][index])
-    tab.open(
-        {**tab.query, "reason": "thinning", "zoom": f"{lon - 1},{lon + 1},{lat - 1},{lat + 1}"}
-    )
+    go(tab, reason="thinning", zoom=f"{lon - 1},{lon + 1},{lat - 1},{lat + 1}")
     assert "A pennant is 50 knots" in tab.text()
     tab.tap("Winds", lon, lat)
     assert tab.query["picked"] == str(index)
     assert "Rejected: thinning" in tab.text()
     assert re.search(rf"speed\s+{float(winds['speed'][index]):g} m/s \(at least 3 m/s", tab.text())
-    rival = int(tab.click("This wind").query["picked"])
+    named = re.search(r"Wind [\d,]+(?= \(blue ring\))", tab.text())[0]
+    rival = int(tab.click(named).query["picked"])
     assert bool(verdict["kept"][rival])
+    assert named == f"Wind {rival + 1:,}"
+
+    left, right, bottom, top = map(float, tab.click("List").query["zoom"].split(","))
+    lon, lat = winds["lon"].values, winds["lat"].values
+    assert (
+        lists.size(tab) == ((lon >= left) & (lon <= right) & (lat >= bottom) & (lat <= top)).sum()
+    )
+    assert lists.size(tab.click("where the map is zoomed ✕")) == winds.sizes["obs"]
+    expect(tab.page.locator(".tabulator-selected button")).to_have_text(str(rival + 1))
+
+
+def test_the_list_sorts_pages_and_searches_all_the_winds(tab, folder):
+    (winds,) = qccore.read(folder / f"{CYCLES[1]}.nc")
+    fastest = np.argsort(-winds["speed"].values, kind="stable") + 1
+    lists.sort_by(lists.sort_by(tab.click("List"), "speed (m/s)"), "speed (m/s)")
+    lists.assert_holds(tab, row=fastest[:20])
+    lists.assert_holds(tab.click("Next page"), row=fastest[20:40])
+    tab.control("search").fill("goes-13")
+    assert f"{int((winds['satellite'] == 257).sum()):,} found" in tab.settle().text()
+    lists.assert_holds(tab, satellite=["GOES-13"] * 20)
+    tab.control("search").fill("12,345")
+    lists.assert_holds(tab.settle(), row=[12345])
+    assert lists.click(tab, "satellite").query["picked"] == "12344"
+    assert "Wind 12,345" in tab.text()
+
+
+def test_stored_against_rerun_leads_to_the_winds_that_differ(one_tab, folder):
+    (winds,) = qccore.read(folder / f"{CYCLES[0]}.nc")
+    rerun = qccore.run(winds)["kept"].values
+    tab = one_tab(page="winds", cycle=CYCLES[0], view="stored")
+    lists.assert_holds(tab, row=np.flatnonzero(rerun != winds["stored_kept"].values) + 1)
+    assert lists.size(tab) == 3
+    tab.page.locator('[data-count="kept in the file only"]').click()
+    lists.assert_holds(tab.settle(), row=np.flatnonzero(~rerun)[:2] + 1)
+    assert "In the file: kept by CMC" in lists.click(tab, "row").text()
+
+
+def test_one_satellites_exception_survives_a_reload(tab, printed):
+    tab.type("amv.window_minutes", 90).choose("scope", 257)
+    tab.type("amv.satellites.257.window_minutes", 180)
+    expected = printed("amv.window_minutes=90", "amv.satellites.257.window_minutes=180")
+    assert counts(tab) == counts(tab.reload()) == expected != printed("amv.window_minutes=90")
+
+
+def test_the_side_bar_opens_on_what_rejects_most_and_can_be_searched(tab):
+    first = tab.page.locator('[data-check="quality"] [type=range]').first.bounding_box()
+    assert first["y"] < 300
+    tab.control("find").fill("model")
+    expect(tab.settle().page.locator('[data-check="quality"]')).to_have_count(0)
+    tab.control("find").fill("zenith")
+    expect(tab.page.locator(".thresholds [type=range]:visible")).to_have_count(1)
 
 
 def test_the_map_keeps_its_true_aspect_in_every_projection(tab):
@@ -163,6 +223,10 @@ def test_every_view_opens_and_the_theme_switch_keeps_the_state(tab):
     assert tab.page.evaluate("document.documentElement.dataset.theme") == "dark"
     assert tab.reload().figure("kept") == kept
     assert tab.page.evaluate("document.documentElement.dataset.theme") == "dark"
+    cell = lists.column(tab.click("List"), "satellite").first
+    expect(cell).to_have_css("color", "rgb(228, 233, 240)")
+    tab.click("Toggle theme")
+    expect(cell).to_have_css("color", "rgb(27, 36, 48)")
 
 
 def test_a_satellites_name_stays_text_in_the_page_its_tips_and_its_exports(tab, folder):
@@ -170,11 +234,13 @@ def test_a_satellites_name_stays_text_in_the_page_its_tips_and_its_exports(tab, 
     wind = winds.isel(obs=int(((winds["satellite"] == 257) & winds["lat"].notnull()).argmax("obs")))
     lon, lat = float(wind["lon"]), float(wind["lat"])
     names = {"amv.satellites.257.name": HOSTILE, "amv.satellites.259.name": "=1+1"}
-    tab.open({**tab.query, **names, "zoom": f"{lon - 0.5},{lon + 0.5},{lat - 0.5},{lat + 0.5}"})
+    go(tab, **names, zoom=f"{lon - 0.5},{lon + 0.5},{lat - 0.5},{lat + 0.5}")
     assert HOSTILE in tab.bars("Kept by satellite")
     assert "'=1+1" in tab.export("Kept by satellite")
     tab.page.mouse.move(*tab.pixel("Winds", lon, lat))
     tab.page.locator(".bk-tooltip-content", has_text=HOSTILE).first.wait_for()
+    go(tab, view="list", satellite=257)
+    expect(lists.column(tab, "satellite").first).to_have_text(HOSTILE)
     assert tab.page.locator("img[src=x]").count() == 0
 
 

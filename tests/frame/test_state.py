@@ -68,6 +68,40 @@ def test_a_satellite_moved_back_to_the_others_value_is_no_change():
     assert found.changed({"amv.satellites.257.max_zenith": 55})[0].profile == Profile()
 
 
+def test_a_satellites_exception_survives_the_url_whatever_the_others_value():
+    tuned, _ = state("page=winds&amv.window_minutes=90")
+    tuned, _ = tuned.changed({"amv.satellites.257.window_minutes": 180})
+    reloaded = state(tuned.query())[0].profile
+    assert [reloaded[f"amv.satellites.{id_}.window_minutes"] for id_ in (257, 259)] == [180, 90]
+
+
+@pytest.mark.parametrize(
+    ("moves", "cycle"),
+    [
+        ([{"page": "winds", "cycle": "2016030306"}], "latest"),
+        ([{"cycle": "2016030300"}, {"page": "winds", "cycle": "2016030300"}], "2016030300"),
+        (
+            [
+                {"cycle": "2016030300"},
+                {"cycle": "latest"},
+                {"page": "winds", "cycle": "2016030306"},
+            ],
+            "latest",
+        ),
+    ],
+)
+def test_the_overview_follows_again_unless_a_cycle_was_picked(moves, cycle):
+    found, _ = state("page=overview&cycle=latest")
+    for changes in (*moves, {"page": "overview"}):
+        found, _ = found.changed(changes)
+    assert found["cycle"] == cycle
+
+
+def test_a_link_keeps_what_it_sets_though_its_other_changes_would_clear_it():
+    found, _ = state("page=flags&words=qcr&bit=1&word=3")
+    assert found.changed({"bit": 1, "words": "qca"})[0].query() == "page=flags&bit=1&words=qca"
+
+
 ENTRIES = [
     entry("2016030300", "amv", 900),
     entry("2016030306", "amv", 10),

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup
 
+from dashboard.frame import links
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Empty, Parameter, View
 from dashboard.pages.tuning import focus, rule_form
@@ -86,7 +87,7 @@ def _tiles(ctx: DrawContext) -> Markup:
             _COUNTED[name],
             number(now[code]),
             difference(now[code], before[code]),
-            changes={"page": "winds", "reason": name},
+            changes=links.dataset(ctx.entry.key, reason=name),
             name=name,
         )
         for name, code in codes.items()
