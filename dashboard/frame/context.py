@@ -17,6 +17,7 @@ from qccore.cycles import cycle_label, cycle_time
 from qccore.engine.counts import count_reasons
 from qccore.engine.quantities import Inputs
 from qccore.engine.steps import Chain
+from qccore.engine.verdict import reason_names
 from qccore.errors import Problem
 from qccore.loading.index import FileReport
 from qccore.memo import memo_of
@@ -159,7 +160,14 @@ class DrawContext:
                 groups = (self.observations["satellite"].values == satellite) - np.int16(1)
             return count_reasons(verdict, groups)[0]
 
-        return self.cached("reason counts", (self.key(baseline), satellite), count, keep=8)
+        counts = self.cached("reason counts", (self.key(baseline), satellite), count, keep=8)
+        return self.aligned(counts, verdict)
+
+    def aligned(self, counts: np.ndarray, verdict: xr.Dataset) -> np.ndarray:
+        """A verdict's counts by reason, under the what-if's reasons: its steps may be others."""
+        codes = {name: code for code, name in enumerate(reason_names(verdict))}
+        padded = np.pad(counts, ((0, 0), (0, 1)))
+        return padded[:, [codes.get(name, -1) for name in self.chain.reasons]]
 
     def problems_of(self, entry: Entry) -> list[Problem]:
         """What was skipped of an entry's files."""

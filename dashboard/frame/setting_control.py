@@ -35,7 +35,14 @@ def setting_control(ctx: DrawContext, control: Control, disabled: bool) -> Marku
     # What has switched a check off, or can give it its input, must stay within reach.
     disabled &= not (value != baseline or key.endswith(".enabled") or ".channels." in key)
     remark = ctx.page.setting_note(ctx, key) if ctx.page.setting_note else None
-    back = _way_back(ctx, key, baseline) if value != baseline else None
+    if ".channels." in key:
+        remark = f"For channel {key.split('.')[-2]} only."
+    elif (other := control.setting.only_if) and ctx.profile.idle(control.setting):
+        remark = f"No effect unless “{other[0].label}” is {to_text(other[1])}."
+    added = (
+        key.startswith("steps.") and ctx.baseline[key] is None
+    )  # There is nothing to go back to.
+    back = _way_back(ctx, key, baseline) if value != baseline and not added else None
     return _drawn(control, value, baseline, disabled, remark, back)
 
 

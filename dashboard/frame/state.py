@@ -11,12 +11,13 @@ from qccore.errors import ProfileError, SatqcError
 from qccore.profile import Choice, FilePath, Integer, ListOf, Number, Profile, Text
 from qccore.profile.registry import resolve
 from qccore.profile.types import suggest, to_text
+from qccore.systems.own_steps import STEPS
 
 LATEST = "latest"
 """The cycle of a tab that follows the newest data."""
 FRESH = "fresh"
 """The key of a change that first takes off all that the page was narrowed to."""
-_LASTING = ("cycle", "data", "scope", "projection")
+_LASTING = ("cycle", "data", "scope", "find", "projection")
 
 
 class Cycle:
@@ -35,6 +36,7 @@ COMMON = {
     "cycle": Parameter(Cycle()),
     "data": Parameter(Text(200)),
     "scope": Parameter(Integer(0, 32767), cleared_by=("data",)),
+    "find": Parameter(Text(80), cleared_by=("page",)),
     "projection": Parameter(
         Choice(("global", "pacific", "north", "south")), cleared_by=("page", "data")
     ),
@@ -89,7 +91,7 @@ class State:
         return urlencode(pairs, safe=",:", quote_via=quote)
 
     def _with(self, key: str, value: Any, asked: Collection[str]) -> "State":
-        if "." in key:
+        if "." in key or key == STEPS.key:
             return self._with_setting(key, value, alone=len(asked) == 1)
         if key == FRESH:
             return replace(self, values={k: v for k, v in self.values.items() if k in _LASTING})

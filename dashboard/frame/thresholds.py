@@ -1,13 +1,12 @@
-"""The thresholds beside a page, made from the declarations of the dataset's checks."""
+"""The side bar: the thresholds beside a page, made from the steps of the dataset's chain."""
 
-from collections.abc import Iterator
-from itertools import filterfalse
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from markupsafe import Markup
 
 from dashboard.frame import links
-from dashboard.frame.context import DrawContext
+from dashboard.frame.context import DrawContext, once
 from dashboard.frame.names import satellite_names
 from dashboard.frame.setting_control import Control, setting_control
 from dashboard.plots import palette
@@ -16,118 +15,135 @@ from dashboard.ui.displays import difference, number, swatch
 from dashboard.ui.markup import tag
 from qccore.engine import describing
 from qccore.engine.steps import Step
-from qccore.profile import FilePath, Origin, Setting
+from qccore.profile import FilePath, Origin
 from qccore.profile.setting import satellite_key
 from qccore.text import counted
 
-_UNFOLDED = 3
+_LEADING = 4
+"""So many steps stand above the stages, where a chain is too long for one screen."""
 
 
 def panel(ctx: DrawContext) -> Markup:
-    """Every check of the chain with its count and its settings, stage by stage."""
-    chain = ctx.chain
-    unavailable = describing.unavailable(ctx.inputs)
-    now, before = (ctx.reason_counts(baseline, ctx["scope"]) for baseline in (False, True))
-    choices: dict[Any, str] = {None: "all satellites"}
-    choices |= satellite_names(ctx)
-    parts = [
-        tag("div", controls.select("Thresholds for", "scope", choices, ctx["scope"]), cls="scope")
-    ]
-    listed: set[str] = set()
-    for stage in chain.stages:
-        codes = [
-            code
-            for code, check in enumerate(chain.checks, 1)
-            if check.stage == stage and (now[code] or before[code] or check.applies(ctx.inputs))
-        ]
-        if not codes:
-            continue
-        checks = [
-            _check(ctx, chain.checks[code - 1], now[code], before[code], unavailable, listed)
-            for code in codes
-        ]
-        total = _count(int(now[codes].sum()), int(before[codes].sum()))
-        title = tag("summary", swatch(palette.stage_colour(chain, stage)), tag("b", stage), total)
-        parts.append(tag("details", title, checks, cls="stage", open=True))
-    marks = [f"{origin.mark} {origin.value}." for origin in Origin if origin.mark]
-    parts.append(
-        tag("p", "The tick on a slider is the baseline. Defaults: ", " ".join(marks), cls="hint")
-    )
+    """The sliders of the steps that reject the most, then every step, stage by stage."""
+    counts, unavailable = _counts(ctx), _unavailable(ctx)
+    steps = [s for s in ctx.chain.steps if any(counts.get(s.name, ())) or s.applies(ctx.inputs)]
+    own = {step: _found(ctx, step) for step in steps}
+    groups, listed = [], set[str]()
+    if len(steps) > _LEADING + 1 and not ctx["find"]:
+        tuned = {step: [c for c in own[step] or () if c.setting.often_tuned] for step in steps}
+        ranked = [s for s in steps if tuned[s] and s.name in counts and s.name not in unavailable]
+        ranked.sort(key=lambda step: -counts[step.name][1])
+        if rows := [_step(ctx, step, tuned[step], listed) for step in ranked[:_LEADING]]:
+            title = tag("summary", tag("b", "Sliders that reject the most"))
+            groups.append(tag("details", title, rows, cls="stage", open=True, id="leading"))
+    for stage in ctx.chain.stages:
+        within = {s: found for s in steps if s.stage == stage and (found := own[s]) is not None}
+        if rows := [_step(ctx, step, found, listed) for step, found in within.items()]:
+            total = _count([counts[step.name] for step in within if step.name in counts])
+            title = tag(
+                "summary", swatch(palette.stage_colour(ctx.chain, stage)), tag("b", stage), total
+            )
+            key = f"{stage} {ctx['find']}"  # A search opens what the user has folded.
+            groups.append(tag("details", title, rows, cls="stage", open=True, id=key))
+    scopes: dict[Any, str] = {None: "all satellites", **satellite_names(ctx)}
+    marks = " ".join(f"{origin.mark} {origin.value}." for origin in Origin if origin.mark)
     return tag(
-        "aside", parts, cls="thresholds", aria_label="Thresholds", id=f"thresholds-{chain.name}"
+        "aside",
+        tag(
+            "div",
+            controls.select("Thresholds for", "scope", scopes, ctx["scope"]),
+            controls.search_box("find", ctx["find"], "Find a step or a setting"),
+            cls="scope",
+        ),
+        groups or tag("p", "No step or setting has these words."),
+        tag("p", "The tick on a slider is the baseline. Defaults: ", marks, cls="hint"),
+        cls="thresholds",
+        aria_label="Thresholds",
+        id=f"thresholds-{ctx.chain.name}",
     )
 
 
-def _check(
-    ctx: DrawContext,
-    check: Step,
-    now: int,
-    before: int,
-    unavailable: dict[str, str],
-    listed: set[str],
-) -> Markup:
-    why_not = unavailable.get(check.name)
-    own = [control for control in _controls(ctx, check) if control.key not in listed]
+@once
+def _counts(ctx: DrawContext) -> dict[str, tuple[int, int]]:
+    """What each check rejects: under the what-if, and under the baseline."""
+    now, before = (ctx.reason_counts(baseline, ctx["scope"]).tolist() for baseline in (False, True))
+    return dict(zip(ctx.chain.reasons, zip(now, before, strict=True), strict=True))
+
+
+@once
+def _unavailable(ctx: DrawContext) -> dict[str, str]:
+    return describing.unavailable(ctx.inputs)
+
+
+def _found(ctx: DrawContext, step: Step) -> list[Control] | None:
+    """The controls that the search leaves of a step; None if it leaves the step out."""
+
+    def matches(*texts: str) -> bool:
+        return all(word in " ".join(texts).lower() for word in (ctx["find"] or "").lower().split())
+
+    own = list(_controls(ctx, step))
+    if matches(step.title, step.name):
+        return own
+    return [
+        c for c in own if matches(step.title, c.key, c.setting.label, c.setting.meaning)
+    ] or None
+
+
+def _step(ctx: DrawContext, step: Step, own: list[Control], listed: set[str]) -> Markup:
+    """A step's count, and those of its controls that are not yet `listed`."""
+    why_not, counts = _unavailable(ctx).get(step.name), _counts(ctx).get(step.name)
+    said = f"{'Rejects' if counts else 'Acts'} where {step.meaning}."
+    hint = (
+        tag("p", why_not, cls="hint why")
+        if why_not
+        else None
+        if own
+        else tag("p", said, cls="hint")
+    )
+    own = [control for control in own if control.key not in listed]
     listed.update(control.key for control in own)
     rows = [setting_control(ctx, control, why_not is not None) for control in own]
-    unfolded = _unfolded(check, own)
+    unfolded = sum(bool(ctx["find"]) or control.setting.often_tuned for control in own)
     moved = sum(ctx.profile[c.key] != ctx.baseline[c.key] for c in own[unfolded:])
     more = tag(
         "summary",
         counted(len(rows) - unfolded, "more setting" if unfolded else "setting"),
         f" ({moved} changed)" if moved else None,
     )
-    count = (
-        tag("span", "not evaluated", cls="total")
-        if why_not and not now
-        else _count(int(now), int(before))
-    )
+    title: Any = step.title
+    if why_not and not (counts and counts[0]):
+        title = title, tag("span", "not evaluated", cls="total")
+    elif counts:
+        title = controls.link([title, _count([counts])], links.rejected(ctx, step.name))
     return tag(
         "section",
-        tag(
-            "h3",
-            controls.link([check.name, count], links.rejected(ctx, check.name)),
-            title=f"Rejects where {check.meaning}",
-        ),
-        tag("p", why_not, cls="hint why") if why_not else None,
-        tag("p", f"Rejects where {check.meaning}.", cls="hint") if not (rows or why_not) else None,
+        tag("h3", title, title=said),
+        hint,
         rows[:unfolded],
         tag("details", more, rows[unfolded:], cls="more") if rows[unfolded:] else None,
-        data_check=check.name,
+        data_check=step.name,
     )
 
 
-def _unfolded(check: Step, own: list[Control]) -> int:
-    """How many controls show at once: the first few, unless they are lists or nobody tunes them."""
-    return sum(control.setting.often_tuned for control in own)
+def _count(counts: Sequence[tuple[int, int]]) -> Markup:
+    now, before = (sum(pair[n] for pair in counts) for n in (0, 1))
+    figure = tag("span", number(now), data_rejected=True)
+    return tag("span", difference(now, before), figure, cls="total")
 
 
-def _count(now: int, before: int) -> Markup:
-    return tag(
-        "span", difference(now, before), tag("span", number(now), data_rejected=True), cls="total"
-    )
+def setting_keys(ctx: DrawContext, step: Step) -> list[str]:
+    """The keys of a step's controls, for the satellite and channel that are chosen."""
+    return [control.key for control in _controls(ctx, step)]
 
 
-def _settings(ctx: DrawContext, check: Step) -> list[Setting]:
-    channel = ctx["channel"] if "channel" in ctx.page.parameters else None
-    return describing.settings_of(ctx.baseline_inputs, check, ctx["scope"], channel)
-
-
-def setting_keys(ctx: DrawContext, check: Step) -> list[str]:
-    """The keys of a check's controls, for the satellite and channel that are chosen."""
-    return [control.key for control in _controls(ctx, check)]
-
-
-def _controls(ctx: DrawContext, check: Step) -> Iterator[Control]:
-    satellite = ctx["scope"]
-    for setting in filterfalse(_is_edited_elsewhere, _settings(ctx, check)):
+def _controls(ctx: DrawContext, step: Step) -> Iterator[Control]:
+    satellite, channel = ctx["scope"], ctx.state.values.get("channel")
+    for setting in describing.settings_of(ctx.baseline_inputs, step, satellite, channel):
+        # Files are the server's to name, and selection rules have their editor on the Tuning page.
+        if isinstance(setting.type, FilePath) or setting.key == "amv.rules":
+            continue
         if satellite is not None and setting.per_satellite:
             yield Control(setting, satellite_key(setting.key, satellite), False)
         else:
             shared = satellite is not None and ".satellites." not in setting.key
             yield Control(setting, setting.key, shared)
-
-
-def _is_edited_elsewhere(setting: Setting) -> bool:
-    """Files are the server's to name, and selection rules have their editor on the Tuning page."""
-    return isinstance(setting.type, FilePath) or setting.key == "amv.rules"

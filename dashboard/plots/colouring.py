@@ -111,9 +111,10 @@ def by_reason(
 ) -> Categories:
     """A colour for each reason that occurs: the rarer above the commoner, and kept on top."""
     order = sorted(range(len(counts)), key=lambda code: (code == KEPT, -counts[code]))
-    colours = {chain.reasons[code]: palette.reason_colour(chain.reasons[code]) for code in order}
-    listed = [name for name, count in zip(chain.reasons, counts, strict=True) if count]
-    changes = {name: {"reason": name} for name in listed}
+    titles = [chain.title(name) for name in chain.reasons]
+    colours = {titles[code]: palette.reason_colour(chain.reasons[code]) for code in order}
+    changes = {titles[code]: {"reason": chain.reasons[code]} for code in np.flatnonzero(counts)}
+    listed = list(changes)
     return Categories(recode(reason, np.argsort(order) + 1, shown), colours, changes, listed)
 
 

@@ -64,3 +64,19 @@ def demonstration():
     """`satqc serve` with no path, on small cycles. Modules share it, so leave it as it was."""
     with Server(env={"SATQC_DEMO_SIZE": "small"}) as server:
         yield server
+
+
+@pytest.fixture(scope="module")
+def one_tab(browser, server):
+    """`one_tab(**query)`: one tab on the module's `server`, as that URL would open it."""
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    tab = Tab(context, server, {"page": "files"})
+
+    def start(**query):
+        tab.page.evaluate("satqc.send({action: 'reset_what_if', fields: {}})")
+        tab.go(page="files", data=None, scope=None)
+        return tab.go(**query)
+
+    yield start
+    context.close()
+    assert tab.faults == []

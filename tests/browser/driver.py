@@ -129,6 +129,11 @@ class Tab:
         self.page.goto(f"{self.server.url}?{text}")
         return self.settle()
 
+    def go(self, **changes):
+        """Do what a link with these changes does."""
+        self.page.evaluate("set => satqc.send({set})", changes)
+        return self.settle()
+
     def reload(self):
         self.page.reload()
         return self.settle()

@@ -6,7 +6,6 @@ import pytest
 from qccore.results import write_observations
 from tests.browser import lists
 from tests.browser.driver import Server
-from tests.browser.sharing import go, one_tab  # noqa: F401
 from tests.flags.make import flagged, word
 
 # Channel 7 then channel 8: one rogue, one rogue that lacks bit 9, and one word left uncorrected.
@@ -51,7 +50,7 @@ def test_the_audit_and_the_rerun_find_the_uncorrected_word(one_tab):
     tab.click("Stored against rerun").click("kept in the file only")
     assert tab.query["kept_by"] == "file"
     assert "Observations kept in the file only" in tab.text()
-    lists.assert_holds(tab, view=[4], channel=[7], reason=["uncorrected"])
+    lists.assert_holds(tab, view=[4], channel=[7], reason=["Bias correction"])
 
 
 def test_the_stored_totals_are_those_of_the_map_beside_them(one_tab):

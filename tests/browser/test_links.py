@@ -5,7 +5,6 @@ from playwright.sync_api import expect
 
 from tests.browser import lists
 from tests.browser.driver import Server, whole
-from tests.browser.sharing import go, one_tab  # noqa: F401
 from tests.monitor.tables import write
 from tests.pages.wandering import wander
 
@@ -27,7 +26,7 @@ class Visitor:
         return self.tab.query
 
     def send(self, changes):
-        go(self.tab, **changes)
+        self.tab.go(**changes)
 
     def reloaded(self):
         self.tab.reload()
@@ -63,7 +62,7 @@ def test_a_count_of_cris_opens_cris_in_its_band(demonstration, one_tab, view, ti
 
 def test_a_bit_does_not_outlive_its_table(demonstration, one_tab):
     tab = one_tab(page="radiances")
-    go(tab, page="flags", view="observations", words="033077", bit=9)
+    tab.go(page="flags", view="observations", words="033077", bit=9)
     assert "Observations with bit 9" in tab.text()
     assert "All observations" in tab.choose("words", "rerun").text()
     assert "bit" not in tab.query

@@ -10,7 +10,6 @@ import qccore
 from qccore import simulate
 from qccore.results import write_observations
 from tests.browser.driver import Server
-from tests.browser.sharing import go, one_tab  # noqa: F401
 
 BREAKDOWN = "Each channel by reason"
 
@@ -68,11 +67,15 @@ def test_a_threshold_and_a_switch_give_the_breakdown_of_the_command_line(one_tab
     assert breakdown(tab.slide("infrared.cloud_transmittance", 0.2)) == cloudier != baseline
     stricter = printed("infrared.cloud_transmittance=0.2", "infrared.flags.033077.1=true")
     assert breakdown(tab.switch("infrared.flags.033077.1", True)) == stricter != cloudier
-    for reason in ("kept", "cloud", "instrument"):
+    for reason, title in {
+        "kept": "Kept",
+        "cloud": "Cloud",
+        "instrument": "Instrument flags",
+    }.items():
         counts = [(one.get(reason, 0), one["received"]) for one in stricter.values()]
         assert tab.bars("By reason")[reason] == sum(count for count, _ in counts)
         shares = sum(100 * count / received for count, received in counts)
-        assert drawn_share(tab, reason) == pytest.approx(shares, rel=1e-5)
+        assert drawn_share(tab, title) == pytest.approx(shares, rel=1e-5)
 
 
 def test_a_channel_opens_its_map_and_a_view_is_explained(one_tab, path, printed):

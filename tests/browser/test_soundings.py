@@ -4,7 +4,6 @@ import pytest
 
 from tests.browser import lists
 from tests.browser.driver import Server
-from tests.browser.sharing import go, one_tab  # noqa: F401
 
 TABLE = """time,lat,lon,satellite,sounding,pressure,temperature,dewpoint
 2016-03-03T06:00,30,-90,GOES-13,<b>warm</b>,850,283.15,278.15
@@ -51,7 +50,7 @@ def test_a_click_shows_a_profile_against_its_limits(one_tab):
 
 
 def test_a_reason_isolates_its_profiles_whose_names_stay_text(one_tab):
-    tab = one_tab(page="soundings").click("rejects: validity").click("Profiles")
+    tab = one_tab(page="soundings").click("rejects: Validity limits").click("Profiles")
     lists.assert_holds(tab, sounding=["<b>warm</b>"])
 
 

@@ -14,7 +14,6 @@ from qccore import simulate
 from qccore.results import write_observations
 from tests.browser import lists
 from tests.browser.driver import Server
-from tests.browser.sharing import go, one_tab  # noqa: F401
 
 CYCLES = ("2016030300", "2016030306")
 HOSTILE = "<img src=x onerror=alert(1)>"
@@ -110,11 +109,11 @@ def test_a_click_explains_a_wind_and_names_the_one_that_took_its_box(tab, folder
     thinning = verdict["reason"].attrs["flag_meanings"].split().index("thinning")
     index = int(((verdict["reason"] == thinning) & (abs(winds["lat"]) < 40)).argmax("obs"))
     lon, lat = float(winds["lon"][index]), float(winds["lat"][index])
-    go(tab, reason="thinning", zoom=f"{lon - 1},{lon + 1},{lat - 1},{lat + 1}")
+    tab.go(reason="thinning", zoom=f"{lon - 1},{lon + 1},{lat - 1},{lat + 1}")
     assert "A pennant is 50 knots" in tab.text()
     tab.tap("Winds", lon, lat)
     assert tab.query["picked"] == str(index)
-    assert "Rejected: thinning" in tab.text()
+    assert "Rejected: Thinning" in tab.text()
     assert re.search(rf"speed\s+{float(winds['speed'][index]):g} m/s \(at least 3 m/s", tab.text())
     named = re.search(r"Wind [\d,]+(?= \(blue ring\))", tab.text())[0]
     rival = int(tab.click(named).query["picked"])
@@ -234,12 +233,12 @@ def test_a_satellites_name_stays_text_in_the_page_its_tips_and_its_exports(tab, 
     wind = winds.isel(obs=int(((winds["satellite"] == 257) & winds["lat"].notnull()).argmax("obs")))
     lon, lat = float(wind["lon"]), float(wind["lat"])
     names = {"amv.satellites.257.name": HOSTILE, "amv.satellites.259.name": "=1+1"}
-    go(tab, **names, zoom=f"{lon - 0.5},{lon + 0.5},{lat - 0.5},{lat + 0.5}")
+    tab.go(**names, zoom=f"{lon - 0.5},{lon + 0.5},{lat - 0.5},{lat + 0.5}")
     assert HOSTILE in tab.bars("Kept by satellite")
     assert "'=1+1" in tab.export("Kept by satellite")
     tab.page.mouse.move(*tab.pixel("Winds", lon, lat))
     tab.page.locator(".bk-tooltip-content", has_text=HOSTILE).first.wait_for()
-    go(tab, view="list", satellite=257)
+    tab.go(view="list", satellite=257)
     expect(lists.column(tab, "satellite").first).to_have_text(HOSTILE)
     assert tab.page.locator("img[src=x]").count() == 0
 

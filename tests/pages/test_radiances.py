@@ -9,7 +9,17 @@ from qccore.results import write_observations
 from tests.pages import drawing
 from tests.pages.drawing import draw, workspace
 
-VIEWS = ("channels", "channel", "view", "departures", "flags", "instrument", "stored", "list")
+VIEWS = (
+    "channels",
+    "channel",
+    "view",
+    "departures",
+    "flags",
+    "instrument",
+    "stored",
+    "list",
+    "checks",
+)
 PAIR = ("fov", "channel")
 
 
@@ -100,19 +110,19 @@ def test_every_view_of_the_reference_files(shared, file, size):
 
 def test_a_dead_channel_says_why_it_keeps_nothing(shared):
     said = page(workspace(shared / "bufr/amsa_55.bufr"), "channel", channel=7)
-    assert "No radiance is kept. The main reason is “missing” (660 of 660)" in said
+    assert "No radiance is kept. The main reason is “Missing value” (660 of 660)" in said
 
 
 def test_window_channels_over_antarctica_say_what_lies_under_them(shared):
     said = page(workspace(shared / "bufr/smis_49.bufr"))
-    assert "The main reason is “surface” (450 of 450)" in said
+    assert "The main reason is “Land or sea ice” (450 of 450)" in said
     assert "31 over land, 56 over sea ice, 3 over mixed surface." in said
 
 
 def test_raw_radiances_are_explained_without_what_they_cannot_have(serve):
     said = page(serve(radiances("iasi", [1, 2], scan_position=("fov", [7, 8, 9, 10]))), "view")
-    assert "Scan position 7 Channels kept" in said
-    assert "check outcome ? instrument not evaluated" in said
+    assert "scan position 7" in said and "Zenith angle" not in said.partition("Thresholds for")[0]
+    assert "? Instrument flags not evaluated" in said
     assert "weight (K⁻²)" not in said
     assert "no departure, transmittance or Jacobians from a model" in said
 
@@ -194,7 +204,7 @@ def test_bits_by_channel_lead_to_their_views(flagged, exported):
     ]
     assert "1 in view" in page(flagged, "channel", channel=714, bit=9)
     said = page(flagged, "view", channel=714, picked=0)
-    assert "Channel 714 (1,210 cm⁻¹). Rejected, “instrument”" in said
+    assert "Rejected: Instrument flags CSV Channel 714 (1,210 cm⁻¹)" in said
     assert "invalid overall quality (band 2)" in said
 
 
@@ -228,7 +238,7 @@ def test_the_correction_is_undone_with_its_centre_s_sign(serve, exported, centre
         ({"channel": 700}, "no channel 700. Go to the nearest, 713"),
         ({"channels": "2,3"}, "no channel from 2 to 3"),
         ({"reason": "rogue"}, "no check called “rogue”"),
-        ({"reason": "range"}, "No radiance here is “range”"),
+        ({"reason": "range"}, "No radiance here is “Temperature range”"),
         ({"view": "view", "picked": 4}, "no view 5"),
         ({"region": "antarctic"}, "No observation passes the filters"),
         ({"radiance.satellites.224.status": "monitored"}, "is monitored. Try it as active"),
@@ -253,7 +263,7 @@ def test_sparse_data_draw_in_every_view(serve, observations):
     served, last = serve(observations), int(observations["channel"][-1])
     said = {view: page(served, view, channel=last) for view in VIEWS}
     assert f"Channel {last}" in said["channel"]
-    assert "Step by step" in said["view"]
+    assert ("was not observed" if "present" in observations else "Flag word") in said["view"]
 
 
 def test_no_radiances(tmp_path):

@@ -6,7 +6,7 @@ from qccore.results import write_observations
 from tests.pages.drawing import draw, workspace
 from tests.soundings.make import soundings
 
-VIEWS = ("map", "descriptors", "profiles", "lists", "stored", "list")
+VIEWS = ("map", "descriptors", "profiles", "lists", "stored", "list", "checks")
 
 
 def pages(served, **query):
@@ -21,7 +21,10 @@ def serving(folder, observations, profile=None):
 def test_simulated_soundings():
     served = workspace()
     assert "Worst profile" in pages(served)["map"]
-    assert "reason: validity" in pages(served, reason="validity", level="high")["profiles"]
+    assert (
+        "first failed: Validity limits"
+        in pages(served, reason="validity", level="high")["profiles"]
+    )
 
 
 def test_counts_stored_descriptors_and_lists(tmp_path):
@@ -45,7 +48,7 @@ def test_counts_stored_descriptors_and_lists(tmp_path):
 @pytest.mark.parametrize(
     ("levels", "said"),
     [
-        ((500, 40), "No sounding value is kept. The main reason is “validity”"),
+        ((500, 40), "No sounding value is kept. The main reason is “Validity limits”"),
         ((np.nan, -20), "None of its levels has a possible pressure"),
         ((500, np.nan), "No sounding value is kept. There is none here"),
     ],

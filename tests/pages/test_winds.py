@@ -39,7 +39,7 @@ def test_every_view_and_colouring_draws(shared, name):
     ("name", "why"),
     [
         ("cmwn_87", "is a monitored satellite"),
-        ("amv-insat-3d", "The main reason is “zenith”"),
+        ("amv-insat-3d", "The main reason is “Satellite zenith angle”"),
         ("goes16_nm", "mostly clear-air vapour"),
     ],
 )
@@ -74,6 +74,6 @@ def test_the_three_tallies_on_winds_worked_by_hand(tmp_path):
         text = draw(served, {"page": "winds", "view": "checks", "tally": tally}).partition(
             "Values and"
         )[0]
-        assert f"zenith {zenith} " in text
-        assert f"speed {speed} " in text
-    assert "zenith + speed 1" in draw(served, {"page": "winds", "view": "checks"})
+        assert f"Satellite zenith angle {zenith} " in text
+        assert f"Minimum speed {speed} " in text
+    assert "zenith angle + Minimum speed 1" in draw(served, {"page": "winds", "view": "checks"})

@@ -1,8 +1,13 @@
-"""One wind in words: its tip, and why it was kept or rejected."""
+"""One observation in words: what it is, and each step's value, limit and outcome."""
+
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from markupsafe import Markup
 
+from dashboard.frame import links
 from dashboard.frame.context import DrawContext
 from dashboard.frame.names import satellite_names
 from dashboard.pages.common import selection
@@ -11,82 +16,129 @@ from dashboard.plots.projection import place
 from dashboard.ui.controls import export_button, link
 from dashboard.ui.displays import heading, swatch
 from dashboard.ui.markup import join, tag
-from qccore.engine.describing import explain
-from qccore.winds.columns import METHODS, derived
+from qccore.engine.describing import FAILED, NOT_EVALUATED, PASSED, Line, explain
+from qccore.engine.steps import Step
+from qccore.engine.verdict import ABSENT, KEPT
+from qccore.flags.origin import stored_by
+from qccore.winds.columns import METHODS
 
-_OUTCOMES = {"passed": ("✓", "good"), "failed": ("✕", "error"), "not evaluated": ("?", "warning")}
+_SIGNS = {PASSED: ("✓", "good"), FAILED: ("✕", "error"), NOT_EVALUATED: ("?", "warning")}
+_PHRASES = {
+    "pressure": "{:g} hPa",
+    "speed": "{:.1f} m/s",
+    "direction": "from {:.0f}°",
+    "scan_position": "scan position {:.0f}",
+    "detector": "detector {:.0f}",
+}
 
 
-def tips(ctx: DrawContext, indices: np.ndarray) -> list[str]:
-    """A line on each of a few winds."""
-    columns, names = derived(ctx.observations), satellite_names(ctx)
-    values = [columns.column(name)[indices].tolist() for name in ("pressure", "speed", "direction")]
-    reasons = ctx.verdict["reason"].values[indices]
-    return [
-        f"{ctx.chain.reasons[reason]}: {names.get(satellite, 'no satellite')}, "
-        f"{pressure:.0f} hPa, {speed:.1f} m/s from {direction:.0f}°".replace("nan", "?")
-        for reason, satellite, pressure, speed, direction in zip(
-            reasons, columns.codes("satellite")[indices].tolist(), *values, strict=True
-        )
+def describe(ctx: DrawContext, rows: np.ndarray) -> list[str]:
+    """What, where and when each of a few rows is, as far as the data say."""
+    given, names = ctx.observations, satellite_names(ctx)
+
+    def values(name: str) -> list[Any]:
+        by_row = name in given and given[name].dims == ctx.verdict["reason"].dims[:1]
+        return pd.Series(
+            given[name].values[rows] if by_row else np.full(len(rows), np.nan)
+        ).tolist()
+
+    parts = [
+        [names.get(satellite) for satellite in values("satellite")],
+        *([n >= 0 and text.format(n) for n in values(name)] for name, text in _PHRASES.items()),
+        [METHODS.get(method) for method in values("method")],
+        [
+            np.isfinite(sum(at)) and place(*at)
+            for at in zip(values("lat"), values("lon"), strict=True)
+        ],
+        [pd.notna(time) and f"{time:%H:%M:%S} UTC" for time in values("time")],
     ]
+    return [", ".join(filter(None, row)) for row in zip(*parts, strict=True)]
+
+
+def tips(ctx: DrawContext, rows: np.ndarray) -> list[str]:
+    """A line on each of a few rows that are one observation each, with its verdict."""
+    titles = [*map(ctx.title, ctx.chain.reasons)]
+    said = zip(ctx.verdict["reason"].values[rows], describe(ctx, rows), strict=True)
+    return [f"{titles[reason]}: {text}" for reason, text in said]
 
 
 def picked(ctx: DrawContext) -> tuple[Markup | None, list[int]]:
-    """Each check of the clicked wind with its value, limit and outcome."""
-    index = selection.picked(ctx)
-    if index is None:
+    """The explanation of the row that was clicked, and the rows to ring on the map."""
+    if (row := selection.picked(ctx)) is None:
         return None, []
-    explanation = explain(ctx.inputs, index)
-    reason = ctx.chain.reasons[ctx.verdict["reason"].values[index]]
-    verdict = "Kept" if reason == "kept" else f"Rejected: {reason}"
-    rows = [(one.step.title, one.value, one.limit, one.outcome) for one in explanation.lines]
-    rows.sort(key=lambda row: row[3] != "failed")
-    export = export_button(
-        "Wind explained", lambda: [("check", "value", "limit", "outcome"), *rows]
-    )
-    rival = explanation.rival
-    markup = join(
-        heading(
-            join(swatch(palette.reason_colour(reason)), verdict),
-            export,
-            link("Close", {"picked": None}, "tool"),
-        ),
-        tag("p", _described(ctx, index)),
-        None
-        if rival is None
-        else tag(
-            "p",
-            link("This wind", {"picked": rival}),
-            f" (blue ring) took its box: {_described(ctx, rival)}",
-            cls="note",
-        ),
-        tag("div", [_step(*row) for row in rows], cls="steps", data_steps=True),
-        tag(
-            "p",
-            f"Flag word {ctx.verdict['flags'].values[index]}; row {index + 1:,} of the input.",
-            cls="hint",
-        ),
-    )
-    return markup, [index] if rival is None else [index, rival]
+    name, close = f"{ctx.noun.capitalize()} {row + 1:,}", link("Close", {"picked": None}, "tool")
+    markup, rival = explanation(ctx, (row,), name, close)
+    return markup, [row] if rival is None else [row, rival]
 
 
-def _described(ctx: DrawContext, index: int) -> str:
-    columns = derived(ctx.observations)
-    method, time = columns.codes("method")[index], columns.time()[index]
-    parts = [
-        tips(ctx, np.array([index]))[0].partition(": ")[2],
-        METHODS.get(method),
-        place(columns.column("lat")[index], columns.column("lon")[index]),
-        None if np.isnat(time) else f"{str(time)[11:19]} UTC",
+def explanation(
+    ctx: DrawContext,
+    at: tuple[int, ...],
+    name: str,
+    *tools: Any,
+    followed: Mapping[str, Mapping[Step | None, float]] | None = None,
+    export: str = "Step by step",
+) -> tuple[Markup, int | None]:
+    """The way of one observation through the chain, and the row that was kept in its place.
+
+    `followed` has more columns, each with its value after each step. With none, failures go first.
+    """
+    if (code := ctx.verdict["reason"].values[at]) == ABSENT:
+        return tag("p", f"{name} was not observed.", cls="hint"), None
+    (lines, rival), reason, followed = (
+        explain(ctx.inputs, at),
+        ctx.chain.reasons[code],
+        followed or {},
+    )
+    lines.sort(key=lambda line: not followed and line.outcome != FAILED)
+    more = [[after.get(line.step) for after in followed.values()] for line in lines]
+    data = [
+        [line.step.title, line.value, line.limit, line.outcome, *m]
+        for line, m in zip(lines, more, strict=True)
     ]
-    return ", ".join(filter(None, parts)) + "."
+    saved = export_button(
+        export, lambda: [["check", "value", "limit", "outcome", *followed], *data]
+    )
+    verdict = "Kept" if code == KEPT else f"Rejected: {ctx.title(reason)}"
+    head = tag("tr", (tag("th", text) for text in ("", "", *followed))) if followed else None
+    markup = join(
+        heading(join(swatch(palette.reason_colour(reason)), verdict), saved, *tools),
+        tag("p", tag("b", name), f": {describe(ctx, np.array(at[:1]))[0]}."),
+        _stored(ctx, at),
+        None if rival is None else _rival(ctx, rival),
+        tag("table", head, map(_line, lines, more), cls="steps", data_steps=True),
+        tag("p", f"Flag word {ctx.verdict['flags'].values[at]}.", cls="hint"),
+    )
+    return markup, rival
 
 
-def _step(name: str, value: str, limit: str, outcome: str) -> Markup:
-    sign, style = _OUTCOMES.get(outcome, ("–", "hint"))
-    said = None if outcome in ("passed", "failed") else outcome
-    words = "; ".join(filter(None, (limit, said)))
-    detail = tag("span", f"({words})" if value and words else words, cls="hint")
-    return join(
-        tag("span", f"{sign} {name}", cls=style, title=outcome), tag("span", value, " ", detail)
+def _stored(ctx: DrawContext, at: tuple[int, ...]) -> Markup | None:
+    if (stored := selection.stored_decisions(ctx)) is None:
+        return None
+    centre = stored_by(ctx.observations).upper()
+    said = {1: f"kept by {centre}", 0: f"rejected by {centre}"}.get(stored[at], "no decision")
+    differs = stored[at] == (not ctx.verdict["kept"].values[at])
+    return tag("p", f"In the file: {said}.", cls="warning" if differs else "hint")
+
+
+def _rival(ctx: DrawContext, row: int) -> Markup:
+    passing, changes = selection.rows(ctx), links.only(ctx, picked=row)
+    if passing is not None and not passing[row]:
+        changes = links.dataset(ctx.entry.key, picked=row, zoom=ctx["zoom"])
+    named = link(f"{ctx.noun.capitalize()} {row + 1:,}", changes)
+    said = f" (blue ring) took its box: {describe(ctx, np.array([row]))[0]}."
+    return tag("p", named, said, cls="note")
+
+
+def _line(line: Line, more: list[float | None]) -> Markup:
+    sign, style = _SIGNS.get(line.outcome, ("–", "hint"))
+    words = "; ".join(
+        filter(None, (line.limit, line.outcome not in (PASSED, FAILED) and line.outcome))
+    )
+    detail = tag("span", f"({words})" if line.value and words else words, cls="hint")
+    return tag(
+        "tr",
+        tag("td", f"{sign} {line.step.title}", cls=style, title=line.step.meaning),
+        tag("td", line.value, " ", detail),
+        (tag("td", "–" if n is None or np.isnan(n) else f"{n:.4g}") for n in more),
     )

@@ -12,6 +12,7 @@ from dashboard.pages.common import selection
 from dashboard.plots import palette
 from dashboard.ui.displays import Bar, bars, difference, note, number, percent, tile, tiles
 from dashboard.ui.markup import join, tag
+from qccore.engine.counts import count_not_evaluated
 from qccore.engine.verdict import KEPT
 
 
@@ -81,3 +82,13 @@ def reason_bars(ctx: DrawContext, columns: Any = ..., hint: Any = None, **opened
             was = int(before[code])
             rows.append(reason_bar(ctx, name, now[code], changes, selected=pressed, baseline=was))
     return bars("By reason", rows, hint=hint)
+
+
+def not_evaluated(ctx: DrawContext) -> str:
+    """How many reached each check without its input, as a sentence."""
+    counts = ctx.cached("not evaluated", ctx.key(), lambda: count_not_evaluated(ctx.verdict), 4)
+    counts = counts[selection.columns(ctx)].sum(axis=0)
+    checks = zip(ctx.chain.reasons[1:], counts, strict=True)
+    parts = [f"{ctx.title(name)} {count:,}" for name, count in checks if count]
+    whole = "" if selection.rows(ctx) is None else ", whatever the filters"
+    return f"Not evaluated{whole}: {', '.join(parts)}." if parts else ""

@@ -26,7 +26,6 @@ from dashboard.ui.displays import heading
 from dashboard.ui.layout import card
 from dashboard.ui.markup import tag
 from dashboard.ui.updates import later
-from qccore.flags.compare import stored_kept
 from qccore.flags.word_sets import by_row
 from qccore.profile import Integer, Text
 from qccore.winds.columns import METHODS, derived
@@ -101,7 +100,7 @@ def decisions(ctx: DrawContext) -> dict[str, Field]:
     fields = list(place(ctx, selection.column_kind(ctx), selection.labels(ctx)).items())
     names = dict(enumerate(ctx.chain.reasons))
     decided = [("reason", Field(ctx.verdict["reason"].values, lambda code: ctx.title(names[code])))]
-    if (stored := ctx.cached("stored", None, lambda: stored_kept(ctx.observations))) is not None:
+    if (stored := selection.stored_decisions(ctx)) is not None:
         decided.append(
             ("in the file", Field(stored, lambda n: {1: "kept", 0: "rejected"}.get(n, "")))
         )

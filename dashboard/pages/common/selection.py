@@ -17,7 +17,9 @@ from dashboard.frame.page import Empty, Parameter
 from dashboard.ui import controls
 from dashboard.ui.markup import join
 from qccore.engine.counts import count_reasons
-from qccore.engine.verdict import ABSENT, KEPT
+from qccore.engine.steps import Step
+from qccore.engine.verdict import ABSENT, KEPT, check_bit, check_words
+from qccore.flags.compare import stored_kept
 from qccore.flags.word_sets import column_names, stored_words
 from qccore.profile import Choice, Integer, ListOf, Text
 from qccore.radiances.channels import channel_numbers
@@ -59,7 +61,7 @@ def filter_bar(ctx: DrawContext, *first: Any) -> Markup:
     said: dict[str, Callable[[Any], str]] = {
         "variable": str,
         "reason": lambda name: (
-            name if name in ("kept", "rejected") else _named(ctx, "reason", name)
+            name if name in ("kept", "rejected") else _named(ctx, "first failed", name)
         ),
         "failed": lambda names: _named(ctx, "failed", *names),
         "only": lambda name: _named(ctx, "failed only", name),
@@ -133,19 +135,20 @@ def columns(ctx: DrawContext) -> np.ndarray:
     return in_range(ctx) if (column := chosen(ctx)) is None else np.array([column])
 
 
-def code_of(ctx: DrawContext, reason: str) -> int:
-    """The code of a reason that the URL names."""
-    if reason.lower() not in ctx.chain.reasons:
-        remedy = controls.link("Show every reason", dict.fromkeys(ISOLATING), "button")
-        raise Empty(f"These data have no check called “{reason}”.", remedy)
-    return ctx.chain.reasons.index(reason.lower())
+def check_named(ctx: DrawContext, name: str) -> Step:
+    """A check that the URL names."""
+    if name.lower() not in ctx.chain.reasons[1:]:
+        named = {key: None for key in (*ISOLATING, "check") if key in ctx.page.parameters}
+        remedy = controls.link("Show every reason", named, "button")
+        raise Empty(f"These data have no check called “{name}”.", remedy)
+    return ctx.chain.step(name.lower())
 
 
 def isolated(ctx: DrawContext) -> list[int]:
     """The codes of the reasons on show."""
     if (reason := ctx.get("reason")) in (None, "rejected"):
         return list(range(reason is not None, len(ctx.chain.reasons)))
-    return [code_of(ctx, reason)]
+    return [KEPT if reason == "kept" else ctx.chain.reasons.index(check_named(ctx, reason).name)]
 
 
 def flag_words(ctx: DrawContext) -> tuple[np.ndarray, np.ndarray]:
@@ -157,9 +160,9 @@ def flag_words(ctx: DrawContext) -> tuple[np.ndarray, np.ndarray]:
     return stored.words, present & stored.table.holds(stored.words)
 
 
-def check_mask(ctx: DrawContext, *names: str) -> int:
-    """Some checks' bits in `failed`."""
-    return sum(1 << (code_of(ctx, name) - 1) for name in set(names))
+def stored_decisions(ctx: DrawContext) -> np.ndarray | None:
+    """The files' own, in the verdict's shape: 1 kept, 0 rejected, -1 none."""
+    return ctx.cached("stored decisions", None, lambda: stored_kept(ctx.observations))
 
 
 def shown(ctx: DrawContext, column: int | slice | None = None) -> np.ndarray:
@@ -173,11 +176,11 @@ def shown(ctx: DrawContext, column: int | slice | None = None) -> np.ndarray:
         masks.append(passing[:, None] if reason.ndim == 2 else passing)
     if reason.ndim == 2 and column is None:
         masks.append(np.isin(np.arange(reason.shape[1]), columns(ctx)))
-    if names := ctx.get("failed"):
-        bits = check_mask(ctx, *names)
-        masks.append(ctx.verdict["failed"].values[at] & bits == bits)
+    for name in ctx.get("failed") or ():
+        masks.append(check_bit(ctx.verdict, check_named(ctx, name).name)[at])
     if name := ctx.get("only"):
-        masks.append(ctx.verdict["failed"].values[at] == check_mask(ctx, name))
+        failures = sum(np.bitwise_count(word[at]) for word in check_words(ctx.verdict))
+        masks += [check_bit(ctx.verdict, check_named(ctx, name).name)[at], failures == 1]
     if ctx.get("bit") is not None:
         words, present = flag_words(ctx)
         masks.append(present[at] & (words[at] >> ctx["bit"] & 1 == 1))
@@ -200,4 +203,5 @@ def counts(ctx: DrawContext, baseline: bool = False, by: Grouping | None = None)
         groups = groups if passing is None else (groups + np.int16(1)) * passing - np.int16(1)
         return count_reasons(verdict, groups, size).sum(axis=1 if by else 0)
 
-    return ctx.cached("filtered counts", (ctx.key(baseline), filters.active(ctx), by), count, 12)
+    key = ctx.key(baseline), filters.active(ctx), by
+    return ctx.aligned(ctx.cached("filtered counts", key, count, keep=12), verdict)

@@ -1,6 +1,7 @@
 """The decisions that the files store, against the rerun's."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -96,6 +97,7 @@ class StoredView(View):
             colouring,
             tools=kept_by and filters.chip(what, "kept_by"),
             hint=hint,
+            tips=partial(explanation.describe if over else explanation.tips, ctx),
             marked=marked,
         )
         self._side.show(explained or _bars(ctx, comparison))

@@ -6,7 +6,7 @@ from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Page, Parameter
-from dashboard.pages.common import listing, selection
+from dashboard.pages.common import checks, listing, selection
 from dashboard.pages.common.stored import PARAMETERS as STORED
 from dashboard.pages.radiances import (
     bits,
@@ -30,17 +30,12 @@ def _filter_bar(ctx: DrawContext) -> Markup:
     return selection.filter_bar(ctx, choice if bands else None)
 
 
-def _setting_note(ctx: DrawContext, key: str) -> str | None:
-    if ".channels." in key:
-        return f"For channel {ctx['channel']} only."
-    return instrument.switch_note(ctx, key)
-
-
 PAGE = Page(
     views={
         "channels": breakdown.BreakdownView,
         "channel": channel.ChannelView,
         "view": one_view.OneView,
+        "checks": checks.ChecksView,
         "departures": departures.DeparturesView,
         "flags": bits.BitsView,
         "instrument": instrument.InstrumentView,
@@ -52,7 +47,8 @@ PAGE = Page(
         "words": Parameter(Choice(("rerun", "stored")), "rerun", cleared_by=("data",)),
     }
     | selection.parameters("region", "minutes", "box", "channels", "channel")
-    | selection.parameters("reason", "bit", "picked")
+    | selection.parameters("bit", "picked")
+    | checks.PARAMETERS
     | listing.PARAMETERS
     | STORED
     | channel.PARAMETERS
@@ -61,5 +57,5 @@ PAGE = Page(
     thresholds=True,
     opens="channels",
     filters=_filter_bar,
-    setting_note=_setting_note,
+    setting_note=instrument.switch_note,
 )

@@ -32,7 +32,7 @@ _WORST = 10
 class BreakdownView(View):
     """Which channels lose data, and to what."""
 
-    title, ignores = "Channels", ("bit",)
+    title, ignores = "Channels", ("bit", "failed", "only")
 
     def build(self) -> Any:
         self._headline, self._side = Html(), Html()
@@ -63,12 +63,12 @@ class BreakdownView(View):
         axis, counts, names = (spectrum.axis(ctx), selection.counts(ctx), ctx.chain.reasons)
         received = counts.sum(axis=1)
         layers = {
-            names[code]: (counts[:, code], palette.reason_colour(names[code]))
+            ctx.title(names[code]): (counts[:, code], palette.reason_colour(names[code]))
             for code in selection.isolated(ctx)
         }
         title, marks = "Each channel by reason", stacked(axis, layers, received)
         if not marks:
-            self._reasons.show_nothing(title, f"No radiance here is “{ctx['reason']}”.")
+            self._reasons.show_nothing(title, f"No radiance here is “{ctx.title(ctx['reason'])}”.")
             return
         hint = "Click a channel for its map."
         if axis.step > 1:
@@ -81,7 +81,7 @@ class BreakdownView(View):
             edges = axis.left[axis.starts], axis.right[axis.ends], np.full(share.size, np.nan)
             x, y = np.column_stack(edges).ravel(), np.repeat(share, 3)
             colour = palette.text_colour()
-            marks.append(Line(x, y, colour, f"{names[code]} at baseline"))
+            marks.append(Line(x, y, colour, f"{ctx.title(names[code])} at baseline"))
         self._reasons.show(
             title,
             axis,
@@ -92,7 +92,7 @@ class BreakdownView(View):
             selection.chosen(ctx),
             tools=spectrum.axis_choice(ctx),
             hint=hint,
-            legend_changes={name: links.only(ctx, reason=name) for name in layers},
+            legend_changes={ctx.title(name): links.only(ctx, reason=name) for name in names},
             **({} if ctx["reason"] else self._reasons.percent_axis(axis)),
         )
 

@@ -69,7 +69,7 @@ class ChannelView(View):
         values, shown = _values(ctx, at), selection.shown(ctx, at)
         quantity = "departure" if "departure" in values else "temperature"
         # With no O-P most checks cannot run, and the temperatures say more than the verdicts.
-        narrowed = ctx["reason"] or ctx["bit"] is not None
+        narrowed = any(ctx.get(key) is not None for key in links.ISOLATING)
         usual = "verdict" if narrowed or quantity == "departure" else "temperature"
         offered = {name: text for name, text in _COLOURS.items() if name in (*values, "verdict")}
         colour = ctx["colour"] if ctx["colour"] in offered else usual
@@ -106,7 +106,9 @@ class ChannelView(View):
         counts = histogram(values, edges, reason, len(ctx.chain.reasons))
         bins = edges[:-1], edges[1:]
         marks = [
-            Boxes(*bins, top - own, top, palette.reason_colour(name), name, open_ends=True)
+            Boxes(
+                *bins, top - own, top, palette.reason_colour(name), ctx.title(name), open_ends=True
+            )
             for name, own, top in zip(ctx.chain.reasons, counts, counts.cumsum(0), strict=True)
             if own.any()
         ]
@@ -115,7 +117,7 @@ class ChannelView(View):
             marks,
             _LABELS[quantity],
             "Radiances",
-            legend_changes={mark.label: links.only(ctx, reason=mark.label) for mark in marks},
+            legend_changes={ctx.title(n): links.only(ctx, reason=n) for n in ctx.chain.reasons},
             subject=(at, ctx["reason"]),
         )
 
@@ -161,7 +163,7 @@ def _kept_figure(values: dict[str, np.ndarray], quantity: str, ctx: DrawContext,
 def _tips(
     ctx: DrawContext, views: np.ndarray, reason: np.ndarray, values: dict[str, np.ndarray]
 ) -> list[str]:
-    names = ctx.chain.reasons
+    names = [*map(ctx.title, ctx.chain.reasons)]
     tips = [
         f"View {view + 1}, {names[code]}: {kelvin:.1f} K"
         for view, code, kelvin in zip(

@@ -19,6 +19,7 @@ from dashboard.ui.components import Html
 from dashboard.ui.layout import column, row
 from dashboard.ui.markup import tag
 from qccore.engine.counts import Moments, moments
+from qccore.engine.steps import Action
 from qccore.engine.verdict import ABSENT, KEPT
 from qccore.profile import Choice
 from qccore.radiances import quantities
@@ -123,13 +124,10 @@ def _series(ctx: DrawContext, columns: np.ndarray) -> tuple[np.ndarray, list[Ser
 
     def add_up(stage: str) -> list[tuple[Moments, Moments]]:
         reason = ctx.verdict["reason"].values
-        unused = ctx.chain.reasons.index("unselected")
-        taken = reason != ABSENT if stage == "before" else (reason == KEPT) | (reason == unused)
-        tables = (
-            [measures.table(ctx, "departure")]
-            if raw is None
-            else [raw, measures.table(ctx, "departure")]
-        )
+        checks = enumerate(ctx.chain.checks, 1)
+        sound = [KEPT, *(code for code, check in checks if check.action is Action.MONITOR)]
+        taken = reason != ABSENT if stage == "before" else np.isin(reason, sound)
+        tables = [one for one in (raw, measures.table(ctx, "departure")) if one is not None]
         return [both_ways(values, taken) for values in tables]
 
     series = []

@@ -4,11 +4,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import xarray as xr
+from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Empty, View
 from dashboard.pages.common import selection
-from dashboard.pages.radiances import explanation, measures, spectrum
+from dashboard.pages.common.explanation import explanation
+from dashboard.pages.radiances import measures, spectrum
 from dashboard.pages.radiances.charts import FEW, ChannelChart, Height
 from dashboard.pages.radiances.spectrum import MOST_BARS, Axis
 from dashboard.plots import palette
@@ -16,9 +19,17 @@ from dashboard.plots.marks import Dots, Limit, Mark
 from dashboard.plots.scales import Scale
 from dashboard.ui import controls
 from dashboard.ui.components import Html
+from dashboard.ui.displays import number, tile, tiles
 from dashboard.ui.layout import card, column, row
+from dashboard.ui.markup import tag
 from dashboard.ui.updates import later
-from qccore.engine.describing import explain
+from qccore.engine.describing import follow
+from qccore.engine.verdict import ABSENT
+from qccore.flags.tables import TABLES
+from qccore.radiances import quantities
+from qccore.radiances.instrument_flags import words_of
+from qccore.radiances.profiles import CLEAR, UNKNOWN
+from qccore.radiances.quantities import SURFACE_NAMES
 
 _HEIGHTS = {1: Height(320, "45vh"), 2: Height(190, "50vh - 250px"), 3: Height(190, "33vh - 150px")}
 """By the number of charts on show."""
@@ -27,7 +38,7 @@ _HEIGHTS = {1: Height(320, "45vh"), 2: Height(190, "50vh - 250px"), 3: Height(19
 class OneView(View):
     """Why each channel of a view was kept or rejected."""
 
-    title, ignores = "One view", ("bit",)
+    title, ignores = "One view", ("bit", "failed", "only")
 
     def build(self) -> Any:
         self._headline, self._side = Html(), Html()
@@ -47,14 +58,27 @@ class OneView(View):
         if (ctx["picked"] or 0) >= size:
             remedy = controls.link("Go to the first", {"picked": None}, "button")
             raise Empty(f"These data have no view {ctx['picked'] + 1:,}.", remedy)
-        view = explain(ctx.inputs, (index, at))
-        self._headline.show(explanation.summary(ctx, view, index))
-        self._side.show(explanation.steps(ctx, view, at), explanation.flags(ctx, index))
+        verdict, name = ctx.verdict.isel(fov=index), f"Channel {axis.spectrum.name(at)}"
+        weights = follow(ctx.inputs, index, *ctx.chain.weights) if ctx.chain.weights else []
+        weighted = bool(weights and (weights[0][1][0] > 0).any())
+        followed = {
+            f"{what.title.lower()} ({what.unit})": {
+                step: float(now[n][at]) for step, now in weights
+            }
+            for n, what in enumerate(ctx.chain.weights if weighted else ())
+        }
+        self._headline.show(_summary(ctx, verdict, index))
+        self._side.show(
+            explanation(ctx, (index, at), name, followed=followed)[0], _flags(ctx, index)
+        )
 
-        weighted = bool(view.steps and (view.steps[0].weight > 0).any())
-        departed = bool(np.isfinite(view.departure).any())
+        kelvin, departure = (
+            measures.temperature(ctx)[index],
+            measures.table(ctx, "departure")[index],
+        )
+        departed = bool(np.isfinite(departure).any())
         self._arrange({self._spectrum: True, self._weights: weighted, self._departures: departed})
-        reasons, kelvin = np.array(view.reasons), view.brightness_temperature
+        reasons = np.array([*ctx.chain.reasons, ""]).take(verdict["reason"].values, mode="clip")
         self._spectrum.show(
             f"Spectrum of view {index + 1:,}",
             axis,
@@ -69,10 +93,10 @@ class OneView(View):
             hint="Click a channel for its steps.",
         )
         if weighted:
-            self._show_weights(ctx, view, at)
+            self._show_weights(ctx, weights, at)
         if departed:
-            marks = [Limit(y=0), *_dots(ctx, axis, view.departure, reasons)]
-            table = {"O-P (K)": view.departure, "reason": reasons}
+            marks = [Limit(y=0), *_dots(ctx, axis, departure, reasons)]
+            table = {"O-P (K)": departure, "reason": reasons}
             self._departures.show("O-P", axis, marks, "O-P (K)", table, at)
 
     def _arrange(self, wanted: dict[ChannelChart, bool]) -> None:
@@ -80,13 +104,14 @@ class OneView(View):
             chart.resize(_HEIGHTS[sum(wanted.values())])
             later(partial(setattr, chart.layout, "visible", visible))
 
-    def _show_weights(self, ctx: DrawContext, view: Any, at: int) -> None:
-        start = np.where(view.steps[0].weight > 0, view.steps[0].weight, np.nan)
-        rows = {
-            step.name: np.where(step.weight > 0, 100 * step.weight / start, np.nan)
-            for before, step in zip((None, *view.steps), view.steps, strict=False)
-            if before is None or not np.array_equal(before.weight, step.weight, equal_nan=True)
-        }
+    def _show_weights(self, ctx: DrawContext, weights: list[Any], at: int) -> None:
+        before = start = np.where(weights[0][1][0] > 0, weights[0][1][0], np.nan)
+        rows = {}
+        for step, (weight, *_) in weights:
+            weight = np.where(weight > 0, weight, np.nan)
+            if step is None or not np.array_equal(before, weight, equal_nan=True):
+                rows[step.title if step else "Start"] = 100 * weight / start
+            before = weight
         self._weights.show_heat(
             "Weight after each step that changes it",
             spectrum.axis(ctx, even=True),
@@ -94,6 +119,39 @@ class OneView(View):
             Scale(0, 100, "% of the starting weight; blank is rejected"),
             marked=at,
         )
+
+
+def _summary(ctx: DrawContext, verdict: xr.Dataset, index: int) -> Markup:
+    """How the view was seen, how much of it is kept, and its cloud."""
+    zenith, sun = (measures.table(ctx, name)[index, 0] for name in ("zenith", "solar_zenith"))
+    surface = quantities.column(ctx.inputs, quantities.surface, np.int8)[index]
+    scene = SURFACE_NAMES.get(int(surface)), np.isfinite(sun) and ("day" if sun < 90 else "night")
+    kept, received = int(verdict["kept"].sum()), int((verdict["reason"] != ABSENT).sum())
+    figures = [
+        tile("Scene", ", ".join(filter(None, scene)) or "–"),
+        tile("Zenith angle", f"{abs(zenith):.1f}°") if np.isfinite(zenith) else None,
+        tile("Channels kept", number(kept), f"of {received:,}", name="kept"),
+    ]
+    if "cloud_level" in verdict:
+        said = {CLEAR: "clear", UNKNOWN: "not evaluated"}.get(int(verdict["cloud_level"]))
+        amount = None if said else f"hPa, amount {float(verdict['cloud_fraction']):.2f}"
+        top = said or number(float(verdict["cloud_pressure"]), 0)
+        figures.append(tile("Cloud top", top, amount, name="cloud"))
+    return tiles(figures)
+
+
+def _flags(ctx: DrawContext, index: int) -> Markup | None:
+    """The instrument flags that the view has."""
+    found = []
+    for name, words in words_of(ctx.observations, slice(index, index + 1)).tables.items():
+        flag_table = TABLES[name]
+        for bit in flag_table.bits:
+            bands = np.flatnonzero(flag_table.is_set(words[0], bit)) + 1
+            if bands.size and not (flag_table.is_code and bit == 0):
+                some = bands.size < words.shape[1] - 1
+                where = f" (band {', '.join(map(str, bands))})" if some else ""
+                found.append(flag_table.meaning(bit) + where)
+    return tag("p", f"Instrument flags: {'; '.join(found)}.", cls="hint") if found else None
 
 
 def _dots(ctx: DrawContext, axis: Axis, values: np.ndarray, reasons: np.ndarray) -> list[Mark]:
@@ -104,14 +162,14 @@ def _dots(ctx: DrawContext, axis: Axis, values: np.ndarray, reasons: np.ndarray)
     for name in (ctx.chain.reasons[code] for code in selection.isolated(ctx)):
         if (own := np.flatnonzero((reasons == name)[axis.columns] & known)).size:
             own = own[:: 1 + own.size // (3 * MOST_BARS)]
-            columns = axis.columns[own]
+            columns, title = axis.columns[own], ctx.title(name)
             tips = [
-                f"Channel {number}, {name}: {value:.2f} K"
-                for number, value in zip(
+                f"Channel {channel}, {title}: {value:.2f} K"
+                for channel, value in zip(
                     axis.spectrum.numbers[columns], values[columns], strict=True
                 )
             ]
             marks.append(
-                Dots(axis.x[own], values[columns], palette.reason_colour(name), name, size, tips)
+                Dots(axis.x[own], values[columns], palette.reason_colour(name), title, size, tips)
             )
     return marks

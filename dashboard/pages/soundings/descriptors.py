@@ -8,6 +8,7 @@ import xarray as xr
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
+from dashboard.frame.links import ISOLATING
 from dashboard.frame.page import View
 from dashboard.pages.common import selection
 from dashboard.pages.soundings.profile import descriptor_colour
@@ -30,7 +31,7 @@ _LEVEL_NAMES = (*(f"{level:,}" for level in LEVELS), "none")
 class DescriptorsView(View):
     """Which levels and satellites fail."""
 
-    title, ignores = "Descriptors", ("reason", "variable")
+    title, ignores = "Descriptors", (*ISOLATING, "variable")
 
     def build(self) -> Any:
         self._charts = [Chart(280, downward=True) for _ in VARIABLES]
@@ -137,4 +138,9 @@ def _cell(count: int, letter: str, satellite: int, variable: str) -> Cell | int:
     if not count or satellite < 0 or letter not in REASONS:
         return count
     changes = {"satellite": satellite, "variable": variable, "reason": REASONS[letter]}
-    return Cell(count, link(number(count), {"view": "list", "zoom": None, **changes}))
+    return Cell(
+        count,
+        link(
+            number(count), {"view": "list", "zoom": None, "failed": None, "only": None, **changes}
+        ),
+    )

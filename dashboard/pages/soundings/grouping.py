@@ -48,7 +48,7 @@ def _by_profile(ctx: DrawContext) -> tuple[np.ndarray, int]:
 
 def rejects(ctx: DrawContext, baseline: bool = False) -> np.ndarray:
     """How many values each profile loses."""
-    return counts(ctx, baseline)[:, KEPT + 1 :].sum(axis=1)
+    return counts(ctx).sum(axis=1) - counts(ctx, baseline)[:, KEPT]
 
 
 @once

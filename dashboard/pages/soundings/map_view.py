@@ -8,6 +8,7 @@ from markupsafe import Markup
 from dashboard.frame import links
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import View
+from dashboard.pages.common.explanation import explanation
 from dashboard.pages.common.headline import headline
 from dashboard.pages.soundings import grouping, profile
 from dashboard.plots import palette
@@ -18,12 +19,14 @@ from dashboard.ui.components import Html
 from dashboard.ui.displays import difference, number, percent, tile
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import tag
+from qccore.engine.verdict import ABSENT, KEPT
+from qccore.soundings.descriptors import VARIABLES
 
 
 class MapView(View):
     """Where profiles fail, and how."""
 
-    title, ignores = "Map", ("variable",)
+    title, ignores = "Map", ("variable", "failed", "only")
 
     def build(self) -> Any:
         self._headline, self._levels = Html(), Html()
@@ -35,11 +38,11 @@ class MapView(View):
             flex="none",
         )
         plots = row(self._map.layout, self._chart.layout)
-        return column(self._headline, plots, card(self._levels))
+        self._explained = [Html() for _ in VARIABLES]
+        return column(self._headline, plots, card(self._levels), row(*map(card, self._explained)))
 
     def _pick(self, ctx: DrawContext, number: int | None) -> None:
-        first = grouping.profiles(ctx).first
-        self.tab.change({"picked": None if number is None else int(first[number])})
+        self.tab.change({"picked": None if number is None else _worst_level(ctx, number)})
 
     def draw(self, ctx: DrawContext) -> None:
         picked, lost = grouping.picked(ctx), grouping.rejects(ctx)
@@ -64,6 +67,20 @@ class MapView(View):
         else:
             profile.draw_profile(ctx, self._chart, picked)
             self._levels.show(profile.level_table(ctx, picked))
+        level = ctx["picked"] if grouping.picked(ctx) is not None else _worst_level(ctx, picked)
+        for n, (name, piece) in enumerate(zip(VARIABLES, self._explained, strict=True)):
+            said = level is not None and explanation(
+                ctx, (level, n), name.capitalize(), export=name
+            )
+            piece.show(said and said[0])
+
+
+def _worst_level(ctx: DrawContext, number: int | None) -> int | None:
+    """A profile's first level with a reject, or else its first."""
+    rows = np.flatnonzero(grouping.profiles(ctx).numbers == number)
+    reason = ctx.verdict["reason"].values[rows]
+    lost = ((reason != KEPT) & (reason != ABSENT)).any(axis=1)
+    return int(rows[lost.argmax()]) if rows.size else None
 
 
 def _colouring(ctx: DrawContext) -> Categories:

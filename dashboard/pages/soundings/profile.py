@@ -52,11 +52,11 @@ def draw_profile(ctx: DrawContext, chart: Chart, number: int) -> None:
     for code, name in enumerate(ctx.chain.reasons):
         level, variable = np.nonzero(reason == code)
         tips = [
-            f"{VARIABLES[v]} {celsius[n, v]:.1f} °C at {pressure[n]:g} hPa: {name}"
+            f"{VARIABLES[v]} {celsius[n, v]:.1f} °C at {pressure[n]:g} hPa: {ctx.title(name)}"
             for n, v in zip(level, variable, strict=True)
         ]
         if tips:
-            label, size = (f"rejected: {name}", 9) if code else ("", 3)
+            label, size = (f"rejected: {ctx.title(name)}", 9) if code else ("", 3)
             colour = palette.reason_colour(name) if code else palette.INK
             marks.append(Dots(drawn[level, variable], height[level], colour, label, size, tips))
     whose = describe(ctx, np.array([number]))[0]

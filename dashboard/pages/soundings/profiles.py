@@ -10,7 +10,7 @@ from dashboard.pages.soundings import grouping
 class ProfilesView(listing.ListView):
     """The profiles behind the numbers."""
 
-    title, ignores = "Profiles", ("variable",)
+    title, ignores = "Profiles", ("variable", "failed", "only")
 
     def draw(self, ctx: DrawContext) -> None:
         counts, profiles = grouping.counts(ctx), grouping.profiles(ctx)

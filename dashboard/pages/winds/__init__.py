@@ -1,16 +1,8 @@
 """Winds: what was kept, and why not the rest?"""
 
-from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Page
-from dashboard.pages.common import listing, selection, stored
-from dashboard.pages.winds import checks, departures, map_view, report
-from qccore.profile.registry import resolve
-
-
-def _idle_note(ctx: DrawContext, key: str) -> str | None:
-    idle = ctx.profile.idle(resolve(key).setting)
-    return "No effect with this way of thinning." if idle else None
-
+from dashboard.pages.common import checks, listing, selection, stored
+from dashboard.pages.winds import departures, map_view, report
 
 PAGE = Page(
     views={
@@ -24,7 +16,7 @@ PAGE = Page(
     parameters=selection.parameters(
         "satellite", "method", "level", "region", "minutes", "box", "nwp_saf"
     )
-    | selection.parameters("reason", "failed", "only", "bit", "picked")
+    | selection.parameters("bit", "picked")
     | listing.PARAMETERS
     | stored.PARAMETERS
     | map_view.PARAMETERS
@@ -34,5 +26,4 @@ PAGE = Page(
     thresholds=True,
     opens="map",
     filters=selection.filter_bar,
-    setting_note=_idle_note,
 )

@@ -11,7 +11,6 @@ from dashboard.pages.common.headline import headline
 from dashboard.ui.controls import link
 from dashboard.ui.displays import difference, number, tile
 from dashboard.ui.markup import join, tag
-from qccore.engine.counts import count_not_evaluated
 from qccore.winds.columns import BACKGROUND_KINDS, METHODS, derived
 from qccore.winds.satellites import member
 from qccore.winds.statistics import WindStatistics, wind_statistics
@@ -74,12 +73,3 @@ def _advice(ctx: DrawContext, main: int) -> Markup:
         if id_ in names and member(ctx.profile, id_).status == "monitored"
     ]
     return join(method and f"Those winds are mostly {method}.", monitored)
-
-
-def not_evaluated(ctx: DrawContext) -> str:
-    """How many winds reached each check without its input, as a sentence."""
-    counts = ctx.cached("not evaluated", ctx.key(), lambda: count_not_evaluated(ctx.verdict)[0], 4)
-    checks = zip(ctx.chain.reasons[1:], counts, strict=True)
-    parts = [f"{ctx.title(name)} {count:,}" for name, count in checks if count]
-    whole = "" if selection.rows(ctx) is None else ", whatever the filters"
-    return f"Not evaluated{whole}: {', '.join(parts)}." if parts else ""

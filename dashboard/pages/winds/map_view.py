@@ -10,12 +10,11 @@ from dashboard.frame.context import DrawContext
 from dashboard.frame.names import satellite_names
 from dashboard.frame.page import Parameter, View
 from dashboard.pages.common import explanation, selection
-from dashboard.pages.common.headline import reason_bars
+from dashboard.pages.common.headline import not_evaluated, reason_bars
 from dashboard.pages.winds.headline import (
     background_name,
     by_satellite,
     commonest,
-    not_evaluated,
     wind_headline,
 )
 from dashboard.plots import colouring, palette
