@@ -58,7 +58,7 @@ def read_text(path: Path) -> str:
 def parse(text: str, folder: Path | None) -> Stored:
     """Split TOML text into the heading and the settings, under dotted keys."""
     try:
-        document = tomllib.loads(text.replace("\xa0", " "))
+        document = tomllib.loads(re.sub("\r\n?", "\n", text).replace("\xa0", " "))
     except tomllib.TOMLDecodeError as error:
         raise ProfileError(_syntax_error(text, error)) from None
     except RecursionError:
@@ -102,7 +102,7 @@ def locate(text: str, key: str, path: tuple[int | str, ...] = ()) -> str:
     """
     wanted = [key, *(str(place).lower() for place in path)]
     table, items, depth, found = "", 0, 0, ""
-    for number, line in enumerate(text.lower().split("\n"), 1):
+    for number, line in enumerate(re.split("\r\n?|\n", text.lower()), 1):
         bare = re.sub(r"""["'\s]""", "", line)
         if heading := re.match(r"\[\[?([\w.-]+)\]", bare):
             table = heading[1] + "."
@@ -139,7 +139,7 @@ def _names_a_file(key: str) -> bool:
 def _syntax_error(text: str, error: tomllib.TOMLDecodeError) -> str:
     cause = str(error).partition(" (at ")[0]
     place = re.search(r"line (\d+)", str(error))
-    lines = text.split("\n")
+    lines = re.split("\r\n?|\n", text)
     number = min(int(place[1]), len(lines)) if place else len(lines)
     line = lines[number - 1].strip()
     hints = {

@@ -40,7 +40,7 @@ def _read(path: str, modified: int, size: int) -> dict[str, Rows]:
             f"radiance.satinfo: {path}: is over the limit of {MAX_BYTES // 10**6} MB"
         )
     sensors: dict[str, Rows] = {}
-    for number, line in enumerate(decode(Path(path).read_bytes()).lower().split("\n"), 1):
+    for number, line in enumerate(decode(Path(path).read_bytes()).lower().splitlines(), 1):
         if words := line.partition("!")[0].partition("#")[0].split():
             try:
                 channel, values = _parse(words[1:])

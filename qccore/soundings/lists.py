@@ -83,7 +83,7 @@ def read_list(path: str) -> tuple[ListEntry, ...]:
     """The entries of one file; none for an empty path."""
     if not path:
         return ()
-    lines = [_cells(line) for line in _text(path).split("\n")]
+    lines = [_cells(line) for line in _text(path).splitlines()]
     start, columns = _heading(lines)
     entries = []
     for number, cells in enumerate(lines[start:], start + 1):
@@ -116,7 +116,7 @@ def _text(path: str) -> str:
     if len(data) > MAX_BYTES:
         raise InputError(f"is over the limit of {MAX_BYTES // 1000} kB for a list", file=path)
     text = unicodedata.normalize("NFKC", decode(data))
-    if "\0" in text or text.startswith("{\\rtf"):
+    if "\0" in text or data.startswith((b"{\\rtf", b"PK\x03\x04")):
         raise InputError("is not plain text: save the list as text or CSV", file=path)
     return text
 
