@@ -1,5 +1,6 @@
 """Reading: the cache against decoding, how the readers scale, and how quickly `check` starts."""
 
+import csv
 import os
 import shutil
 import subprocess
@@ -8,6 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,7 +36,7 @@ def measure() -> Iterator[Ratio]:
         os.environ["SATQC_CACHE"] = str(folder / "cache")
         yield _start(_some(winds, 300), folder / "small.bufr")
         yield _cached(winds, folder / f"{CYCLE}.bufr")
-        yield _table(_some(winds, 400_000), folder / f"{CYCLE}.csv")
+        yield from tables(_some(winds, 400_000), folder / f"{CYCLE}.csv")
     yield from growth("Table", partial(_write, winds, ".csv"), 50_000)
     yield from growth("CIMSS text", partial(_write_cimss, winds), 50_000)
     yield from growth("satqc netCDF", partial(_write, winds, ".nc"), 160_000)
@@ -68,11 +70,22 @@ def _cached(winds: xr.Dataset, path: Path) -> Ratio:
     )
 
 
-def _table(winds: xr.Dataset, path: Path) -> Ratio:
+def tables(winds: xr.Dataset, path: Path) -> Iterator[Ratio]:
     write_observations(winds, path)
-    ours, plain = best_times(partial(decode, path), partial(pd.read_csv, path), rounds=2)
-    work = "reading a table, with its rows checked and its times parsed"
-    return Ratio(work, ours / plain, "× pandas.read_csv", detail=against(ours, plain))
+    frame = pd.read_csv(path)
+    day_first = pd.to_datetime(frame["time"]).dt.strftime("%d.%m.%Y %H:%M:%S")
+    forms: dict[str, tuple[pd.DataFrame, dict[str, Any]]] = {
+        "as satqc writes it": (frame, {}),
+        "every cell quoted": (frame, {"quoting": csv.QUOTE_ALL}),
+        "European": (frame.assign(time=day_first), {"sep": ";", "decimal": ","}),
+        "between spaces": (frame.fillna(-9999).drop(columns="source"), {"sep": " "}),
+    }
+    for name, (table, form) in forms.items():
+        table.to_csv(path, index=False, **form)
+        plainly = partial(pd.read_csv, path, **form)
+        ours, plain = best_times(partial(decode, path), plainly, rounds=2)
+        work = f"reading a table, with its rows checked and its times parsed: {name}"
+        yield Ratio(work, ours / plain, "× pandas.read_csv", detail=against(ours, plain))
 
 
 def _write(winds: xr.Dataset, ending: str, count: int, path: Path) -> None:

@@ -127,7 +127,7 @@ def test_a_copy_that_is_damaged_while_it_is_read_is_read_again(tmp_path, decodes
     def read(source):
         if harms:
             harms.pop()(source.content)
-        return table._read(source)
+        return table.read_table(source)
 
     monkeypatch.setattr(table, "FORMAT", replace(table.FORMAT, read=read))
     assert qccore.read(write(tmp_path, gzip.compress(WINDS.encode())))[0].sizes["obs"] == 3

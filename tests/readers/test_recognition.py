@@ -72,7 +72,7 @@ def test_netcdf_of_something_else(tmp_path):
 
 
 def test_a_readers_own_fault_is_a_problem_of_that_file(tmp_path, monkeypatch):
-    monkeypatch.setattr(table, "read_columns", lambda *_: {}["lost"])
+    monkeypatch.setattr(table, "Columns", lambda *_: {}["lost"])
     assert "KeyError: 'lost'" in decoded(write(tmp_path))[1][0]
 
 

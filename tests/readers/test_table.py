@@ -40,8 +40,15 @@ SAME = {
     "joined files": f"{HEADER}\n{ROWS[0]}\n\ufeff{HEADER}\n{ROWS[1]}\n{ROWS[2]}",
     "Windows": b"\xef\xbb\xbf" + WINDS.replace("\n", "\r\n").encode(),
     "UTF-16": WINDS.replace(",", "\t").encode("utf-16"),
+    "UTF-16 with no mark": WINDS.encode("utf-16-le"),
+    "old Mac": WINDS.replace("\n", "\r"),
+    "ended with Ctrl-Z": WINDS.rstrip() + "\x1a",
+    "marked UTF-8, but not": b"\xef\xbb\xbf" + WINDS.replace("lat,", "lat (°N),").encode("cp1252"),
+    "quoted after a space": re.sub(r",([^,\n]+)", r', "\1"', WINDS),
     "Windows-1252": WINDS.replace("lat,", "lat (°N),").encode("cp1252"),
     "trailing separators": WINDS.replace("\n", ",,\n").replace(",,\n", "\n", 1),
+    "a separator after each row": WINDS.replace("\n", ",\n"),
+    "a comment as wide as a row": WINDS + "#" + ROWS[0] + "\n",
     "synonyms": WINDS.replace(HEADER, "Date Time,LATITUDE,Long,pre,SPD,dir,Sat ID,Method,QI"),
     "row of units": WINDS.replace("\n", "\nUTC,deg,deg,hPa,m/s,deg,,,%\n", 1),
     "cell of two lines": column("method", "method,remark", '1,"a\nb, ""c"""', "2,", "3,"),
@@ -97,6 +104,8 @@ def test_every_usual_form_gives_the_same_values(tmp_path, form):
         (WINDS.replace("speed", "speed (Beaufort)"), "the unit 'Beaufort'"),
         (WINDS.replace("pressure", "height"), "line 1: has no column for pressure"),
         (WINDS.replace("method", "lat"), "columns 2 ('lat') and 8 ('lat') both give lat"),
+        (WINDS.replace("lat,", "lat,,"), "has 9 cells where the header has 10"),
+        (WINDS.encode("utf-16")[:-1], "is UTF-16 text that is cut short"),
         (WINDS.replace(".", ",").replace(",\n", ",1\n"), "a decimal comma needs quotes"),
     ],
 )
@@ -169,6 +178,15 @@ def test_lines_are_counted_through_a_long_file(tmp_path):
     winds, [problem] = decoded(write(tmp_path, "\n".join([HEADER, *rows])))
     assert winds.sizes["obs"] == 119_999
     assert problem.startswith("line 110002: speed 'x'")
+
+
+@pytest.mark.parametrize("pad", ["", " "])
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_the_encoding_is_that_of_the_whole_file_not_of_its_start(tmp_path, encoding, pad):
+    heading, row = SOUNDINGS.splitlines(keepends=True)[:2]
+    text = heading + row * 1500 + row.replace("=1+1", "Montréal" + pad)
+    levels, problems = decoded(write(tmp_path, text.encode(encoding)))
+    assert (levels["sounding"].values[-1], problems) == ("Montréal", [])
 
 
 def test_many_bad_rows_are_counted_not_listed(tmp_path):

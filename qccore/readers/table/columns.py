@@ -1,205 +1,141 @@
-"""From a table's rows to columns of values in our units."""
+"""From a table's file to columns of values in our units."""
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from contextlib import suppress
 from unicodedata import normalize
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from qccore import satellites
 from qccore.errors import InputError
+from qccore.readers import schema
 from qccore.readers.contract import Source
 from qccore.readers.cycling import cycle_in_name
 from qccore.readers.epochs import times_since
-from qccore.readers.schema import INTEGERS, STORED_DESCRIPTORS, UNITS, unstated_unit
 from qccore.readers.table.header import Header
-from qccore.readers.table.names import OF_TABLE, plain
+from qccore.readers.table.names import OF_TABLE
 from qccore.readers.table.numbers import decimal_mark, parse_number, without_fills
-from qccore.readers.table.rows import QUOTED_SEPARATOR, Faults, Rows, read_rows
+from qccore.readers.table.rows import read_rows
 from qccore.readers.table.time_parts import TIME_PARTS, join_parts
 from qccore.readers.table.times import parse_times
 from qccore.readers.units import convert
-from qccore.winds.columns import METHODS
 
-METHOD_NAMES = {
-    **{plain(name): code for code, name in METHODS.items()},
-    **{"ir": 1, "swir": 1, "vis": 2, "wv": 7, "wvct": 3, "wvca": 5, "wv10": 5, "wv11": 5},
-}
-"""Ours, and CIMSS's."""
-_LABELS = ("sounding", *OF_TABLE, *STORED_DESCRIPTORS)
-_WHOLE_LABELS = ("cycle", "thinned", "float_bits")
-_NUMBER_FORMAT = re.compile(r"[.,]00?$|[.,\s](?=\d{3})")
-"""What a spreadsheet adds to a whole number: 2,016,030,306.00."""
-_CHUNK_ROWS = 100_000
+_LISTED = 20
+"""How many skipped rows are reported; the rest are counted."""
+_LABELS = ("sounding", *OF_TABLE, *schema.STORED_DESCRIPTORS)
+_EXPECTED = {"satellite": "a known satellite: give its WMO id", "method": "a known method"}
 
 
-def read_columns(source: Source, header: Header) -> dict[str, np.ndarray]:
-    """The known columns of the rows that can be read. The others' lines are reported."""
-    faults, places = Faults(), header.places()
-    if "type" in places:  # CIMSS's heading for the method; in other tables it may be anything.
-        kind = places.pop("type")
-        if "hms" in map(plain, header.headings):
-            places.setdefault("method", kind)
-    table = _Table(source, header, places, read_rows(source, header, faults), faults)
-    columns = table.sound(table.read())
-    faults.report(source, columns["time"].size)
-    if unused := [h for n, h in enumerate(header.headings) if h and n not in places.values()]:
-        source.notes.append(f"Columns that are not used: {', '.join(unused)[:300]}.")
-    return columns
+class Columns:
+    """The reading of one table."""
 
-
-@dataclass
-class _Table:
-    source: Source
-    header: Header
-    places: dict[str, int]
-    rows: Rows
-    faults: Faults
-    decimal: str = field(init=False)
+    def __init__(self, source: Source, body: bytes, header: Header) -> None:
+        self.source, self.header, self.places = source, header, header.places()
+        self.faults: dict[int, str] = {}
+        self.numeric = [name for name in self.places if name not in (*TIME_PARTS, *_LABELS)]
+        reals = [name for name in self.numeric if name not in _EXPECTED]
+        self.rows = read_rows(body, header, reals, self.faults)
+        self.lines = self.rows["line"].to_numpy()
+        self.good = np.ones(self.lines.size, bool)
+        texts = [self.rows[name] for name in self.numeric if self.rows[name].type != pa.float64()]
+        sample = (cell for cells in texts for cell in cells[:500].to_pylist() if cell)
+        self.decimal = decimal_mark(sample, header.separator)
 
     def read(self) -> dict[str, np.ndarray]:
-        """Every column, with a value for every row."""
-        numeric = [name for name in self.places if name not in (*TIME_PARTS, *_LABELS)]
-        self.decimal = decimal_mark(self._sample(numeric), self.rows.separator)
-        chunks: dict[str, list[np.ndarray]] = {name: [] for name in self.places}
-        for frame in self._frames(numeric):
-            start = frame.index[0]
-            for name, place in self.places.items():
-                cells = frame[place]
-                values = self._numbers(name, cells, start) if name in numeric else cells.to_numpy()
-                chunks[name].append(values)
-        columns = {
-            name: np.concatenate(
-                chunks.pop(name) or [np.empty(0, float if name in numeric else object)]
-            )
-            for name in self.places
-        }
-        parts = {name: columns.pop(name) for name in TIME_PARTS if name in columns}
-        times = self._times(parts)  # First, so that a row of totals has no say in the units.
-        for name, values in columns.items():
-            columns[name] = (self._in_our_unit if name in numeric else self._labels)(name, values)
-        return {"time": times, **columns}
+        """The known columns of the rows that can be read. The others' lines are reported."""
+        numbers = {name: self._numbers(name) for name in self.numeric}
+        columns = {"time": self._times()}  # First, so that a row of totals has no say in the units.
+        for name in self.places:
+            if name not in TIME_PARTS:
+                own = numbers.pop(name, None)
+                columns[name] = self._labels(name) if own is None else self._in_our_unit(name, own)
+        self._report()
+        return {name: values[self.good] for name, values in columns.items()}
 
-    def sound(self, columns: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-        """Columns less the rows that have been skipped so far."""
-        if not (skipped := self.faults.skipped()).size:
-            return columns
-        good = ~np.isin(self.rows.lines, skipped)
-        return {name: values[good] for name, values in columns.items()}
+    def _skip(self, bad: np.ndarray, cause: Callable[[int], str]) -> None:
+        rows = np.flatnonzero(bad & self.good)
+        self.good[rows] = False
+        self.faults |= dict.fromkeys(self.lines[rows].tolist(), "")
+        self.faults |= {self.lines[row]: cause(row) for row in rows[:_LISTED]}
 
-    def _sample(self, names: list[str]) -> list[str]:
-        lines = self.rows.text[:200_000].decode(errors="replace").split("\n")[:500]
-        places = {self.places[name] for name in names}
-        rows = (line.split(self.rows.separator) for line in lines)
-        return [self._text(cell) for row in rows for n, cell in enumerate(row) if n in places]
-
-    def _frames(self, numeric: list[str]) -> Iterator[pd.DataFrame]:
-        if not self.rows.lines.size:
-            return
-        texts = {place: object for name, place in self.places.items() if name not in numeric}
-        blanks = ["", "NaN", "nan", "NA", "N/A", "null", "NULL"]
-        with pd.read_csv(
-            io.BytesIO(self.rows.text),
-            sep=self.rows.separator,
-            header=None,
-            names=range(len(self.header.names)),
-            index_col=False,
-            dtype=texts,
-            keep_default_na=False,
-            na_values={n: blanks for n in range(len(self.header.names)) if n not in texts},
-            decimal="." if self.rows.separator == "," else self.decimal,
-            quoting=csv.QUOTE_NONE,
-            skip_blank_lines=False,
-            low_memory=False,
-            chunksize=_CHUNK_ROWS,
-        ) as frames:
-            yield from frames
-
-    def _text(self, cell: object) -> str:
-        return str(cell).replace(QUOTED_SEPARATOR, self.rows.separator)
+    def _report(self) -> None:
+        lines = sorted(self.faults)
+        if lines and not self.good.any():
+            others = "; no other row can be read either" if lines[1:] else ""
+            raise InputError(self.faults[lines[0]] + others, f"line {lines[0]}")
+        for line in lines[:_LISTED]:
+            self.source.skip(f"line {line}", f"{self.faults[line]}; the row is skipped")
+        if rest := lines[_LISTED:]:
+            where = f"lines {rest[0]} to {rest[-1]}"
+            self.source.skip(where, f"{len(rest):,} more rows are skipped")
+        headings = enumerate(self.header.headings)
+        if unused := [text for n, text in headings if text and n not in self.places.values()]:
+            self.source.notes.append(f"Columns that are not used: {', '.join(unused)[:300]}.")
 
     def _unit(self, name: str) -> str:
-        return self.header.units[self.places[name]]
+        return self.header.units[self.places[name]] if name in self.places else ""
 
-    def _skip(self, bad: np.ndarray, start: int, cause: Callable[[int], str]) -> None:
-        rows = np.flatnonzero(bad)
-        if rows.size:
-            causes = [cause(row) for row in rows[: Faults.LISTED]]
-            self.faults.add(self.rows.lines[start + rows], causes)
-
-    def _numbers(self, name: str, cells: pd.Series, start: int) -> np.ndarray:
-        if cells.dtype.kind in "iuf":
-            return cells.to_numpy(np.float64)
-        which, distinct = pd.factorize(cells, use_na_sentinel=False)
-        texts = [self._text(cell).strip() for cell in distinct]
-        numbers = [self._number(name, text) for text in texts]
-        wanted = {"satellite": "a known satellite: give its WMO id", "method": "a known method"}
-        expected = wanted.get(name, "a number")
-        bad = np.array([number is None for number in numbers])[which]
-        self._skip(bad, start, lambda row: f"{name} {texts[which[row]][:40]!r} is not {expected}")
-        return np.array(numbers, np.float64)[which]
-
-    def _number(self, name: str, text: str) -> float | None:
-        number = parse_number(text, name, self._unit(name), self.decimal)
-        if number is None and name == "satellite":
-            return satellites.identify(text[:60])
-        if number is None and name == "method":
-            return METHOD_NAMES.get(plain(text).replace("vapor", "vapour"))
-        return number
+    def _numbers(self, name: str) -> np.ndarray:
+        if self.decimal == "." or self.rows[name].type == pa.float64():
+            with suppress(pa.ArrowInvalid):
+                return self.rows[name].cast(pa.float64()).to_numpy()
+        cells = pc.ascii_trim_whitespace(self.rows[name])
+        usual = pc.match_substring_regex(cells, rf"^-?\d+([{self.decimal}]\d+)?$")
+        quick = pc.replace_substring(pc.if_else(usual, cells, None), ",", ".").cast(pa.float64())
+        which, texts = _distinct(pc.if_else(usual, None, cells))
+        numbers = [parse_number(text, name, self._unit(name), self.decimal) for text in texts]
+        expected = _EXPECTED.get(name, "a number")
+        bad = np.array([number is None for number in numbers], bool)[which]
+        self._skip(bad, lambda row: f"{name} {texts[which[row]][:40]!r} is not {expected}")
+        return np.fmin(quick.to_numpy(), np.array(numbers, np.float64)[which])
 
     def _in_our_unit(self, name: str, values: np.ndarray) -> np.ndarray:
         values = without_fills(values, name)
-        if name in INTEGERS:
-            bad = (values % 1 > 0) | (values > np.iinfo(INTEGERS[name]).max)
-            self._skip(bad, 0, lambda row: f"{name} {values[row]:g} is not a possible code")
+        if name in schema.INTEGERS:
+            bad = (np.floor(values) < values) | (values > np.iinfo(schema.INTEGERS[name]).max)
+            self._skip(bad, lambda row: f"{name} {values[row]:g} is not a possible code")
             return values
-        if not (unit := self._unit(name)):
-            unit = unstated_unit(name, self.sound({name: values})[name], self.source.notes)
+        unit = self._unit(name) or schema.unstated_unit(name, values[self.good], self.source.notes)
         if unit == "fraction":
-            self._skip(
-                values > 1.5, 0, lambda row: f"{name} {values[row]:g} is not 0–1 as the rest"
-            )
+            self._skip(values > 1.5, lambda row: f"{name} {values[row]:g} is not 0–1 as the rest")
         where = f"line {self.header.line}, column {self.header.headings[self.places[name]]!r}"
-        return convert(values, unit, UNITS[name], where)
+        return convert(values, unit, schema.UNITS[name], where)
 
-    def _labels(self, name: str, cells: np.ndarray) -> np.ndarray:
-        which, distinct = pd.factorize(cells)
+    def _labels(self, name: str) -> np.ndarray:
+        which, texts = _distinct(self.rows[name])
         # The apostrophe is what keeps a spreadsheet from running the text as a formula.
-        texts = [re.sub(r"^'(?=\s*[-=+@])", "", self._text(cell).strip()) for cell in distinct]
-        if name in _WHOLE_LABELS:
-            texts = [_NUMBER_FORMAT.sub("", text) for text in texts]
-        return np.array([normalize("NFC", text) for text in texts], object)[which]
+        texts = [re.sub(r"^'(?=\s*[-=+@])", "", normalize("NFC", text)) for text in texts]
+        if name in ("cycle", "thinned", "float_bits"):  # A spreadsheet writes 2,016,030,306.00.
+            texts = [re.sub(r"[.,]00?$|[.,\s](?=\d{3})", "", text) for text in texts]
+        return np.array(texts, object)[which]
 
-    def _times(self, parts: dict[str, np.ndarray]) -> np.ndarray:
-        unit = self._unit("time") if "time" in parts else ""
+    def _times(self) -> np.ndarray:
+        unit = self._unit("time")
         if " since " in unit.lower():
-            counts = self._numbers("time", pd.Series(parts["time"]), 0)
+            counts = self._numbers("time")
             return times_since(np.where(counts == -9999, np.nan, counts), unit, "column time")
         zone = re.search(r"(?:utc|gmt)\s*([-+]\d\d?(?::?\d\d)?)", unit.lower())
         if not zone and re.search(r"local|\b(?!gmt)[a-z]{1,3}[sde]t\b|^lt$", unit.lower()):
             raise InputError(f"times in {unit!r} are ambiguous: give them in UTC", "column time")
-        which, cells = self._time_cells(parts)
-        cells = [cell + zone[1] if zone and cell.strip() else cell for cell in cells]
-        lines = self.rows.lines[np.unique(which, return_index=True)[1]]
-        times = parse_times(cells, lambda n: f"line {lines[n]}", cycle_in_name(self.source.path))
-        cause = "is not a date and time, such as 2016-03-03 05:52"
-        self._skip(times.bad[which], 0, lambda row: f"time {cells[which[row]][:40]!r} {cause}")
-        self.source.notes += [times.note] if times.note else []
-        return times.values[which]
-
-    def _time_cells(self, parts: dict[str, np.ndarray]) -> tuple[np.ndarray, list[str]]:
-        """Which time each row has, and the distinct times as text, joined from their parts."""
-        which = np.zeros(self.rows.lines.size, np.int64)
-        for cells in parts.values():
-            own, distinct = pd.factorize(cells)
-            which = pd.factorize(which * len(distinct) + own)[0]
-        first = np.unique(which, return_index=True)[1]
-        texts = {
-            name: [self._text(c).strip() for c in cells[first]] for name, cells in parts.items()
-        }
+        parts = {name: _distinct(self.rows[name]) for name in TIME_PARTS if name in self.places}
+        which = np.zeros(self.lines.size, int)
+        for own, texts in parts.values():
+            _, first, which = np.unique(which * len(texts) + own, True, True)
         heading = self.header.headings[self.places["time"]] if "time" in parts else ""
-        return which, join_parts(texts, heading)
+        given = {name: [texts[n] for n in own[first]] for name, (own, texts) in parts.items()}
+        cells = [cell + zone[1] if zone and cell else cell for cell in join_parts(given, heading)]
+        cycle = cycle_in_name(self.source.path)
+        times, bad, note = parse_times(cells, lambda n: f"line {self.lines[first[n]]}", cycle)
+        cause = "is not a date and time, such as 2016-03-03 05:52"
+        self._skip(bad[which], lambda row: f"time {cells[which[row]][:40]!r} {cause}")
+        self.source.notes += [note] if note else []
+        return times[which]
+
+
+def _distinct(cells: pa.ChunkedArray) -> tuple[np.ndarray, list[str]]:
+    """Which text each cell has, and those texts."""
+    coded = cells.fill_null("").combine_chunks().dictionary_encode()
+    texts = [text.replace("\xa0", " ").strip() for text in coded.dictionary.to_pylist()]
+    return coded.indices.to_numpy(), texts

@@ -51,17 +51,29 @@ class Header:
                     cause = f"columns {both} both give {name}: remove or rename one"
                     raise InputError(cause, f"line {self.line}")
                 places[name] = best[0]
+        kind = places.pop("type", None)  # CIMSS's method; in other tables it may be anything.
+        if kind is not None and "hms" in map(plain, self.headings):
+            places.setdefault("method", kind)
         return places
 
 
-def find_header(head: bytes) -> Header | None:
-    """The header in the start of a file: the line that names the most known columns."""
-    lines = text_of(head).split("\n")
+def text_of(data: bytes) -> bytes:
+    """A table in UTF-8, with Unix line ends."""
+    # Joined files have byte-order marks within them, and may end with Ctrl-Z.
+    text = decode(data).replace("\ufeff", "").removeprefix("ï»¿").rstrip("\x1a")
+    text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    return text.replace("\0", "\ufffd").encode()
+
+
+def find_header(text: bytes) -> Header | None:
+    """The header at the start of a table: the line that names the most known columns."""
+    lines = text[:100_000].decode(errors="ignore").split("\n")
     best, most = None, 2.0
     for number, line in enumerate(lines[:MAX_TITLE_LINES]):
-        for separator in SEPARATORS if re.search("[A-Za-z]{2}", line) else ():
-            cells = split_cells(line.lstrip("#"), separator)
-            names = [meaning(cell)[0] for cell in cells] if len(cells) <= MAX_COLUMNS else []
+        is_row = best and re.match(r"\W*\d", line)
+        for separator in SEPARATORS if re.search("[A-Za-z]{2}", line) and not is_row else ():
+            cells = headings(line, separator)
+            names = [meaning(cell)[0] for cell in cells] if 2 < len(cells) <= MAX_COLUMNS else []
             known = set(names) - {""}
             # Words that happen to occur in a sentence are no header.
             dense = separator != SPACES or 2 * len(known) >= len(cells)
@@ -71,26 +83,26 @@ def find_header(head: bytes) -> Header | None:
     return _header(lines, *best) if best else None
 
 
-def text_of(head: bytes) -> str:
-    """The start of a file as text, less any character that the end of `head` cuts in two."""
-    cut = b"\n" in head and b"\0" not in head and head[-1] > 127 and len(head) > 60_000
-    return decode(head[: head.rfind(b"\n") + 1] if cut else head)
-
-
 def split_cells(line: str, separator: str) -> list[str]:
-    """The cells of a line of headings."""
+    """The cells of one line."""
+    if len(line) > csv.field_size_limit():
+        return line.split(separator)
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def headings(line: str, separator: str) -> list[str]:
+    """The cells of a line of headings, which may be a comment and may state units."""
     if separator == SPACES:
-        cells = re.findall(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]{0,40}[)\]])?|\S+', line)
+        cells = re.findall(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]{0,40}[)\]])?|\S+', line.lstrip("#"))
         return [cell.strip('"') for cell in cells]
-    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    return [cell.strip() for cell in cells]
+    return [cell.strip() for cell in split_cells(line.lstrip("#"), separator)]
 
 
 def _header(lines: list[str], number: int, separator: str, cells: list[str]) -> Header:
     while not cells[-1]:
         cells.pop()
     names, units = zip(*map(meaning, cells), strict=True)
-    below = split_cells(lines[number + 1].lstrip("#"), separator) if lines[number + 1 :] else []
+    below = headings(lines[number + 1], separator) if lines[number + 1 :] else []
     below = [cell.strip("()[] ") for cell in (below + [""] * len(cells))[: len(cells)]]
     stated = [(u, UNITS[name]) for name, u in zip(names, below, strict=True) if name in UNITS]
     has_units = any(conversion(*pair) for pair in stated if pair[0] != "1") and not any(

@@ -6,8 +6,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from qccore import satellites
 from qccore.readers.schema import INTEGERS, UNITS
+from qccore.readers.table.names import plain
 from qccore.readers.units import conversion
+from qccore.winds.columns import METHODS
 
 BLANKS = frozenset(
     ("", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "<na>", "nat", "null", "none", "nil", "\\n")
@@ -15,6 +18,11 @@ BLANKS = frozenset(
 _TRUTHS = dict.fromkeys(("true", "yes", "y", "t", "land"), 1) | dict.fromkeys(
     ("false", "no", "n", "f", "sea"), 0
 )
+_METHODS = {
+    **{plain(name): code for code, name in METHODS.items()},
+    **{"ir": 1, "swir": 1, "vis": 2, "wv": 7, "wvct": 3, "wvca": 5, "wv10": 5, "wv11": 5},
+}
+"""Ours, and CIMSS's."""
 _FILLS = [
     float("9" * nines + end) for nines in range(3, 9) for end in ("", ".9", ".99", ".999")
 ] + [8888, 888888, 32767, 32768]
@@ -35,11 +43,15 @@ def decimal_mark(cells: Iterable[str], separator: str) -> str:
 
 def parse_number(cell: str, name: str, unit: str, decimal: str) -> float | None:
     """A cell's value: NaN if it is blank, None if it is no number in the column's unit."""
-    text = cell.strip().lower()
+    text = re.sub(r'^="(.*)"$', r"\1", cell.lower())  # Excel's way of keeping a number as text.
     if text in BLANKS:
         return np.nan
     if name in ("over_land", "stored_kept") and text in _TRUTHS:
         return _TRUTHS[text]
+    if name == "satellite" and re.search("[a-df-z]", text):
+        return satellites.identify(cell[:60])
+    if name == "method" and (known := _METHODS.get(plain(text).replace("vapor", "vapour"))):
+        return known
     text = re.sub("[−–]", "-", unicodedata.normalize("NFKC", text[:60].replace("º", "°")))
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text.lstrip("'="))
     found = _NUMBER.fullmatch(re.sub(r"^\((.*)\)$|^([\d.,]+)-$", r"-\1\2", text))  # Accountants'.

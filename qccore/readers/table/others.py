@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 
-from qccore.readers.table.header import SEPARATORS, SPACES, split_cells, text_of
+from qccore.readers.table.header import SEPARATORS, SPACES, headings
+from qccore.text import decode
 
 _LINES_LOOKED_AT = 50
 _NEEDED = "time, lat, lon, pressure and satellite"
@@ -11,12 +12,12 @@ _NEEDED = "time, lat, lon, pressure and satellite"
 
 def other_table(head: bytes) -> str:
     """Why a file that starts so is not read, if most of its lines have equally many cells."""
-    text = text_of(head)
+    text = decode(head)
     if re.search(r"[\x00-\x08\x0e-\x1f]", text):
-        return ""
-    lines = [line for line in text.split("\n") if line.strip() and not line.startswith("#")]
+        return "is UTF-16 text that is cut short or damaged" if head[:2] == b"\xff\xfe" else ""
+    lines = [line for line in text.splitlines() if line.strip() and not line.startswith("#")]
     for separator in SEPARATORS if lines else ():
-        rows = [split_cells(line, separator) for line in lines[:_LINES_LOOKED_AT]]
+        rows = [headings(line, separator) for line in lines[:_LINES_LOOKED_AT]]
         [(width, count)] = Counter(map(len, rows)).most_common(1)
         least = 5 if separator == SPACES else 3  # "key = value" is no row.
         if width >= least and count > max(1, 2 * len(rows) / 3):
@@ -27,5 +28,5 @@ def other_table(head: bytes) -> str:
 def _describe(first_row: list[str]) -> str:
     if any(re.fullmatch(r"[-+]?[\d.,]*\d", cell) for cell in first_row):
         return f"is a table with no headings: winds and soundings need a line that names {_NEEDED}"
-    headings = ", ".join(cell[:30] for cell in first_row[:8]) + (", …" if first_row[8:] else "")
-    return f"is a table of {headings}, not of winds or soundings: those have the columns {_NEEDED}"
+    named = ", ".join(cell[:30] for cell in first_row[:8]) + (", …" if first_row[8:] else "")
+    return f"is a table of {named}, not of winds or soundings: those have the columns {_NEEDED}"
