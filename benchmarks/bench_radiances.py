@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 import qccore
+from benchmarks.bench_winds import what_if
 from benchmarks.measure import Ratio, against, best_times, copier
 from qccore.engine.counts import count_bits
 from qccore.memo import memo_of
@@ -36,7 +37,7 @@ def _simulated(views: int) -> xr.Dataset:
 
 
 def _afresh(observations: xr.Dataset, profile: qccore.Profile | None = None) -> xr.Dataset:
-    memo_of(observations).forget("infrared")
+    memo_of(observations).forget("engine.infrared")
     return qccore.run(observations, profile)
 
 
@@ -51,7 +52,7 @@ def _speed() -> Iterator[Ratio]:
     copy, whole, *what_ifs = best_times(
         copier(observations[name].values for name in PROFILES),
         partial(_afresh, observations),
-        *(partial(qccore.run, observations, profile) for profile in profiles),
+        *(what_if(observations, qccore.Profile(), key) for key in WHAT_IFS),
     )
     work = f"infrared chain, {VIEWS:,} views × 431 channels × {LEVELS} levels"
     yield Ratio(work, whole / copy, "× a copy", at_most=2, detail=against(whole, copy))

@@ -6,18 +6,19 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 import xarray as xr
-from qccore.winds.chain import judge
-from qccore.winds.prepared import prepared
 
 import qccore
 from benchmarks.measure import Ratio, against, best_times, copier
 from benchmarks.plain_winds import plain_reasons
 from qccore import Profile, simulate
+from qccore.chains import chain_named, inputs
 from qccore.engine.verdict import reason_names
-from qccore.memo import Memo
 from qccore.observations import freeze
+from qccore.profile import Integer, Number, Setting
+from qccore.winds.quantities import slack
 
 CYCLE = "2016030306"
+SLIDER = "amv.min_speed"
 COPY = "× a copy"
 LOOSE = {
     "amv.quality.threshold": 0,
@@ -53,22 +54,50 @@ def copy_of(observations: xr.Dataset) -> Callable[[], None]:
     return copier(observations["lat"].values + np.float32(n) for n in range(18))
 
 
-def what_if(observations: xr.Dataset, *profiles: Profile) -> Callable[[], object]:
-    """From prepared columns to the verdict's arrays, with no stage cached; each profile in turn."""
-    winds, orders, turns = prepared(observations), Memo(), itertools.cycle(profiles)
-    return lambda: judge(winds, next(turns), orders, Memo())
+def forty_steps() -> list[dict[str, object]]:
+    """Bounds that each reject a few winds of one method and level."""
+    bounds = {"speed": 60, "zenith": 52, "departure": 12, "latitude": 55}
+    return [
+        {
+            "name": f"step_{n}",
+            "kind": "amv",
+            "where": {"method": 1 + n % 3, "pressure": [100 + 20 * n, 300 + 20 * n]},
+            "quantity": name,
+            "max": limit,
+        }
+        for n, (name, limit) in zip(range(40), itertools.cycle(bounds.items()))
+    ]
 
 
-def second_run(observations: xr.Dataset) -> Callable[[], object]:
-    """`qccore.run` as a notebook calls it, with a change that leaves no stage cached."""
-    steps = itertools.count(1)
+def sliders(profile: Profile) -> list[Setting]:
+    """Every slider that has an effect. One of a few whole numbers soon has no value left to try."""
+    steps = chain_named("amv", profile).steps
+    named = {setting.key: setting for step in steps for setting in step.settings}.values()
+    numbers = (s for s in named if isinstance(s.type, Number) and not isinstance(s.type, Integer))
+    return [setting for setting in numbers if not profile.idle(setting)]
 
-    def run() -> object:
-        change = next(steps) / 1000
-        values = {"amv.min_speed": 3, "amv.error.factor": 1, "amv.departure.low": 4}
-        return qccore.run(observations, Profile().set({k: v + change for k, v in values.items()}))
 
-    return run
+def what_if(observations: xr.Dataset, profile: Profile, key: str = SLIDER) -> Callable[[], object]:
+    """`qccore.run` after a baseline run, with one setting at a value not tried before."""
+    qccore.run(observations, profile)
+    start, turns = profile[key] or 1, itertools.count(1)
+    return lambda: qccore.run(observations, profile.set({key: start * (1 - next(turns) / 1000)}))
+
+
+def cold(observations: xr.Dataset, profile: Profile) -> Callable[[], object]:
+    """`qccore.run` with its quantities at hand, and no step cached."""
+    data = inputs(observations, profile)
+    stale = [step.outcome for step in data.chain.steps]
+    return lambda: (data.forget(*stale), qccore.run(observations, profile))
+
+
+def over_sliders(cycle: xr.Dataset, profile: Profile) -> list[tuple[float, str]]:
+    """For each slider, from the quickest, its ratio to a copy and the times behind that."""
+    copy, found = copy_of(cycle), []
+    for setting in sliders(profile):
+        times = best_times(what_if(cycle, profile, setting.key), copy)
+        found.append((times[0] / times[1], f"{against(*times)}, `{setting.key}`"))
+    return sorted(found)
 
 
 def peak_bytes(observations: xr.Dataset) -> int:
@@ -81,34 +110,43 @@ def peak_bytes(observations: xr.Dataset) -> int:
 
 
 def speed(cycle: xr.Dataset) -> Iterator[Ratio]:
-    default, loose = Profile(), Profile().set(LOOSE)
-    reached = qccore.run(cycle, loose)
-    reaching = np.isin(
-        reached["reason"], [0, *(reason_names(reached).index(n) for n in ("thinning", "varqc"))]
-    )
-    steps = [default.set({"amv.thinning.step_minutes": step}) for step in range(10, 31)]
-    order = np.random.default_rng(0).permutation(cycle.sizes["obs"])
-    for work, job, most in (
-        ("Wind what-if", what_if(cycle, default), 1.5),
-        (f"Wind what-if, {reaching.mean():.0%} reaching thinning", what_if(cycle, loose), 2.5),
-        ("Wind what-if, new time step", what_if(cycle, *steps), 10),
-        ("Second `qccore.run` of winds", second_run(cycle), 6),
-        ("Second `qccore.run` of shuffled, writable winds", second_run(cycle.isel(obs=order)), 6),
+    default = Profile()
+    for work, profile, most in (
+        ("Wind what-if", default, (2, 5)),
+        ("Wind what-if with 40 more steps", default.set({"steps": forty_steps()}), (3, None)),
+    ):
+        found = over_sliders(cycle, profile)
+        for which, (ratio, detail), target in zip(
+            ("median", "worst"), (found[len(found) // 2], found[-1]), most, strict=True
+        ):
+            yield Ratio(
+                f"{work}, {which} of {len(found)} sliders", ratio, COPY, target, detail=detail
+            )
+    ruled = default.set({"amv.rules": twenty_rules()})
+    shuffled = cycle.isel(obs=np.random.default_rng(0).permutation(cycle.sizes["obs"]))
+    for work, job, target in (
+        ("Cold wind chain", cold(cycle, default), 5),
+        (
+            "Wind what-if with loose limits",
+            what_if(cycle, default.set(LOOSE)),
+            None,
+        ),
+        (
+            "Wind what-if with 20 rules",
+            what_if(cycle, ruled),
+            None,
+        ),
+        ("Wind what-if under midas", what_if(cycle, Profile.load("midas")), None),
+        ("What-if on shuffled, writable winds", what_if(shuffled, default), 6),
     ):
         times = best_times(job, copy_of(cycle))
-        yield Ratio(work, times[0] / times[1], COPY, at_most=most, detail=against(*times))
-    for work, profile in (
-        ("Wind what-if under midas", Profile.load("midas")),
-        ("Wind what-if with 20 rules", default.set({"amv.rules": twenty_rules()})),
-    ):
-        times = best_times(what_if(cycle, profile), what_if(cycle, default))
-        yield Ratio(work, times[0] / times[1], "× the default's", at_most=3, detail=against(*times))
+        yield Ratio(work, times[0] / times[1], COPY, target, detail=against(*times))
 
 
 def against_pandas(cycle: xr.Dataset) -> Iterator[Ratio]:
     table, verdict = cycle.to_dataframe(), qccore.run(cycle)
     ours = np.array(reason_names(verdict))[verdict["reason"].values]
-    differing = np.count_nonzero(plain_reasons(table, CYCLE, prepared(cycle).slack) != ours)
+    differing = np.count_nonzero(plain_reasons(table, CYCLE, slack(inputs(cycle))) != ours)
     yield Ratio("Winds whose reason differs from plain pandas", differing, "winds", at_most=0)
     times = best_times(lambda: plain_reasons(table, CYCLE), what_if(cycle, Profile()))
     work = "Wind what-if against plain pandas"

@@ -8,9 +8,10 @@ from functools import reduce
 from math import prod
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from qccore.engine.quantities import Mask
-from qccore.kernels import kernel
+from qccore.kernels import kernel, rule
 
 Bits = np.ndarray | None
 """A mask of the verdict's shape, eight observations to a byte; None if it is nowhere true."""
@@ -51,6 +52,27 @@ def unpack(bits: Bits, shape: tuple[int, ...]) -> np.ndarray:
     return np.unpackbits(bits, count=prod(shape), bitorder="little").view(bool).reshape(shape)
 
 
+def places(bits: Bits) -> np.ndarray:
+    """The flat indices of the bits that are set. Quicker than NumPy's, where they are few."""
+    if bits is None:
+        return np.empty(0, np.intp)
+    whole = np.pad(bits, (0, -bits.size % 8)).view("<u8")
+    found = np.empty(np.bitwise_count(whole).sum(), np.intp)
+    _list_bits(whole, found)
+    return found
+
+
+@kernel
+def _list_bits(words: np.ndarray, found: np.ndarray) -> None:
+    count = 0
+    for n in range(words.size):
+        word = words[n]
+        while word:
+            found[count] = 64 * n + trailing_zeros(word)  # type: ignore[call-arg]
+            word &= word - np.uint64(1)
+            count += 1
+
+
 def union(planes: Iterable[Bits]) -> Bits:
     """The bits that are set in any."""
     given = [plane for plane in planes if plane is not None]
@@ -76,7 +98,13 @@ def words(planes: Sequence[Bits], found: np.ndarray, flip: int = 0) -> np.ndarra
     return found
 
 
-_TILE = 512
+_TILE = 1024
+
+
+@rule
+def _word(a: int, b: int, c: int, d: int) -> np.uint64:
+    """Four bytes, the least significant first."""
+    return np.uint64(np.uint32(a | b << 8 | c << 16 | d << 24))
 
 
 @kernel
@@ -90,23 +118,20 @@ def _interleave(planes: tuple, used: np.ndarray, flip: np.uint32, found: np.ndar
                 _transpose(planes, 8 * group, start, octets[group])
         tile = found[8 * start : 8 * (start + _TILE)]
         for i in range(tile.size):
-            high = np.uint32(third[i]) << np.uint32(16) | np.uint32(fourth[i]) << np.uint32(24)
-            tile[i] = (
-                np.uint32(np.uint32(first[i]) | np.uint32(second[i]) << np.uint32(8) | high) ^ flip
-            )
+            tile[i] = np.uint32(_word(first[i], second[i], third[i], fourth[i])) ^ flip
 
 
 @kernel
 def _transpose(planes: tuple, lowest: int, start: int, blocks: np.ndarray) -> None:
     """From a byte of each of eight planes, a byte for each of eight observations."""
-    blocks[:] = 0
-    for n in range(8):
-        plane, shift = planes[lowest + n][start : start + _TILE], np.uint64(8 * n)
-        for i in range(plane.size):
-            blocks[i] |= np.uint64(plane[i]) << shift
-    for i in range(blocks.size):
+    tile = slice(start, start + _TILE)
+    a, b = planes[lowest][tile], planes[lowest + 1][tile]
+    c, d = planes[lowest + 2][tile], planes[lowest + 3][tile]
+    e, f = planes[lowest + 4][tile], planes[lowest + 5][tile]
+    g, h = planes[lowest + 6][tile], planes[lowest + 7][tile]
+    for i in range(a.size):
         # An 8 × 8 matrix of bits is turned by swapping its off-diagonal blocks of 1, 2 and 4.
-        x = blocks[i]
+        x = _word(a[i], b[i], c[i], d[i]) | _word(e[i], f[i], g[i], h[i]) << np.uint64(32)
         t = (x ^ x >> np.uint64(7)) & np.uint64(0x00AA00AA00AA00AA)
         x ^= t ^ t << np.uint64(7)
         t = (x ^ x >> np.uint64(14)) & np.uint64(0x0000CCCC0000CCCC)

@@ -169,6 +169,11 @@ class Inputs:
         self.assigned[what] = result
         self._current.clear()
 
+    def forget(self, *quantities: Quantity) -> None:
+        """Drop the cached versions of some quantities."""
+        for what in quantities:
+            self._slots.pop(what.name, None)
+
     def result(self, what: Quantity) -> Result:
         """A quantity with its stamp, from the cache if nothing that it read has changed."""
         found = self.assigned.get(what) or self._current.get(what)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from qccore.engine.masks import pack, words
+from qccore.engine.masks import pack, places, words
 
 
 @pytest.mark.parametrize("shape", [(0,), (1,), (4097,), (9000,), (131, 37)])
@@ -13,3 +13,4 @@ def test_planes_of_bits_become_the_words_that_numpy_makes(shape, dtype, count):
     planes = [pack(mask, shape) for mask in masks]
     np.testing.assert_array_equal(words(planes, np.empty(shape, dtype)), expected)
     np.testing.assert_array_equal(words(planes, np.empty(shape, dtype), 6), expected ^ 6)
+    np.testing.assert_array_equal(places(planes[0]), np.flatnonzero(masks[0]))

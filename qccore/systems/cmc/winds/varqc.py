@@ -9,9 +9,9 @@ import numpy as np
 
 from qccore.engine.conditions import AtMost, Satellite
 from qccore.engine.describing import value_at
-from qccore.engine.masks import both
+from qccore.engine.masks import both, places
 from qccore.engine.quantities import Inputs, Mask, quantity
-from qccore.engine.running import passing
+from qccore.engine.running import standing
 from qccore.engine.steps import Index, Remark, Step
 from qccore.profile import Number, Origin, Switch
 from qccore.systems.cmc.winds.background import DEFAULT_ERROR, variance
@@ -115,26 +115,28 @@ def gross_error_probability(cost: np.ndarray, prior: np.ndarray, width: Any) -> 
     return gamma / (gamma + np.exp(-np.minimum(cost, 700)))
 
 
+@quantity()
+def _asymmetric(data: Inputs) -> np.ndarray:
+    """The background's speed (m/s) where the asymmetric test applies, else 0."""
+    lat, p, faster = np.abs(data[wind.latitude]), data[wind.pressure], data[wind.faster_background]
+    poleward = lat > np.asarray(data[ASYMMETRIC_LATITUDE], lat.dtype)
+    return np.fmax(faster, 0) * (poleward & (p < np.asarray(data[ASYMMETRIC_PRESSURE], p.dtype)))
+
+
 @quantity(
     "Probability of gross error", requires=("u_background|u_analysis", "v_background|v_analysis")
 )
 def pge(data: Inputs) -> np.ndarray:
     """Of the winds that have come this far."""
-    chosen, real = np.flatnonzero(data[passing]), data[wind.precision]["real"]
+    chosen, real = places(data[standing].passing), data[wind.precision]["real"]
 
-    def of(what: Any, kind: Any = real) -> Any:
-        values = data[what]
-        return np.asarray(values[chosen] if np.ndim(values) else values, kind)
+    def of(what: Any) -> Any:
+        values = np.asarray(data[what], real)
+        return values[chosen] if values.ndim else values
 
-    lat, p, faster = (
-        np.abs(of(wind.latitude, None)),
-        of(wind.pressure, None),
-        of(wind.faster_background),
-    )
-    asymmetric = (faster > 0) & (lat > of(ASYMMETRIC_LATITUDE, lat.dtype))
-    asymmetric &= p < of(ASYMMETRIC_PRESSURE, p.dtype)
-    for_slow_wind = of(ASYMMETRIC_FACTOR) * np.fmax(of(LEAST_SPEED), faster)
-    factor = np.where(asymmetric, for_slow_wind, of(SYMMETRIC_FACTOR))
+    faster = of(_asymmetric)
+    for_slow_wind = of(ASYMMETRIC_FACTOR) * np.maximum(of(LEAST_SPEED), faster)
+    factor = np.where(faster > 0, for_slow_wind, of(SYMMETRIC_FACTOR))
     prior = np.minimum(of(MAX_PRIOR), factor * of(PRIOR)).astype(float)
 
     own = of(error)

@@ -5,11 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from qccore.engine.describing import lacking, no_data
-from qccore.engine.masks import both
+from qccore.engine.masks import either, negated, union, unpack
 from qccore.engine.quantities import Inputs, quantity
-from qccore.engine.running import failing
+from qccore.engine.running import standing
 from qccore.engine.steps import Action, Step
 from qccore.instruments import key_of
+from qccore.kernels import kernel
 from qccore.profile import Origin, Setting
 from qccore.radiances import quantities as radiance
 from qccore.radiances.coverage import lacks_error
@@ -35,9 +36,21 @@ def bound(data: Inputs) -> np.ndarray:
 @quantity("Weight", "K⁻²", keep=0)
 def weight_left(data: Inputs) -> np.ndarray:
     """w, or 0 once rejected."""
-    rejected = failing(data, (step for step in data.chain.steps if step.action is Action.REJECT))
-    # Multiplied as integers, which is quick and clears a NaN too.
-    return (data[weight].view(np.uint32) * both(~rejected, data[radiance.present])).view(np.float32)
+    outcomes, left = data[standing].outcomes, np.empty(data.shape, np.float32)
+    rejected = union(
+        found.fails for step, found in outcomes.items() if step.action is Action.REJECT
+    )
+    out = either(unpack(rejected, data.shape), negated(data[radiance.present]))
+    out = radiance.table(data, out, bool)
+    _zero_where(out.reshape(-1), radiance.table(data, weight).reshape(-1), left.reshape(-1))
+    return left
+
+
+@kernel
+def _zero_where(out: np.ndarray, values: np.ndarray, left: np.ndarray) -> None:
+    for i in range(left.size):
+        value = values[i]
+        left[i] = np.float32(0) if out[i] else value
 
 
 def for_instruments(names: Setting) -> Callable[[Inputs], bool]:
