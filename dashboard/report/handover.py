@@ -96,5 +96,5 @@ def _rejects(duty: Duty, board: Board, row: Row) -> tuple[str, str, str]:
         if name.startswith("reason:")
     }
     main = sorted(shares, key=lambda name: -shares[name])[:4]
-    listed = ", ".join(f"{name} {shares[name]:.1%}" for name in main)
+    listed = ", ".join(f"{row.subject.reason_title(name)} {shares[name]:.1%}" for name in main)
     return row.label, f"{cell.kept / cell.received:.1%}", listed or "none"

@@ -81,13 +81,19 @@ class Alert:
         return seen, finding.level != ALARM, TOPICS.index(finding.topic), finding.message
 
     def as_json(self) -> dict[str, Any]:
-        """One alert of `satqc monitor --json`."""
+        """One alert of `satqc monitor --json`, which like all JSON gives checks by their names."""
         subject, finding, seen = self.subject, self.finding, self.acknowledgement
+        message = finding.message
+        if subject:
+            for name in (*subject.titles, finding.reason):
+                message = message.replace(
+                    subject.rejects(name), f"{name.replace('_', ' ')} rejects"
+                )
         return {
             "level": finding.level,
             "satellite": subject.satellite if subject else None,
             "channels": list(self.channels),
-            "message": finding.message,
+            "message": message,
             "topic": finding.topic,
             "series": subject.series if subject else None,
             "cycle": self.cycle,

@@ -45,7 +45,9 @@ def assess(
 ) -> dict[str, Assessment]:
     """A subject's assessments in a range of cycles."""
     limits, changes = Limits(profile, subject), history.changes(subject)
-    mark = digest([__version__, subject.name, subject.polar, profile.given("monitor.")])
+    mark = digest(
+        [__version__, subject.name, subject.polar, subject.titles, profile.given("monitor.")]
+    )
     known = _stored(history, subject, first, last, mark)
     missing = [cycle for cycle in history.counts(subject, first, last) if cycle not in known]
     if not missing:

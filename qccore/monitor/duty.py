@@ -143,6 +143,27 @@ class Duty:
             timely=is_recent(key.cycle, now),
         )
 
+    def why_changed(self, entry: Entry, inputs: Inputs, subject: Subject, count: str) -> str | None:
+        """Why checking a dataset now might not give a subject's `received` or `kept`, if so."""
+        history, cycle = self.history(entry.key.simulated), entry.key.cycle
+        counts, origins = (
+            history.counts(subject, cycle, cycle).get(cycle),
+            history.origins(entry.key),
+        )
+        # Satellites are thinned together, so a kept count rests on the others' files too.
+        needed = {subject.satellite, *(origins if count == "kept" else ())}
+        at_hand = inputs.shares(entry).keys()
+        gone = entry.files and not all(s in origins and origins[s] <= at_hand for s in needed)
+        if gone or counts is None or self.pending([entry]):
+            return "Its files have changed or gone since it was counted."
+        if count == "kept" and counts.decided_by:
+            return "These are stored decisions, where the pages show satqc's own."
+        if count == "kept" and counts.profile != history.profile_id(
+            recording.qc_digest(self.profile)
+        ):
+            return "It was counted under another profile."
+        return None
+
     def is_replay(self, history: History) -> bool:
         """Whether the data are plainly old ones, and not those of a live feed that has stopped."""
         now = self.now()

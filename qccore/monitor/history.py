@@ -6,13 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from qccore.chains import all_chains
 from qccore.cycles import shift_cycle
+from qccore.instruments import family
 from qccore.monitor.database import Database
+from qccore.monitor.inputs import Origins, by_satellite
 from qccore.monitor.packing import unpack
 from qccore.monitor.subject import Subject
 from qccore.monitor.tally import Tally
+from qccore.observations import DatasetKey
 from qccore.profile import Profile
-from qccore.winds import satellites as fleet
+from qccore.winds.satellites import member, polar
 
 FORGET_HOURS = 60 * 24
 """After a break this long the history starts anew: what came before is another case altogether."""
@@ -81,12 +85,15 @@ class History(Database):
         query = "SELECT kind, instrument, satellite, series, stream, retired_from FROM subjects"
         found = {}
         for kind, instrument, number, series, stream, retired in sorted(self.rows(query)):
-            satellite = fleet.member(profile, number)
-            polar = fleet.polar(satellite)
-            found[Subject(kind, instrument, number, series, stream, satellite.name, polar)] = (
-                retired
-            )
+            named, titles = member(profile, number), _titles(profile, kind, instrument)
+            identity = kind, instrument, number, series, stream
+            found[Subject(*identity, named.name, polar(named), titles)] = retired
         return found
+
+    def origins(self, key: DatasetKey) -> Origins:
+        """The files that a dataset's tallies came from."""
+        query = "SELECT satellite, path, digest FROM origins WHERE cycle = ? AND series = ?"
+        return by_satellite(self.rows(query, key.cycle, key.series, since=2))
 
     def first_seen(self, subject: Subject, since: str = "") -> str | None:
         """A subject's first cycle from one on."""
@@ -155,6 +162,10 @@ class History(Database):
         """The name behind each `Counts.profile`."""
         return dict(self.rows("SELECT id, name FROM profiles"))
 
+    def profile_id(self, digest: str) -> int | None:
+        """The `Counts.profile` of some settings, if they have been used."""
+        return self._value("SELECT id FROM profiles WHERE digest = ?", digest)
+
     def _range(self, columns: str, subject: Subject, first: str, last: str) -> list[tuple]:
         query = (
             f"SELECT cycle, {columns} FROM tallies WHERE {OF_SUBJECT}"
@@ -165,3 +176,10 @@ class History(Database):
     def _value(self, query: str, *values: object) -> Any:
         rows = self.rows(query, *values)
         return rows[0][0] if rows else None
+
+
+def _titles(profile: Profile, kind: str, instrument: str) -> dict[str, str]:
+    """The titles of a kind's checks. Where two chains share a name, the instrument's holds."""
+    chains = [chain for chain in all_chains(profile) if chain.kind.name == kind]
+    chains.sort(key=lambda chain: (chain.name == "infrared") == (family(instrument) == "IA"))
+    return {check.name: check.title for chain in chains for check in chain.checks}

@@ -31,6 +31,14 @@ Origins = dict[int, set[Origin]]
 """By satellite."""
 
 
+def by_satellite(rows: Iterable[tuple[int, str, str]]) -> Origins:
+    """Origins, from rows of satellite, path and digest."""
+    found = Origins()
+    for satellite, path, digest in rows:
+        found.setdefault(satellite, set()).add(Origin(path, digest))
+    return found
+
+
 class Inputs:
     """Some datasets and the files behind them. A file that could not be read says nothing."""
 

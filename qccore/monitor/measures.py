@@ -64,7 +64,9 @@ def measure_sums(
     shares = {name: counts for name, counts in sums.items() if family(name) in SHARES}
     for name, counts in {"kept_percent": values["kept"], **shares}.items():
         values[name], noise[name] = 100 * counts / sample, 0.5 / np.sqrt(sample)
-    for source in [family(name) for name in sums if name.endswith(":number")]:
+    for source in [
+        family(name) for name in sums if name.endswith(":number") and name not in shares
+    ]:
         number, total, squares = (sums.get(f"{source}:{moment}", none) for moment in MOMENTS)
         number = np.where(number >= least, number, np.nan)
         found = Moments(number, total, squares)

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 
 from qccore.monitor.database import Database, count_change, reassess_from
 from qccore.monitor.history import History
-from qccore.monitor.inputs import Inputs, Origin, Origins
+from qccore.monitor.inputs import Inputs, Origin, Origins, by_satellite
 from qccore.monitor.packing import pack
 from qccore.monitor.tally import Tally
 from qccore.observations import DatasetKey, Entry
@@ -116,13 +116,11 @@ def follow_changes(history: History, inputs: Inputs) -> None:
 
 def pass_over_purged(history: History, inputs: Inputs, pending: Iterable[Entry]) -> None:
     """Count as recorded the datasets in which nothing has changed but that files have gone."""
-    query = f"SELECT path, digest FROM origins {_OF_DATASET}"
     unchanged = []
     for entry in pending:
-        dataset = entry.key.cycle, entry.key.series
-        before = {Origin(*row) for row in history.rows(query, *dataset, since=2)}
+        before = set[Origin]().union(*history.origins(entry.key).values())
         if before == _standing(before) > inputs.shares(entry).keys():
-            unchanged.append((entry.revision, *dataset))
+            unchanged.append((entry.revision, entry.key.cycle, entry.key.series))
     if unchanged:
         with history.writing() as connection:
             connection.executemany(f"UPDATE datasets SET revision = ? {_OF_DATASET}", unchanged)
@@ -152,10 +150,8 @@ def _counts(connection: sqlite3.Connection, dataset: tuple[str, str]) -> dict[in
 
 
 def _origins(connection: sqlite3.Connection, dataset: tuple[str, str]) -> Origins:
-    found, query = Origins(), f"SELECT satellite, path, digest FROM origins {_OF_DATASET}"
-    for satellite, *origin in connection.execute(query, dataset):
-        found.setdefault(satellite, set()).add(Origin(*origin))
-    return found
+    query = f"SELECT satellite, path, digest FROM origins {_OF_DATASET}"
+    return by_satellite(connection.execute(query, dataset))
 
 
 def _remove(connection: sqlite3.Connection, cycle: str, series: str, satellite: int) -> None:

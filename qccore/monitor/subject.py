@@ -1,6 +1,6 @@
 """What is followed from cycle to cycle: one satellite in one series, and its parts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from qccore.instruments import instrument_name
@@ -26,6 +26,8 @@ class Subject:
     stream: str
     satellite_name: str = field(compare=False)
     polar: bool = field(compare=False)
+    titles: Mapping[str, str] = field(compare=False)
+    """Of the checks that the profile has for it, by name."""
 
     @property
     def key(self) -> tuple[str, int]:
@@ -53,6 +55,14 @@ class Subject:
     def unit(self) -> str:
         """The unit of its O-P."""
         return "m/s" if self.kind == "amv" else "K"
+
+    def reason_title(self, name: str) -> str:
+        """A reason in words, even one that only an earlier profile gave."""
+        return self.titles.get(name) or name.replace("_", " ").capitalize()
+
+    def rejects(self, name: str) -> str:
+        """What a sentence calls the observations with a reason."""
+        return f"rejects by “{self.reason_title(name)}”"
 
     def span_name(self, span: tuple[int, int] | None) -> str:
         """It, or its parts from one to another: "GOES-15 winds", "CrIS on NPP, channels 3–9"."""

@@ -9,7 +9,8 @@ import xarray as xr
 from qccore.chains import chain_for
 from qccore.cycles import cycle_time
 from qccore.engine.counts import count_bits, count_reasons, moments
-from qccore.engine.verdict import ABSENT, reason_names
+from qccore.engine.steps import Action
+from qccore.engine.verdict import ABSENT, profile_of, reason_names
 from qccore.flags.compare import stored_kept
 from qccore.flags.origin import stored_by
 from qccore.observations import DatasetKey
@@ -22,7 +23,6 @@ SLOT_MINUTES = 30
 SLOTS = 24
 """Time slots, half of them before the cycle. The first and last take in all beyond."""
 MOMENTS = ("number", "total", "squares")
-_ONLY_UNUSED = ("monitored", "unselected")
 
 Sums = dict[str, np.ndarray]
 
@@ -102,7 +102,8 @@ def _sums(
 
     # O-P is followed for what passes QC, so for passive channels and monitored satellites too.
     passes = np.zeros(ABSENT + 1, bool)
-    passes[: len(names)] = [name in ("kept", *_ONLY_UNUSED) for name in names]
+    checks = chain_for(observations, profile_of(verdict)).checks
+    passes[: len(names)] = [True, *(check.action is Action.MONITOR for check in checks)]
     passed, decided = passes[reason], np.zeros_like(sums["kept"])
     if (stored := stored_kept(observations)) is not None:
         known = (stored >= 0) & (reason != ABSENT)

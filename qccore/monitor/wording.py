@@ -13,14 +13,14 @@ _BACKGROUNDS = {"1": " against the producer's forecast", "2": " against the mode
 
 
 def measure_title(subject: Subject, measure: str) -> str:
-    """What a measure is called: "speed bias", "quality rejects"."""
+    """What a measure is called: "speed bias", "kept share"."""
     wind, which = subject.kind == "amv", measure.partition(":")[2]
     background = _BACKGROUNDS.get(which, "")
     return {
         "received": "received count",
         "kept": "kept count",
         "kept_percent": "kept share",
-        "reason": f"{which.replace('_', ' ')} rejects",
+        "reason": subject.rejects(which),
         "bit": f"bit {which}",
         "bias": ("speed bias" if wind else "mean O-P") + background,
         "spread": ("RMS vector difference" if wind else "O-P spread") + background,
@@ -75,7 +75,7 @@ class Change:
         return f"{measure} {percent}% {'fewer' if now < usual else 'more'} {nouns} than usual"
 
     def moved(self, measure: str) -> str:
-        """ "quality rejects rose from 45% to 78%"."""
+        """ "kept share fell from 78% to 45%"."""
         usual, now = self.values(measure)
         title = measure_title(self.subject, measure)
         before, after = (amount(self.subject, measure, value) for value in (usual, now))

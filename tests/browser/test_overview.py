@@ -1,13 +1,18 @@
+import json
 import re
 import shutil
+from urllib.request import urlopen
 
 import pytest
 
-from tests.browser.driver import Server
+from tests.browser.driver import Server, whole
 from tests.monitor.tables import GOES_13, add_winds, both, cycle, quiet_duty, winds, write
+from tests.processes import until
 
 NOTE = '<img src=x onerror="window.ran=1"> & <b>told</b> NESDIS'
-COLLAPSE = "GOES-15 kept 70% fewer winds than usual: quality rejects rose from 20% to 76%"
+COLLAPSE = (
+    "GOES-15 kept 70% fewer winds than usual: rejects by “Quality indicator” rose from 20% to 76%"
+)
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +46,7 @@ def test_the_first_view_is_the_overview_and_an_alert_leads_to_its_evidence(visit
     rows = tab.export("GOES-15 winds: kept count").splitlines()
     kept = [float(row.split(",")[2]) for row in rows if row.startswith("kept count")]
     assert kept == [320] * 16 + [0, 96]
-    assert "quality (the alert's cause)" in tab.text()
+    assert "Quality indicator (the alert's cause)" in tab.text()
 
     tab.click("See the winds")
     wanted = {"page": "winds", "cycle": cycle(17), "satellite": "259", "reason": "quality"}
@@ -79,4 +84,26 @@ def test_an_acknowledgement_survives_a_restart_and_its_note_stays_text(visit, fo
         tab = overview(visit, second)
         assert re.search(f"Acknowledged at .* UTC: {re.escape(NOTE)}", tab.text())
         assert tab.page.evaluate("window.ran") is None
+        tab.page.close()
+
+
+def test_a_click_on_a_count_opens_just_so_many_observations(visit):
+    with Server("sample_data") as server:
+        until(
+            lambda: (
+                (health := json.load(urlopen(f"{server.url}health")))["cycle"]
+                and not health["unrecorded"]
+            )
+        )
+        tab = visit(server, {"page": "winds", "level": "low", "region": "north"})
+        for source in ("Himawari-8 winds", "CrIS on NPP", "GOES-13 soundings"):
+            for column, figure in ((2, "received"), (4, "kept")):
+                row = tab.click("Overview").page.locator(
+                    '[data-table="Status"] tr', has_text=source
+                )
+                count = row.locator("td").nth(column).get_by_role("button")
+                shown = whole(count.inner_text())
+                count.click()
+                assert tab.settle().query.get("reason", "received") == figure
+                assert tab.figure(figure) == shown
         tab.page.close()

@@ -34,7 +34,13 @@ def test_the_report_holds_alerts_notes_and_evidence_and_needs_nothing_else(satqc
         "",
     )
     page = Page(out)
-    for words in ("2016-03-05 06 UTC", "rose from 20% to 78%", "2 cycles", "quality 78.0%", NOTE):
+    for words in (
+        "2016-03-05 06 UTC",
+        "rose from 20% to 78%",
+        "2 cycles",
+        "Quality indicator 78.0%",
+        NOTE,
+    ):
         assert words in page.text
     assert page.plots and "img" not in page.tags
     assert page.tags.count("script") == len(figures.scripts())

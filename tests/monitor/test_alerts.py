@@ -44,8 +44,9 @@ def test_fewer_than_three_earlier_cycles_at_the_hour_are_never_green(duty):
 def test_a_collapse_in_quality_names_its_cause(duty):
     add_winds(duty, 16, poor=0.76)  # 96 kept in place of 320
     (alert,) = duty.board().alerts
-    expected = "GOES-15 kept 70% fewer winds than usual: quality rejects rose from 20% to 76%"
-    assert alert.finding.message.startswith(expected)
+    expected = "GOES-15 kept 70% fewer winds than usual: {} rose from 20% to 76%"
+    assert alert.finding.message.startswith(expected.format("rejects by “Quality indicator”"))
+    assert alert.as_json()["message"].startswith(expected.format("quality rejects"))
     assert (alert.finding.level, alert.finding.reason) == ("alarm", "quality")
 
 
@@ -254,6 +255,36 @@ def test_a_change_of_profile_is_named_and_soon_becomes_the_usual(state):
     first = messages(duty.board(cycle(16)))
     assert len(first) == 2 and all("the profile" in message for message in first)
     assert duty.board().status == "normal"
+
+
+def test_reasons_may_come_and_go_with_a_profile_s_own_steps(state):
+    idle = [{"name": f"own_{n}", "kind": "amv", "quantity": "speed", "max": 99} for n in range(120)]
+    # "number" is also what the history calls one of its sums.
+    last = {
+        "name": "number",
+        "title": "Too high",
+        "kind": "amv",
+        "quantity": "pressure",
+        "min": 250,
+    }
+    duty = Duty(state, Profile().set({"steps": [*idle, last]}))
+    add_winds(duty, 16)
+    (alert,) = duty.board().alerts
+    assert (
+        "kept no winds (usually 320): rejects by “Too high” rose from 0% to 80%"
+        in alert.finding.message
+    )
+
+    duty = Duty(state, Profile())
+    add_winds(duty, 17)
+    board = duty.board()
+    assert (
+        board.status == "normal"
+        and "rejects by “Number” rose" in messages(duty.board(cycle(16)))[0]
+    )
+    values = trends.trend(duty.history(), alert.subject, board.cycles, duty.profile).values
+    assert (values["reason:number"][-3:].tolist(), values["reason:quality"][-2]) == ([0, 80, 0], 20)
+    assert [name for name in values if name.startswith("bias")] == ["bias:0"]
 
 
 def test_streams_have_separate_histories_and_are_told_apart(duty):

@@ -38,7 +38,7 @@ def test_dead_channels_far_apart_are_separate_alarms_that_last(tmp_path):
     alerts = duty.board().alerts
     assert sorted(alert.channels for alert in alerts) == [(11, 16), (2001,)]
     assert {(alert.finding.level, alert.finding.lasted) for alert in alerts} == {("alarm", 100)}
-    assert all("range rejects rose from 0" in a.finding.message for a in alerts)
+    assert all("“Temperature range” rose from 0" in a.finding.message for a in alerts)
 
 
 def test_channels_that_warm_and_cool_are_not_averaged(tmp_path):

@@ -35,6 +35,14 @@ def test_departures_from_different_backgrounds_are_not_pooled():
     assert "departure0:number" not in sums
 
 
+def test_what_a_profile_s_own_step_only_monitors_still_has_its_departures():
+    step = {"name": "trial", "kind": "amv", "quantity": "speed", "max": 5, "action": "monitor"}
+    observations = dataset(FIRST, winds(FIRST, GOES_13))
+    verdict = qccore.run(observations, qccore.Profile().set({"steps": [step]}))
+    (tally,) = tally_cycle(observations, verdict)
+    assert [tally.total(n) for n in ("kept", "reason:trial", "departure0:number")] == [0, 320, 320]
+
+
 def test_stored_decisions_are_counted_where_the_file_has_them():
     table = winds(FIRST, GOES_13).assign(stored_kept=np.repeat([1, 0, -1], [100, 200, 100]))
     tally = tallies(dataset(FIRST, table, stored_by="gsi"))[GOES_13]

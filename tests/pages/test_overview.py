@@ -10,7 +10,9 @@ from dashboard.frame.state import State
 from dashboard.pages.catalogue import PAGES
 from dashboard.pages.overview import PAGE, sources
 from qccore import Profile, run
+from qccore.cycles import cycle_time
 from qccore.progress import silent
+from tests.monitor.tables import FIRST, cycle, winds, write
 from tests.pages.drawing import draw, workspace
 
 IASI = Source("radiance", 4, 500, tuple(range(1, 8462)), "iasi")
@@ -18,9 +20,8 @@ IASI = Source("radiance", 4, 500, tuple(range(1, 8462)), "iasi")
 
 def recorded(*paths):
     served = workspace(*paths)
-    for entry in served.entries:
-        observations = entry.load()
-        served.duty.record(entry, observations, run(observations))
+    for entry in served.inputs.entries:
+        served.duty.add(entry, served.inputs)
     return served
 
 
@@ -71,7 +72,7 @@ def test_each_alert_links_to_a_view_that_shows_it(tmp_path):
 def test_the_demonstration_s_incidents_are_found_and_lead_to_their_observations():
     served = workspace()
     for entry in served.entries:
-        if entry.key.cycle[8:] == "12" and entry.key.cycle >= "20250926":
+        if entry.key.cycle[8:] == "12" and entry.key.cycle >= "20250927":
             observations = entry.load()
             served.duty.record(entry, observations, run(observations))
     alerts = served.duty.board().alerts
@@ -86,6 +87,51 @@ def test_the_demonstration_s_incidents_are_found_and_lead_to_their_observations(
         assert draw(served, changes)
         assert changes["page"] == ("radiances" if alert.channels else "winds")
     assert sources.observations_link(ctx, alerts[0]) is None
+
+
+def linked_counts(served, **query):
+    """Each count of the grid, and either where it leads or why it leads nowhere."""
+    state = State(PAGES, served.baseline, served.baseline).changed(
+        {"page": "overview", "cycle": "latest", **query}
+    )[0]
+    ctx = DrawContext(state, served, served.entries, silent)
+    return {
+        (row.subject.satellite, count): re.search(
+            'data-set|title="(.*?)"|$', str(sources.count_link(ctx, row, count, ""))
+        )[0]
+        for row in sources.board(ctx).rows
+        for count in ("received", "kept")
+    }
+
+
+def test_a_count_is_a_link_only_if_the_page_would_show_so_many(tmp_path, shared):
+    def links(served, **query):
+        return {key for key, found in linked_counts(served, **query).items() if found == "data-set"}
+
+    folder, received = tmp_path / "in", {(257, "received"), (259, "received")}
+    paths = [write(folder, FIRST, winds(FIRST, number), str(number)) for number in (257, 259)]
+    served = recorded(folder)
+    assert len(links(served)) == 4
+    assert links(served, **{"amv.min_speed": 30}) == received
+    profile = Profile().set({"amv.min_speed": 30})
+    assert links(workspace(folder, profile=profile, state=served.state_folder)) == received
+
+    paths[1].unlink()
+    purged = workspace(folder, state=served.state_folder)
+    purged.duty.follow(purged.inputs)
+    assert links(purged) == {(257, "received")}
+    assert "have changed or gone" in linked_counts(purged)[259, "received"]
+    stored = recorded(shared / "gsi/diag_conv_uv_ges.2022121619.nc4.gz")
+    assert {count for _, count in links(stored)} == {"received"}
+
+
+def test_a_row_dated_days_ahead_is_not_the_cycle_on_show(tmp_path):
+    table = winds(FIRST, 257)
+    table.loc[0, "time"] = cycle_time(cycle(12))
+    table.to_csv(tmp_path / "winds.csv", index=False)
+    served = recorded(tmp_path)
+    assert "GOES-13 winds 399" in draw(served, {"page": "overview"})
+    assert "dated days from the rest" in draw(served, {"page": "overview", "cycle": cycle(12)})
 
 
 def test_a_range_of_channels_is_typed_as_people_type_it():

@@ -28,7 +28,7 @@ from qccore.monitor.wording import amount, measure_title, measure_unit
 
 _LONGEST_DAYS, _LONGEST_DAYS_OF_PARTS = 730, 90
 _TIME = "Cycle (UTC)"
-_MOST_DOTS = 400
+_MOST_DOTS, _MOST_LINES = 400, 16
 _HEIGHT = "max(205px, (100vh - 440px) / 3)"
 
 
@@ -72,17 +72,20 @@ class SeriesView(View):
             (self._reasons, "reason", "Rejects by reason (click one to plot it above)"),
             (self._bits, "bit", "Bits set in the CMC flag word (click one for its meaning)"),
         ):
+            names = [name for name in trend.values if family(name) == kind]
+            names.sort(key=lambda name: (name not in causes, -np.nansum(trend.values[name])))
             labels = {
-                name: measure_title(subject, name).removesuffix(" rejects")
-                + " (the alert's cause)" * (name in causes)
-                for name in trend.values
-                if family(name) == kind
+                name: _label(subject, name) + " (the alert's cause)" * (name in causes)
+                for name in names[:_MOST_LINES]
             }
+            more = len(names) - len(labels)
+            hint = f"{more} rarer ones are under Measure, above." if more else None
             lines = _breakdown(trend, labels, causes, x)
             clicks = {label: {"measure": name} for name, label in labels.items()}
             y_range = _from_zero(*(trend.values[name] for name in labels))
+            unit = "% of received"
             _show(
-                chart, title, lines, trend, "% of received", legend_changes=clicks, y_range=y_range
+                chart, title, lines, trend, unit, legend_changes=clicks, y_range=y_range, hint=hint
             )
         self._show_satellites(ctx, chosen, cycles, measure, parts)
 
@@ -155,6 +158,11 @@ def _measures(
     return {name: measure_title(subject, name) for name in ordered}
 
 
+def _label(subject: Subject, measure: str) -> str:
+    kind, _, which = measure.partition(":")
+    return subject.reason_title(which) if kind == "reason" else f"bit {which}"
+
+
 def _bit_meaning(subject: Subject, measure: str) -> str | None:
     if family(measure) != "bit":
         return None
@@ -209,11 +217,10 @@ def _against_usual(chosen: Row, trend: trends.Trend, measure: str, x: np.ndarray
 def _breakdown(
     trend: trends.Trend, labels: dict[str, str], causes: set[str], x: np.ndarray
 ) -> list[Mark]:
-    """A line for each reason or bit: an alert's cause first and in bold, then the commonest."""
+    """A line for each reason or bit, with an alert's cause in bold."""
     marks: list[Mark] = []
-    ordered = sorted(labels, key=lambda name: (name not in causes, -np.nansum(trend.values[name])))
     width = 1.2 if causes & labels.keys() else 2
-    for name, spare in zip(ordered, repeat(palette.CATEGORIES)):
+    for name, spare in zip(labels, repeat(palette.CATEGORIES)):
         values = trend.values[name]
         if name in causes:
             line = Line(x, values, COLOURS[Status.ALARM], labels[name], 4)

@@ -21,7 +21,9 @@ from qccore.monitor.alerts import Alert
 from qccore.monitor.board import Board, Row, Status
 from qccore.monitor.history import History
 from qccore.monitor.measures import COUNTS, SHARES, family
+from qccore.monitor.schedule import cutoff
 from qccore.monitor.subject import Subject
+from qccore.observations import Entry
 from qccore.profile import Integer, ListOf, Text
 from qccore.text import counted
 from qccore.winds.columns import METHODS
@@ -39,7 +41,7 @@ class _Span(ListOf):
 Changes = dict[str, Any]
 PARAMETERS = {
     "source": Parameter(Text(220)),
-    "measure": Parameter(Text(60), cleared_by=("view",)),
+    "measure": Parameter(Text(100), cleared_by=("view",)),
     "parts": Parameter(_Span(Integer(-1, 100_000), 1, 2), cleared_by=("source",)),
     "days": Parameter(Integer(1, 3660), 20),
 }
@@ -57,9 +59,16 @@ def board(ctx: DrawContext) -> Board:
         raise Empty(why, files)
     cycle, duty = ctx.cycle, workspace.duty
     if history(ctx).newest(cycle) != cycle:
-        if _unrecorded(ctx):
+        served = [entry for entry in workspace.inputs.entries if entry.key.cycle == cycle]
+        # A live cycle that is still arriving stays on show, with the alerts that it carries.
+        arriving = duty.live and duty.now() < cutoff(cycle, ctx.baseline)
+        if duty.pending(served) and not arriving:
             raise Empty(f"{cycle_label(cycle)} is being checked and added to the history.")
-        if any(entry.key.cycle == cycle for entry in ctx.entries):
+        for stray in workspace.inputs.problems:
+            if stray.where == cycle_label(cycle) and not served:
+                raise Empty(str(stray), files)
+        uploaded = not served and any(entry.key.cycle == cycle for entry in ctx.entries)
+        if uploaded and cycle != workspace.newest_cycle():
             raise Empty(
                 "This cycle's files were uploaded, and uploads are not added to the history."
             )
@@ -157,25 +166,15 @@ def evidence(alert: Alert) -> Changes:
     return changes
 
 
-def observations_of(
-    ctx: DrawContext, subject: Subject, cycle: str, **narrowed: Any
-) -> Changes | None:
-    """The changes that open a subject's observations; None if its files are not served."""
-    keys = [e.key for e in ctx.entries if (e.key.cycle, e.key.series) == (cycle, subject.series)]
-    if not keys:
-        return None
-    if not subject.has_channels and subject.satellite >= 0:
-        narrowed["satellite"] = subject.satellite
-    return links.dataset(keys[0], **narrowed)
-
-
 def observations_link(ctx: DrawContext, alert: Alert) -> Markup | None:
     """A link to the observations behind an alert, if there are any to open."""
     subject, finding = alert.subject, alert.finding
     row = next((row for row in board(ctx).rows if row.subject == subject), None)
     if row is None or not any(cell.received for cell in row.cells if cell.cycle == alert.cycle):
         return None
-    narrowed: Changes = {"reason": finding.reason}
+    if (entry := _served(ctx, row.subject, alert.cycle)) is None:
+        return None
+    narrowed: Changes = {"reason": finding.reason if finding.reason in row.subject.titles else None}
     if len(finding.parts) == 1 and finding.topic != "received":  # Else there may be none to see.
         if row.subject.has_channels:
             narrowed |= {"view": "channel", "channel": finding.parts[0]}
@@ -184,10 +183,43 @@ def observations_link(ctx: DrawContext, alert: Alert) -> Markup | None:
     elif len(alert.channels) > 1:
         counted_only = family(finding.measure) in (*COUNTS, *SHARES)
         narrowed |= {"view": "channels" if counted_only else "departures", "channels": alert.span}
-    changes = observations_of(ctx, row.subject, alert.cycle, **narrowed)
-    return controls.link(f"See the {row.subject.nouns}", changes, "button") if changes else None
+    changes = _observations(entry, row.subject, **narrowed)
+    return controls.link(f"See the {row.subject.nouns}", changes, "button")
 
 
-def _unrecorded(ctx: DrawContext) -> bool:
-    served = [entry for entry in ctx.workspace.entries if entry.key.cycle == ctx.cycle]
-    return bool(ctx.workspace.duty.pending(served))
+def count_link(ctx: DrawContext, row: Row, count: str, text: str) -> Markup:
+    """A row's `received` or `kept`: a link only if that opens just so many observations."""
+    subject, cell, workspace = row.subject, row.cells[-1], ctx.workspace
+    entry = _served(ctx, subject, cell.cycle)
+    if not getattr(cell, count):
+        return tag("span", text)
+    if entry is None:
+        why: str | None = "Its files are no longer served."
+    elif count == "kept" and ctx.is_what_if:
+        why = "This is the baseline's count, where the pages show this tab's what-if."
+    elif subject.satellite < 0 and any(
+        other.subject.series == subject.series and other.cells[-1].received
+        for other in board(ctx).rows
+        if other is not row
+    ):
+        why = "They name no satellite, so no filter can pick them out."
+    else:
+        why = workspace.duty.why_changed(entry, workspace.inputs, subject, count)
+    if why or entry is None:
+        return tag("span", text, title=why)
+    view = ctx.state.pages[links.DATA_PAGES[subject.kind]].opens
+    reason = "kept" if count == "kept" else None
+    return controls.link(text, _observations(entry, subject, reason=reason, view=view))
+
+
+def _served(ctx: DrawContext, subject: Subject, cycle: str) -> Entry | None:
+    entries = ctx.workspace.entries
+    return next(
+        (e for e in entries if e.key.cycle == cycle and e.key.series == subject.series), None
+    )
+
+
+def _observations(entry: Entry, subject: Subject, **narrowed: Any) -> Changes:
+    if not subject.has_channels and subject.satellite >= 0:
+        narrowed["satellite"] = subject.satellite
+    return links.dataset(entry.key, **narrowed)

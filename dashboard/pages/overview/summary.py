@@ -195,18 +195,16 @@ def _accepted(board: Board) -> Markup | None:
     return tag("details", title, lines, cls="accepted") if lines else None
 
 
-def _grid_link(ctx: DrawContext, row: Row, what: str, text: str) -> Any:
-    cell, series = row.cells[-1], sources.series_of(row.subject, "received")
-    if what == "label":
-        name = sources.source_name(row.subject)
-        undo = controls.button("Reinstate", "reinstate", "tool", source=name)
-        label = controls.link(text, series, title="Open its time series")
-        return join(label, " ", undo) if cell.status == Status.RETIRED else label
-    reason = "kept" if what == "kept" else None
-    changes = sources.observations_of(ctx, row.subject, cell.cycle, reason=reason)
-    return controls.link(
-        text, changes if changes and getattr(cell, what) else series | {"measure": what}
+def _grid_link(ctx: DrawContext, row: Row, what: str, text: str) -> Markup:
+    if what != "label":
+        return sources.count_link(ctx, row, what, text)
+    undo = controls.button(
+        "Reinstate", "reinstate", "tool", source=sources.source_name(row.subject)
     )
+    label = controls.link(
+        text, sources.series_of(row.subject, "received"), title="Open its time series"
+    )
+    return join(label, " ", undo) if row.cells[-1].status == Status.RETIRED else label
 
 
 def _alert_rows(board: Board) -> list[tuple[Any, ...]]:
