@@ -105,5 +105,8 @@ def test_a_click_on_a_count_opens_just_so_many_observations(visit):
                 shown = whole(count.inner_text())
                 count.click()
                 assert tab.settle().query.get("reason", "received") == figure
-                assert tab.figure(figure) == shown
+                if "soundings" in source:  # They open as a list.
+                    assert f"{shown:,} in all." in tab.text()
+                else:
+                    assert tab.figure(figure) == shown
         tab.page.close()
