@@ -26,6 +26,10 @@ from bokeh.models import (
 )
 
 from dashboard.plots import palette
+from dashboard.ui.components import Html
+from dashboard.ui.layout import card
+from dashboard.ui.markup import tag
+from dashboard.ui.updates import later
 
 CLEAR = "#00000000"
 _BUILDING = threading.Lock()  # HoloViews keeps its options in global state.
@@ -49,9 +53,17 @@ return data.at ? `${name ? name + ": " : ""}${text(data.value[i])} at ${text(dat
 
 
 class Canvas:
-    """A Bokeh figure with one source for each layer, from the bottom up."""
+    """What charts and maps share: a card with a heading, over a Bokeh figure that has one source
+    for each layer, from the bottom up. Its height is in CSS."""
 
-    def __init__(self, layers: Sequence[str], hovered: Sequence[str], **options: Any) -> None:
+    def __init__(
+        self,
+        layers: Sequence[str],
+        hovered: Sequence[str],
+        height: str,
+        grid: bool = False,
+        **css: str,
+    ) -> None:
         import holoviews as hv
         import holoviews.plotting.bokeh
 
@@ -66,7 +78,11 @@ class Canvas:
         }
         with _BUILDING:
             overlay = hv.Overlay([elements[layer]() for layer in layers]).opts(
-                backend="bokeh", responsive=True, show_legend=False, shared_axes=False, **options
+                backend="bokeh",
+                responsive=True,
+                show_legend=False,
+                shared_axes=False,
+                show_grid=grid,
             )
             plot = hv.renderer("bokeh").get_plot(overlay)
             plot.document = Document()  # Bokeh's global one would hold on to it for ever.
@@ -80,19 +96,19 @@ class Canvas:
             _style(layer, renderer, self._mappers[layer])
             self.fill(layer, None)
         self._equip(hovered)
-
-    def framed(self, height: str) -> pn.Column:
-        """The figure for a layout: as wide as there is room, and of a height given in CSS."""
         # A pane that leaves the page wipes its model's callbacks, so the figure is not that model.
         holder = Column(children=[self.figure], sizing_mode="stretch_both")
         pane = pn.pane.Bokeh(holder, sizing_mode="stretch_both", margin=0)
         styles = {"height": height, "flex": "none"}
-        self._frame = pn.Column(pane, sizing_mode="stretch_width", margin=0, styles=styles)
-        return self._frame
+        self.frame = pn.Column(pane, sizing_mode="stretch_width", margin=0, styles=styles)
+        self.head = Html()
+        self.layout = card(self.head, self.frame, **css)
+        hint, name = "Download as a picture", self.figure.id
+        self._png = tag("button", "PNG", type="button", cls="tool", data_picture=name, title=hint)
 
     def resize(self, height: str) -> None:
-        """Give the framed figure another height."""
-        self._frame.styles = {**self._frame.styles, "height": height}
+        """Give the plot another height."""
+        later(lambda: setattr(self.frame, "styles", {**self.frame.styles, "height": height}))
 
     def on_tap(self, tapped: Callable[[float, float], None]) -> None:
         """Call `tapped(x, y)` on the event loop for each click."""

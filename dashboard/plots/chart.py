@@ -12,18 +12,14 @@ from bokeh.models import (
     DatetimeTickFormatter,
     FixedTicker,
 )
-from markupsafe import Markup
 
 from dashboard.plots import marks as shapes
 from dashboard.plots import tidy
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.layers import Range, layers_of
 from dashboard.plots.marks import Boxes, Dots, Heat, Line, Mark, Outline
-from dashboard.ui.components import Html
 from dashboard.ui.controls import export_button
 from dashboard.ui.displays import empty, heading, legend
-from dashboard.ui.layout import card
-from dashboard.ui.markup import tag
 from dashboard.ui.updates import later
 
 _NUMBER = """
@@ -32,13 +28,7 @@ return tickFormat.format(tick + 0).replace("-", "−")
 """
 
 
-def picture_button(figure: Any) -> Markup:
-    """A button that saves a plot with its title and legend."""
-    hint = "Download as a picture"
-    return tag("button", "PNG", type="button", cls="tool", data_picture=figure.id, title=hint)
-
-
-class Chart:
+class Chart(Canvas):
     """A chart. `time` makes x a time axis, and `downward` turns y over, as for pressure.
 
     `on_tap(x, y)` is called on the event loop: it should only call `Tab.change` or `Tab.act`.
@@ -53,20 +43,19 @@ class Chart:
         on_tap: Callable[[float, float], None] | None = None,
         **css: str,
     ) -> None:
-        self._canvas = Canvas(
-            ("image", "boxes", "lines", "dots", "labels"), ("boxes", "dots"), show_grid=True
-        )
-        self.downward, self.head = downward, Html()
-        figure = self.figure = self._canvas.figure
+        layers = "image", "boxes", "lines", "dots", "labels"
+        height = height if isinstance(height, str) else f"{height}px"
+        super().__init__(layers, ("boxes", "dots"), height, True, **css)
+        self.downward, figure = downward, self.figure
         figure.axis.formatter = CustomJSTickFormatter(code=_NUMBER)
         if time:
             figure.xaxis.formatter = DatetimeTickFormatter(
                 hours="%d %b %Hh", days="%d %b", months="%b %Y"
             )
-        self._tickers = [
+        self._tickers = (
             DatetimeTicker(desired_num_ticks=9) if time else BasicTicker(),
             BasicTicker(),
-        ]
+        )
         figure.xaxis.ticker, figure.yaxis.ticker = self._tickers
         for grid, axis in ((figure.xgrid, figure.xaxis), (figure.ygrid, figure.yaxis)):
             grid[0].update(ticker=None, axis=axis[0])
@@ -75,9 +64,7 @@ class Chart:
         self._subject: Hashable = None
         figure.on_event(events.RangesUpdate, self._on_zoom)
         if on_tap:
-            self._canvas.on_tap(on_tap)
-        self.frame = self._canvas.framed(height if isinstance(height, str) else f"{height}px")
-        self.layout = card(self.head, self.frame, **css)
+            self.on_tap(on_tap)
 
     def show(
         self,
@@ -120,43 +107,32 @@ class Chart:
             m.label: m.colour for m in marks if isinstance(m, Line | Dots | Boxes) and m.label
         }
         self.head.show(
-            heading(title, tools, export, picture_button(self.figure), hint=hint),
+            heading(title, tools, export, self._png, hint=hint),
             legend(colours, legend_changes) if colours else None,
             [mark.scale.legend() for mark in marks if isinstance(mark, Heat)],
         )
 
         def update() -> None:
-            figure = self.figure
             self.frame.visible = True
             for layer, fill in fills.items():
-                self._canvas.fill(layer, *fill)
+                self.fill(layer, *fill)
             self._zoomed &= self._subject == (subject, x_label, y_label)
             self._subject = (subject, x_label, y_label)
-            self._set_axis(0, figure.xaxis[0], figure.x_range, x_label, x, x_ticks)
-            self._set_axis(1, figure.yaxis[0], figure.y_range, y_label, y, y_ticks)
+            self._set_axis(0, x_label, x, x_ticks)
+            self._set_axis(1, y_label, y, y_ticks)
 
         later(update)
-
-    def resize(self, height: str) -> None:
-        """Give the plot another height, in CSS."""
-        later(lambda: self._canvas.resize(height))
 
     def show_nothing(self, title: str, why: Any, tools: Any = None) -> None:
         """Say why there is nothing to draw."""
         self.head.show(heading(title, tools), empty(why))
         later(lambda: setattr(self.frame, "visible", False))
 
-    def _set_axis(
-        self,
-        n: int,
-        axis: Any,
-        bounds: Any,
-        label: str,
-        ends: Range,
-        ticks: Mapping[float, str] | None,
-    ) -> None:
+    def _set_axis(self, n: int, label: str, ends: Range, ticks: Mapping[float, str] | None) -> None:
+        figure = self.figure
+        axis, bounds = (figure.yaxis, figure.y_range) if n else (figure.xaxis, figure.x_range)
         self._fixed[n].ticks = [float(at) for at in ticks or ()]
-        axis.update(
+        axis[0].update(
             axis_label=label,
             ticker=self._tickers[n] if ticks is None else self._fixed[n],
             major_label_overrides={
@@ -175,11 +151,7 @@ class Chart:
 
 def _range(given: tuple[Any, Any] | None, groups: Sequence[list[Any]], margin: float) -> Range:
     if given is not None:
-        low, high, margin = (
-            float(shapes.numbers(given[0])[0]),
-            float(shapes.numbers(given[1])[0]),
-            0,
-        )
+        (low, high), margin = shapes.numbers(given).tolist(), 0
     else:
         values = np.concatenate([[], *(shapes.numbers(v) for group in groups for v in group)])
         values = values[np.isfinite(values)]

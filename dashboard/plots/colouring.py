@@ -111,11 +111,13 @@ def by_reason(
 ) -> Categories:
     """A colour for each reason that occurs: the rarer above the commoner, and kept on top."""
     order = sorted(range(len(counts)), key=lambda code: (code == KEPT, -counts[code]))
-    titles = [chain.title(name) for name in chain.reasons]
-    colours = {titles[code]: palette.reason_colour(chain.reasons[code]) for code in order}
-    changes = {titles[code]: {"reason": chain.reasons[code]} for code in np.flatnonzero(counts)}
-    listed = list(changes)
-    return Categories(recode(reason, np.argsort(order) + 1, shown), colours, changes, listed)
+    names, titles = chain.reasons, list(map(chain.title, chain.reasons))
+    labels = [
+        t if titles.count(t) == 1 else f"{t} ({n})" for t, n in zip(titles, names, strict=True)
+    ]
+    colours = {labels[code]: palette.reason_colour(names[code]) for code in order}
+    changes = {labels[code]: {"reason": names[code]} for code in np.flatnonzero(counts)}
+    return Categories(recode(reason, np.argsort(order) + 1, shown), colours, changes, list(changes))
 
 
 def recode(

@@ -11,14 +11,12 @@ from bokeh.models import AdaptiveTicker, CustomJS, CustomJSTickFormatter
 from dashboard.plots import layers, palette, projection, raster
 from dashboard.plots.barbs import barb_lines
 from dashboard.plots.canvas import CLEAR, Canvas
-from dashboard.plots.chart import picture_button
 from dashboard.plots.colouring import Categories, Coloured, Colouring, Density
 from dashboard.plots.marks import Line
 from dashboard.plots.projection import Extent, place
 from dashboard.ui.components import Html
 from dashboard.ui.controls import link, select
 from dashboard.ui.displays import heading
-from dashboard.ui.layout import card
 from dashboard.ui.markup import tag
 from dashboard.ui.updates import later, name_filter
 from qccore.memo import memo_of
@@ -57,7 +55,7 @@ class Parameters(Protocol):
     def __getitem__(self, key: str, /) -> Any: ...
 
 
-class Map:
+class Map(Canvas):
     """A map in a card. Its projection and zoom are the tab's, so a view's maps move together.
 
     `on_pick(ctx, index)` is called on the worker thread, with None for a click on nothing.
@@ -72,25 +70,20 @@ class Map:
         **css: str,
     ) -> None:
         self._tab, self._on_pick = tab, on_pick
-        self._canvas = Canvas(("image", "barbs", "dots", "lines", "rings", "labels"), ("dots",))
-        self.head, self._foot = Html(), Html()
+        layers = "image", "barbs", "dots", "lines", "rings", "labels"
+        super().__init__(layers, ("dots",), height, False, **css)
+        self._foot = Html()
+        self.layout.append(self._foot)
         self._size = (720, 380)
-        self._frame: tuple[Any, ...] = ()
+        self._placed: tuple[Any, ...] = ()
         self._lines: tuple[Any, ...] | None = None
         self._pickable: tuple[np.ndarray, np.ndarray, np.ndarray, float] | None = None
-        self.figure = self._canvas.figure
-        self._equip()
-        self.frame = self._canvas.framed(height)
-        self.layout = card(self.head, self.frame, self._foot, **css)
+        self._equip_as_map()
 
     def fix_size(self, width: int, height: int) -> None:
         """Draw on so many pixels, where no browser will say how many there are."""
         self._size = width, height
         self.figure.update(sizing_mode=None, frame_width=width, frame_height=height)
-
-    def resize(self, height: str) -> None:
-        """Give the map another height, in CSS."""
-        later(lambda: self._canvas.resize(height))
 
     def show(
         self,
@@ -134,13 +127,13 @@ class Map:
             coloured = colouring.points(few)
             dots = {"x": x[few], "y": y[few], "code": coloured.codes}
             dots["size"] = np.full(few.size, 6 if count < MOST_BARBS else 4, np.uint8)
-            dots["tip"] = np.array(tips(few) if tips else _places(lon[few], lat[few]), object)
+            dots["tip"] = np.array(tips(few) if tips else [*map(place, lat[few], lon[few])], object)
             if vectors and count <= MOST_BARBS:
                 u, v = projection.turn(view, lon[few], *vectors(few))
                 barbs = _barbs(coloured, x[few], y[few], u, v, lat[few] < 0, 22 * pixel)
         has_barbs = vectors is not None and not isinstance(colouring, Density)
         views = select("", "projection", projection.TITLES, view)
-        self.head.show(heading(title, tools, views, picture_button(self.figure)), coloured.legend)
+        self.head.show(heading(title, tools, views, self._png), coloured.legend)
         advice = _advice(count, has_barbs, hint), _whereabouts(view, extent)
         back = link("Zoom out", {"zoom": None}) if zoom else None
         self._foot.show(tag("p", advice, " ", back, cls="hint"))
@@ -149,9 +142,9 @@ class Map:
 
         def update() -> None:
             colours = [CLEAR, *coloured.colours]
-            self._canvas.fill("image", image, colours)
-            self._canvas.fill("dots", dots, [CLEAR, *map(_firm, coloured.colours)])
-            self._canvas.fill("rings", rings, (palette.LOST, palette.KEPT))
+            self.fill("image", image, colours)
+            self.fill("dots", dots, [CLEAR, *map(_firm, coloured.colours)])
+            self.fill("rings", rings, (palette.LOST, palette.KEPT))
             self._show_lines(view, extent, barbs, ink)
             self._place(view, whole, extent, zoom is not None)
             self._pickable = (
@@ -165,10 +158,10 @@ class Map:
         if now["zoom"] == zoom and not now["projection"]:
             self._tab.change({"projection": view, "zoom": zoom})
 
-    def _equip(self) -> None:
+    def _equip_as_map(self) -> None:
         figure = self.figure
-        figure.toolbar.active_scroll = self._canvas.wheel
-        self._canvas.box.match_aspect = True
+        figure.toolbar.active_scroll = self.wheel
+        self.box.match_aspect = True
         figure.axis.axis_label, figure.axis.axis_line_alpha = None, 0
         figure.axis.ticker = AdaptiveTicker(base=10, mantissas=[1, 3, 6], desired_num_ticks=7)
         figure.xaxis.formatter = CustomJSTickFormatter(code=_LONGITUDE)
@@ -182,18 +175,18 @@ class Map:
         figure.on_change("inner_width", self._on_resize)
         figure.on_change("inner_height", self._on_resize)
         if self._on_pick:
-            self._canvas.on_tap(self._on_tap)
+            self.on_tap(self._on_tap)
 
     def _show_lines(self, view: str, extent: Extent, barbs: list[Line], ink: str) -> None:
         widest = projection.WHOLE[view][1] - projection.WHOLE[view][0]
         detailed = extent[1] - extent[0] < min(_DETAILED_DEGREES, widest / 2)
-        self._canvas.fill("barbs", *layers.lines(barbs))
+        self.fill("barbs", *layers.lines(barbs))
         if (view, detailed, ink) != self._lines:
             self._lines = view, detailed, ink
             grid = Line(*projection.graticule(view), "#8a93a038", width=1)
             coasts = Line(*projection.coasts(view, detailed), ink, width=1)
-            self._canvas.fill("lines", *layers.lines([grid, coasts]))
-            self._canvas.fill(
+            self.fill("lines", *layers.lines([grid, coasts]))
+            self.fill(
                 "labels", projection.polar_labels(view) if projection.is_polar(view) else None
             )
             self.figure.xaxis.bounds = projection.WHOLE[view][:2]
@@ -204,11 +197,11 @@ class Map:
         x, y, frame = self.figure.x_range, self.figure.y_range, (view, self._size)
         x.update(reset_start=whole[0], reset_end=whole[1])
         y.update(reset_start=whole[2], reset_end=whole[3])
-        if not (zoomed and self._tab.steered is self and frame == self._frame):
+        if not (zoomed and self._tab.steered is self and frame == self._placed):
             x.update(tags=list(extent), start=extent[0], end=extent[1])
             y.update(start=extent[2], end=extent[3])
             self._tab.steered = None if self._tab.steered is self else self._tab.steered
-        self._frame = frame
+        self._placed = frame
 
     def _on_steered(self, attribute: str, old: Any, new: float) -> None:
         if [new] != self.figure.x_range.tags[:1]:
@@ -290,10 +283,6 @@ def _barbs(
 def _firm(colour: str) -> str:
     """A colour that is opaque enough for a thin glyph."""
     return f"{colour[:7]}{max(palette.rgba(colour)[3], 0xA0):02x}"
-
-
-def _places(lon: np.ndarray, lat: np.ndarray) -> list[str]:
-    return [place(*position) for position in zip(lat, lon, strict=True)]
 
 
 def _whereabouts(view: str, extent: Extent) -> str | None:

@@ -3,7 +3,7 @@
 The categories are from Okabe and Ito's and from Paul Tol's colour-blind-safe sets.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextvars import ContextVar
 from functools import cache
 from zlib import crc32
@@ -11,6 +11,7 @@ from zlib import crc32
 import numpy as np
 
 from qccore import satellites
+from qccore.chains import all_chains
 from qccore.engine.steps import Chain
 
 KEPT = "#1f6fe0"
@@ -37,18 +38,11 @@ _STAGES = (
     "#999933bb",
     "#cc6677bb",
 )
-_REASONS = {
-    "kept": KEPT, "missing": "#777777", "blocked": "#555f6b", "monitored": "#7766cc",
-    "unselected": "#8f8a80", "stored": "#a0522d", "zenith": "#009e73", "time": "#ee99aa",
-    "method": "#a5d8a8", "pressure": "#999933", "speed": "#882255", "quality": "#c2bcb0",
-    "landmask": "#a6761d", "frequency": "#88ccee", "background": "#d55e00", "departure": "#cc6677",
-    "thinning": "#f0cf78", "varqc": "#aa4499", "instrument": "#aa4499", "shortwave": "#e6b45c",
-    "range": "#882255", "model_top": "#7766cc", "cloud": "#c2bcb0", "surface": "#009e73",
-    "land": "#a6761d", "nsst": "#88ccee", "gross": "#d55e00", "metadata": "#aa4499",
-    "topography": "#a6761d", "dryness": "#e6b45c", "scattering": "#88ccee", "rogue": "#d55e00",
-    "companion": "#cc6677", "uncorrected": "#999933", "validity": "#d55e00",
-    "consistency": "#e6b45c",
-}  # fmt: skip
+_REASONS = (
+    "#777777", "#555f6b", "#009e73", "#ee99aa", "#a5d8a8", "#c2bcb0", "#882255", "#f0cf78",
+    "#a6761d", "#88ccee", "#d55e00", "#cc6677", "#a0522d", "#999933", "#7766cc", "#aa4499",
+    "#44aa99", "#5e8fa8", "#117733", "#ff7f50", "#c9a0dc", "#b8d000",
+)  # fmt: skip
 _FAMILIES = {
     "goes": "#e8710a", "meteosat": "#009e73", "msg": "#009e73", "mtsat": "#aa4499",
     "himawari": "#aa4499", "metop": "#56b4e9", "noaa": "#c2b030", "npp": "#7766cc",
@@ -57,13 +51,25 @@ _FAMILIES = {
 
 
 def reason_colour(reason: str) -> str:
-    """A reason's colour. A new check gets one by its name."""
-    return _REASONS.get(reason) or CATEGORIES[crc32(reason.encode()) % len(CATEGORIES)]
+    """A reason's colour, the same on every page. A profile's own step gets one by its name."""
+    shipped, spare = _shipped_colours()
+    return shipped.get(reason) or spare[crc32(reason.encode()) % len(spare)]
+
+
+@cache
+def _shipped_colours() -> tuple[dict[str, str], Sequence[str]]:
+    """Each reason takes the first colour that none beside it in a chain has. Also those left."""
+    chains, colours = [chain.reasons for chain in all_chains()], {"kept": KEPT}
+    for name in dict.fromkeys(name for reasons in chains for name in reasons[1:]):
+        taken = [colours.get(other) for reasons in chains if name in reasons for other in reasons]
+        colours[name] = min(_REASONS, key=taken.count)
+    return colours, [colour for colour in _REASONS if colour not in colours.values()] or _REASONS
 
 
 def stage_colour(chain: Chain, stage: str) -> str:
     """The muted colour of what a stage rejects."""
-    return _STAGES[chain.stages.index(stage) % len(_STAGES)]
+    colours = (*_STAGES, *(f"{colour}bb" for colour in reversed(_REASONS)))
+    return colours[chain.stages.index(stage) % len(colours)]
 
 
 def satellite_colours(ids: Iterable[int]) -> dict[int, str]:

@@ -10,8 +10,7 @@ from bokeh.models import HoverTool
 from bokeh.resources import Resources
 from markupsafe import Markup
 
-from dashboard.plots.chart import Chart
-from dashboard.plots.map import Map
+from dashboard.plots.canvas import Canvas
 from dashboard.ui.markup import tag
 from dashboard.ui.updates import collect_updates
 
@@ -21,7 +20,7 @@ for (const place of document.querySelectorAll("[data-plot]"))
 """
 
 
-def figure(plot: Chart | Map, show: Callable[[], None], height: str = "auto") -> Markup:
+def figure(plot: Canvas, show: Callable[[], None], height: str = "auto") -> Markup:
     """A plot as `show` leaves it, under its title and legend. It can then show something else."""
     with collect_updates() as picture:
         show()

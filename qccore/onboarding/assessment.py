@@ -95,7 +95,7 @@ def _winds(study: WindStudy, setup: StudySetup) -> Iterator[Finding]:
         f"Active, it adds {counted(kept, 'kept wind')}{_over(own.cycles)}, and the other "
         f"satellites keep {'as many as before' if net == kept else others}."
     )
-    yield _activation(own, text, "wind")
+    yield _activation(own, setup, text)
 
 
 def _departures(study: WindStudy, own: wind_study.Side, setup: StudySetup) -> Finding:
@@ -172,16 +172,19 @@ def _radiances(study: RadianceStudy, setup: StudySetup) -> Iterator[Finding]:
     channels = counted(int(np.count_nonzero(own.channels["kept"])), "channel")
     added = counted(own.reasons["kept"], "kept radiance")
     text = f"Active, it adds {added} in {channels}{_over(own.cycles)}, and displaces none."
-    yield _activation(own, text, "radiance")
+    yield _activation(own, setup, text)
 
 
-def _activation(own: wind_study.Side | radiance_study.Side, text: str, noun: str) -> Finding:
+def _activation(
+    own: wind_study.Side | radiance_study.Side, setup: StudySetup, text: str
+) -> Finding:
+    title, noun = setup.chain.title, setup.chain.kind.noun
     if not own.reasons["kept"]:
         reason = max(own.reasons, key=own.reasons.__getitem__)
-        text = f"Even if active it has nothing kept, mainly for the reason “{reason}”."
+        text = f"Even if active it has nothing kept, mainly for the reason “{title(reason)}”."
     checks: dict[int, list[str]] = {}
     for name, n in own.unchecked.items():
-        checks.setdefault(n, []).append(name)
+        checks.setdefault(n, []).append(f"“{title(name)}”")
     unchecked = [f"{', '.join(names)} for {counted(n, noun)}" for n, names in checks.items() if n]
     text += f" Checks not evaluated: {'; '.join(unchecked)}." if unchecked else ""
     return Finding("Activation", GOOD if own.reasons["kept"] else FAULT, text)

@@ -8,28 +8,34 @@ import xarray as xr
 
 from qccore import satellites
 from qccore.cycles import cycle_time
+from qccore.engine.steps import Chain
 from qccore.observations import DatasetKey, Entry
 from qccore.onboarding.collocation import PairLimits
 from qccore.profile import Profile
-from qccore.winds import satellites as fleet
 from qccore.winds.columns import derived
+from qccore.winds.satellites import geostationary, longitude, mean_longitude, member
 
 
 class StudySetup(NamedTuple):
     """What a study is of. Satellites are WMO ids."""
 
-    kind: str
+    chain: Chain
     newcomer: int
     reference: int | None
     profile: Profile
     baseline: Profile
     limits: PairLimits = PairLimits()
 
+    @property
+    def kind(self) -> str:
+        """That of the observations."""
+        return self.chain.kind.name
+
     def name(self, satellite: int | None) -> str:
         """A satellite's name, as the profile declares it."""
         if satellite is None:
             return "no reference"
-        name = fleet.member(self.profile, satellite).name
+        name = member(self.profile, satellite).name
         return f"Satellite {name}" if name == str(satellite) else name
 
     @property
@@ -45,7 +51,7 @@ class StudySetup(NamedTuple):
     def status(self, satellite: int, baseline: bool = False) -> str:
         """Whether a satellite is active, monitored or blocked."""
         profile = self.baseline if baseline else self.profile
-        return profile[self.status_key(satellite)] or fleet.member(profile, satellite).status
+        return profile[self.status_key(satellite)] or member(profile, satellite).status
 
     def with_active(self, *ids: int | None) -> Profile:
         """The profile with some satellites active."""
@@ -81,7 +87,7 @@ def likeliest_newcomer(winds: xr.Dataset, baseline: Profile) -> int | None:
     counts = wind_counts(winds)
 
     def rank(satellite: int) -> tuple[int, int, int]:
-        status = fleet.member(baseline, satellite).status
+        status = member(baseline, satellite).status
         if status != "active":
             return 1 + (status == "monitored"), counts[satellite], satellite
         positions = satellites.lookup(satellite).positions
@@ -95,12 +101,12 @@ def nearest_reference(winds: xr.Dataset, others: xr.Dataset, setup: StudySetup) 
 
     Among polar ones, it is the nearest in number of the same family.
     """
-    own = fleet.member(setup.profile, setup.newcomer)
+    own = member(setup.profile, setup.newcomer)
     here = _position(winds, setup.profile, setup.newcomer)
 
     def rank(satellite: int) -> tuple[bool, bool, float, bool, int]:
-        other, apart = fleet.member(setup.profile, satellite), 180.0
-        if here is not None and fleet.geostationary(own) and fleet.geostationary(other):
+        other, apart = member(setup.profile, satellite), 180.0
+        if here is not None and geostationary(own) and geostationary(other):
             there = _position(others, setup.profile, satellite)
             apart = apart if there is None else abs((there - here + 180) % 360 - 180)
         idle = setup.status(satellite, baseline=True) != "active"
@@ -129,9 +135,9 @@ def same_instrument(key: DatasetKey, entries: Sequence[Entry]) -> list[Entry]:
 
 
 def _position(winds: xr.Dataset, profile: Profile, satellite: int) -> float | None:
-    known = fleet.longitude(profile, satellite, cycle_time(str(winds.attrs["cycle"])))
+    known = longitude(profile, satellite, cycle_time(str(winds.attrs["cycle"])))
     if known is not None:
         return known
     columns = derived(winds)
-    centre = lambda: fleet.mean_longitude(columns.column("lon")[winds_of(winds, satellite)])  # noqa: E731
+    centre = lambda: mean_longitude(columns.column("lon")[winds_of(winds, satellite)])  # noqa: E731
     return columns.memo.get("onboarding.centre", satellite, centre, keep=64)

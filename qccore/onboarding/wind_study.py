@@ -18,8 +18,8 @@ from qccore.onboarding.wind_signs import Expectation, vectors, wind_signs
 from qccore.onboarding.wind_sums import Pairs, WindSums, bias_grids, coverage, pairs, wind_sums
 from qccore.tuning.compare import Sides, compare, selections
 from qccore.tuning.figures import background_of
-from qccore.winds import satellites as fleet
 from qccore.winds.columns import derived
+from qccore.winds.satellites import geostationary, longitude, member
 
 
 class Side(NamedTuple):
@@ -108,8 +108,8 @@ def study_winds(
         name = f"collocated winds of {setup.names[1]}"
         collocated = Expectation(name, vectors(winds, rows), vectors(others, partners))
     orbit = (
-        fleet.geostationary(fleet.member(setup.profile, setup.newcomer)),
-        fleet.longitude(setup.profile, setup.newcomer, cycle_time(study.cycles[0])),
+        geostationary(member(setup.profile, setup.newcomer)),
+        longitude(setup.profile, setup.newcomer, cycle_time(study.cycles[0])),
     )
     signs = memo.get(
         "onboarding.signs",

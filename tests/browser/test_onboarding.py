@@ -148,7 +148,7 @@ def test_an_instrument_is_set_beside_its_twin(visit, server):
 def test_goes_17_against_goes_16(visit, server, shared):
     tab = visit(server, {"page": "onboarding", "cycle": "2022121619"})
     assert "GOES-17" in said(tab, "answer") and "Beside GOES-16" in tab.text()
-    assert "Checks not evaluated: zenith for 8,042 winds" in tab.text()
+    assert "Checks not evaluated: “Satellite zenith angle” for 8,042 winds" in tab.text()
     assert sum(whole(row[2]) for row in tab.table("Side by side")[:2]) == 20_432
     assert signs(tab.click("Inventory"), "found") == []
     pairs = whole(tab.click("Collocations").table("Collocated winds")[0][1])

@@ -6,6 +6,7 @@ import numpy as np
 
 import qccore
 from qccore import Profile, simulate
+from qccore.chains import chain_named
 from qccore.observations import freeze
 from qccore.onboarding.study_setup import StudySetup
 from qccore.simulate.incidents import NewSatellite
@@ -28,8 +29,8 @@ def winds(*faults, cycle=CYCLE, newcomer=INSAT, longitude=82.0, scale=2):
     )
 
 
-def setup(newcomer=INSAT, reference=METEOSAT_7, kind="amv", **settings):
-    return StudySetup(kind, newcomer, reference, Profile().set(settings), Profile())
+def setup(newcomer=INSAT, reference=METEOSAT_7, chain="amv", **settings):
+    return StudySetup(chain_named(chain), newcomer, reference, Profile().set(settings), Profile())
 
 
 def passing(observations, satellite, profile):

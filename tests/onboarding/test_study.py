@@ -187,7 +187,7 @@ def test_pooling_adds_up_and_holds_one_cycle_at_a_time():
 def test_only_the_biased_channels_stand_out():
     warm = [ChannelBias(4, 9, 10, 0.4)]
     new, old = (simulate.amsua(CYCLE, s, size="small", incidents=warm) for s in (4, 3))
-    subject = setup(4, 3, "radiance", **{"radiance.satellites.4.status": "monitored"})
+    subject = setup(4, 3, "microwave", **{"radiance.satellites.4.status": "monitored"})
     found = study_radiances(new, old, subject)
     standing_out = outliers(found.newcomer, found.reference)
     assert (standing_out.biased.tolist(), standing_out.noisy.tolist()) == ([9, 10], [])

@@ -127,9 +127,9 @@ def test_a_lone_satellite_without_a_zenith_angle_is_told_in_plain_words(shared):
     served = workspace(shared / "bufr/cmwn_87.bufr")
     text = draw(served, {"page": "onboarding"})
     assert "the other satellites keep as many as before" in text
-    assert "Checks not evaluated: zenith for 6,900 winds;" in text
+    assert "Checks not evaluated: “Satellite zenith angle” for 6,900 winds;" in text
     assert "satellite 514 514 – " in draw(served, {"page": "onboarding", "view": "inventory"})
-    assert "background, departure for 3,035 winds" in text
+    assert "“Background check”, “Vector departure” for 3,035 winds" in text
 
 
 def test_a_reference_with_no_data_in_the_period_is_not_claimed(shared):

@@ -13,7 +13,7 @@ from qccore import satellites
 from qccore.cycles import cycle_label, cycle_time
 from qccore.onboarding.study_setup import StudySetup, same_instrument, wind_counts
 from qccore.tuning.export import describe_changes
-from qccore.winds import satellites as fleet
+from qccore.winds.satellites import FAMILY, LONGITUDE, NAME, ORBIT, geostationary, member
 
 _MOST_LISTED = 400
 _STATUSES = {"monitored": "Monitor", "active": "Activate", "blocked": "Block"}
@@ -47,9 +47,9 @@ def pickers(ctx: DrawContext) -> Markup | None:
 
 
 def _wind_pickers(ctx: DrawContext, setup: StudySetup) -> Markup:
-    sources, series = wind_sources(ctx), requested(ctx).series or ""
+    sources, source = wind_sources(ctx), requested(ctx).source or ctx.entry
     present = sorted({*wind_counts(ctx.observations), setup.newcomer})
-    others = sorted(wind_counts(ctx.open(sources[series])))
+    others = sorted(wind_counts(ctx.open(source)))
     if ctx["cycles"] > 1:
         # A predecessor may have stopped since the range began.
         others += [s for s in satellites.catalogue() if setup.status(s, baseline=True) == "active"]
@@ -57,7 +57,7 @@ def _wind_pickers(ctx: DrawContext, setup: StudySetup) -> Markup:
     return join(
         select("Newcomer", "newcomer", {s: _label(setup, s) for s in present}, setup.newcomer),
         _reference(setup, [s for s in others if s != setup.newcomer]),
-        select("in", "reference_data", streams, series) if len(streams) > 1 else None,
+        select("in", "reference_data", streams, source.key.series) if len(streams) > 1 else None,
     )
 
 
@@ -98,15 +98,12 @@ def status_buttons(setup: StudySetup) -> Markup:
 
 def retirement(setup: StudySetup) -> Markup | None:
     """A button that takes the reference out, for a newcomer that replaces it."""
-    if (
-        setup.kind != "amv"
-        or setup.reference is None
-        or setup.status(setup.reference, True) != "active"
-    ):
+    other = setup.reference
+    if setup.kind != "amv" or other is None or setup.status(other, True) != "active":
         return None
-    retired = setup.status(setup.reference) != "active"
+    retired = setup.status(other) != "active"
     text = f"{'Keep' if retired else 'Retire'} {setup.names[1]}"
-    change = status_change(setup, setup.reference, "active" if retired else "monitored")
+    change = status_change(setup, other, "active" if retired else "monitored")
     return link(text, change, "button", title="A retired satellite is monitored")
 
 
@@ -134,10 +131,10 @@ def _identity(ctx: DrawContext, setup: StudySetup, known: bool) -> Markup:
         offered = {None: f"{usual} (default)"} | {value: value for value in values}
         return select(label, key(setting), offered, setup.profile[key(setting)])
 
-    undeclared = fleet.member(setup.profile.set({key(fleet.ORBIT): None}), setup.newcomer)
+    undeclared = member(setup.profile.set({key(ORBIT): None}), setup.newcomer)
     entry = satellites.lookup(setup.newcomer)
     position = satellites.longitude(setup.newcomer, cycle_time(ctx.entry.key.cycle))
-    name, longitude = (setup.profile[key(setting)] for setting in (fleet.NAME, fleet.LONGITUDE))
+    name, longitude = (setup.profile[key(setting)] for setting in (NAME, LONGITUDE))
     where = "not known" if position is None else f"{position:g}"
     unheard = f"Satellite {setup.newcomer} is not in the catalogue: say what it is."
     return join(
@@ -145,11 +142,11 @@ def _identity(ctx: DrawContext, setup: StudySetup, known: bool) -> Markup:
         tag(
             "div",
             text_box("WMO id", "newcomer", setup.newcomer, title="Any id, with or without data"),
-            text_box("Name", key(fleet.NAME), name, placeholder=entry.name if known else None),
-            choice("Orbit", fleet.ORBIT, satellites.ORBITS, undeclared.orbit),
-            choice("Rules of", fleet.FAMILY, satellites.FAMILIES, entry.family),
-            text_box("Longitude (°E)", key(fleet.LONGITUDE), longitude, placeholder=where)
-            if fleet.geostationary(fleet.member(setup.profile, setup.newcomer))
+            text_box("Name", key(NAME), name, placeholder=entry.name if known else None),
+            choice("Orbit", ORBIT, satellites.ORBITS, undeclared.orbit),
+            choice("Rules of", FAMILY, satellites.FAMILIES, entry.family),
+            text_box("Longitude (°E)", key(LONGITUDE), longitude, placeholder=where)
+            if geostationary(member(setup.profile, setup.newcomer))
             else None,
             cls="onboarding-form",
         ),

@@ -26,10 +26,9 @@ class StudyView(View):
 
     needs_data: ClassVar[bool] = True
 
-    def __init__(self, tab: Any) -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._notes, self._top, self._table = Html(), Html(), Html()
-        self.layout = column(self._notes, column(*self.parts()), gap="0")
+        return column(self._notes, column(*self.parts()), gap="0")
 
     def parts(self) -> list[Any]:
         """Make the view's components, and give them from top to bottom."""

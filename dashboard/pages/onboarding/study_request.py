@@ -1,12 +1,13 @@
 """From a tab's URL to the study that it asks for, of one cycle or pooled."""
 
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext, once
 from dashboard.frame.page import Empty, Parameter
+from dashboard.frame.tab import Tab
 from dashboard.ui.controls import button
 from dashboard.ui.displays import note
 from dashboard.ui.markup import join
@@ -27,9 +28,6 @@ from qccore.onboarding.wind_study import study_winds
 from qccore.profile import Integer, Number, Text
 from qccore.satellites import MAX_ID
 
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
-
 PARAMETERS = {
     "newcomer": Parameter(Integer(0, MAX_ID), cleared_by=("data",)),
     "reference_data": Parameter(Text(200), cleared_by=("data",)),
@@ -43,12 +41,10 @@ _TASK = "onboarding "
 
 
 class StudyRequest(NamedTuple):
-    """The setup, and where the reference's data are."""
+    """The setup, and the reference's dataset that is nearest in time."""
 
     setup: StudySetup
-    series: str | None
     source: Entry | None
-    """That series' dataset in the cycle on show."""
 
 
 class StudyOnShow(NamedTuple):
@@ -79,7 +75,7 @@ def requested(ctx: DrawContext) -> StudyRequest:
         raise Empty("This dataset has no observation that names its satellite.")
     limits = PairLimits(ctx["within_km"], ctx["within_hpa"], ctx["within_minutes"])
     reference = None if ctx["reference"] == newcomer else ctx["reference"]
-    setup = StudySetup(key.kind, newcomer, reference, ctx.profile, ctx.baseline, limits)
+    setup = StudySetup(ctx.chain, newcomer, reference, ctx.profile, ctx.baseline, limits)
     if key.kind == "radiance":
         own = {e.key.cycle for e in ctx.entries if e.key.series == key.series}
         found = [
@@ -93,47 +89,44 @@ def requested(ctx: DrawContext) -> StudyRequest:
         source = _wind_source(ctx, newcomer)
         if reference is None:
             reference = nearest_reference(ctx.observations, ctx.open(source), setup)
-    return StudyRequest(
-        setup._replace(reference=reference),
-        source.key.series if source else None,
-        source if source and source.key.cycle == key.cycle else None,
-    )
+    return StudyRequest(setup._replace(reference=reference), source)
 
 
 def range_of(ctx: DrawContext, count: int) -> list[pooling.CycleEntries]:
     """The datasets of up to `count` cycles, ending with the one on show."""
-    key = ctx.entry.key
-    return pooling.cycle_entries(ctx.entries, key.series, requested(ctx).series, key.cycle, count)
+    key, source = ctx.entry.key, requested(ctx).source
+    other = source.key.series if source else None
+    return pooling.cycle_entries(ctx.entries, key.series, other, key.cycle, count)
 
 
-def request_study(ctx: DrawContext, tab: "Tab") -> StudyOnShow:
+def request_study(ctx: DrawContext, tab: Tab) -> StudyOnShow:
     """The study. Where the URL asks for a range of cycles, this starts the pooling."""
-    setup, steps = requested(ctx).setup, range_of(ctx, ctx["cycles"])
+    setup, cycles = requested(ctx).setup, range_of(ctx, ctx["cycles"])
     # No study depends on the newcomer's status, so activating it repeats none.
     studied = setup._replace(profile=setup.with_active(setup.newcomer))
-    stamps = [(e.key, e.revision) for step in steps for e in step if e]
-    key = studied, studied.profile.file_stamps()
-    name = f"{_TASK}{hash((key, *stamps))}" if len(steps) > 1 else None
+    stamps = [(e.key, e.revision) for both in cycles for e in both if e]
+    key = studied[1:], studied.profile.file_stamps()
+    name = f"{_TASK}{hash((key, *stamps))}" if len(cycles) > 1 else None
     forget_pooling(tab, but=name)
     if name is None:
         return StudyOnShow(setup, _one_cycle(ctx, studied, key), [])
     if name not in tab.tasks:
         held = ctx.workspace.library.held
-        tab.start(name, lambda progress: pooling.pool(steps, studied, progress, held))
+        tab.start(name, lambda progress: pooling.pool(cycles, studied, progress, held))
     task = tab.tasks[name]
     meanwhile = f"What follows is of {cycle_label(ctx.entry.key.cycle)} alone."
     if task.running:
         wait = note(task.progress_bar(), meanwhile)
     elif task.result:
         study, problems = task.result
-        return StudyOnShow(setup, _with_damage(ctx, study, [own for own, _ in steps]), problems)
+        return StudyOnShow(setup, _with_damage(ctx, study, [own for own, _ in cycles]), problems)
     else:
         why = task.error or "The pooling was cancelled."
         wait = note(join(f"{why} {meanwhile} ", button("Pool again", "pool")), level="warning")
     return StudyOnShow(setup, _one_cycle(ctx, studied, key), [], wait)
 
 
-def forget_pooling(tab: "Tab", but: str | None = None) -> None:
+def forget_pooling(tab: Tab, but: str | None = None) -> None:
     """Stop the tab's pooling, and release its result."""
     for name in [name for name in tab.tasks if name.startswith(_TASK) and name != but]:
         tab.tasks.pop(name).cancel()
@@ -151,6 +144,7 @@ def _wind_source(ctx: DrawContext, newcomer: int) -> Entry:
 
 def _one_cycle(ctx: DrawContext, setup: StudySetup, key: Hashable) -> pooling.Study:
     source = requested(ctx).source
+    source = source if source and source.key.cycle == ctx.entry.key.cycle else None
 
     def study() -> pooling.Study:
         own = ctx.observations

@@ -138,7 +138,8 @@ def activation(study: Study, setup: StudySetup) -> Markup:
         counts = [side.reasons.get(reason, 0) for *_, side in both]
         if any(counts) or reason == "kept":
             shares = zip(counts, totals, strict=True)
-            rows.append([reason, *(cell for n, total in shares for cell in (n, 100 * n / total))])
+            name = Cell(reason, setup.chain.title(reason))
+            rows.append([name, *(cell for n, total in shares for cell in (n, 100 * n / total))])
     kept = isinstance(study, WindStudy) and _kept_winds(study, setup)
     return join(kept, table("By reason, if active", header, rows))
 
