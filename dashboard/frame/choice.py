@@ -58,6 +58,19 @@ def carried(before: State, after: State, entries: Sequence[Entry]) -> State:
     return after
 
 
+def resumed(
+    state: State, entries: Sequence[Entry], left: dict[tuple[str, str], dict], arriving: bool
+) -> State:
+    """The state with what its page was left with for this dataset, which `left` keeps."""
+    keys = state.pages[state.page].resumes
+    if keys and (shown := current_entry(state, entries)):
+        place = state.page, shown.key.series
+        if arriving:
+            state = replace(state, values={**left.get(place, {}), **state.values})
+        left[place] = {key: state.values[key] for key in keys if key in state.values}
+    return state
+
+
 def settled(state: State, entries: Sequence[Entry], has_history: bool, arriving: bool) -> State:
     """The state with its page and cycle chosen. `arriving` is for a page that has just been opened
     with no cycle asked for: it goes to one that has its kind of data."""

@@ -61,6 +61,8 @@ class Page:
     """Whether the dataset's thresholds stand beside it."""
     opens: str = ""
     """The view that shows the observations behind a count of the whole dataset."""
+    resumes: tuple[str, ...] = ()
+    """The parameters that it takes up again when the tab comes back to it on the same dataset."""
     history: bool = False
     """Whether it shows recorded cycles, whose files may be gone. It opens following the newest."""
     filters: "Callable[[DrawContext], Any] | None" = None

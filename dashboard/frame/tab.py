@@ -56,6 +56,7 @@ class Tab:
         self._lock = threading.RLock()
         self._wake = threading.Event()
         self._actions: list[Action] = []
+        self._left: dict[tuple[str, str], dict[str, Any]] = {}
         self._picture = PendingUpdates()
         self._moves = self._received = 0
         self._wanted = self._working = self._closed = self._arriving = False
@@ -207,6 +208,7 @@ class Tab:
         has_history = not self.state.page and self.workspace.has_history()
         with self._lock:
             self.state = choice.settled(self.state, entries, has_history, self._arriving)
+            self.state = choice.resumed(self.state, entries, self._left, self._arriving)
             self._arriving = False
             progress = partial(self._progress, None if move is None else self._moves)
             ctx = DrawContext(self.state, self.workspace, entries, progress, self.uploads.reports)

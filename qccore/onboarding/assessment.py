@@ -92,7 +92,7 @@ def _winds(study: WindStudy, setup: StudySetup) -> Iterator[Finding]:
     net = effect.whole.after.number - effect.whole.before.number
     others = f"{abs(net - kept):,} {'more' if net > kept else 'fewer'}"
     text = (
-        f"Active, it adds {counted(kept, 'kept wind')}{_over(own.cycles)}, and the other "
+        f"Active, it adds {counted(kept, 'kept wind')}{_over(len(own.cycles))}, and the other "
         f"satellites keep {'as many as before' if net == kept else others}."
     )
     yield _activation(own, setup, text)
@@ -133,11 +133,9 @@ def _heights(own: wind_study.Side) -> Finding:
 def _volume(
     study: WindStudy, own: wind_study.Side, other: wind_study.Side | None, setup: StudySetup
 ) -> Finding:
-    passing = own.passing.number / own.cycles
+    passing = own.passing.number / len(own.cycles)
     each = " a cycle" if len(study.cycles) > 1 else ""
-    text = (
-        f"{passing:,.0f} of {own.received.number / own.cycles:,.0f} winds{each} pass first thinning"
-    )
+    text = f"{passing:,.0f} of {own.received.number / len(own.cycles):,.0f} winds{each} pass first thinning"
     if other is None or not other.passing.number:
         return Finding("Volume", UNKNOWN, f"{text}. No reference passes any to compare.")
     orbits = {
@@ -145,7 +143,7 @@ def _volume(
     }
     if len(orbits) > 1:
         return Finding("Volume", UNKNOWN, f"{text}. {setup.names[1]} is in another kind of orbit.")
-    target = other.passing.number / other.cycles
+    target = other.passing.number / len(other.cycles)
     text += f", {passing / target:.2f} times the {target:,.0f} of {setup.names[1]}."
     if (match := study.match) and match.passing < passing:
         text += f" A quality threshold of {match.threshold:g} would pass {match.passing:,.0f}."
@@ -171,7 +169,7 @@ def _radiances(study: RadianceStudy, setup: StudySetup) -> Iterator[Finding]:
         yield Finding("Departures", CAUTION if parts else GOOD, text)
     channels = counted(int(np.count_nonzero(own.channels["kept"])), "channel")
     added = counted(own.reasons["kept"], "kept radiance")
-    text = f"Active, it adds {added} in {channels}{_over(own.cycles)}, and displaces none."
+    text = f"Active, it adds {added} in {channels}{_over(len(own.cycles))}, and displaces none."
     yield _activation(own, setup, text)
 
 

@@ -29,7 +29,7 @@ _BIAS_KELVIN, _STANDARD_ERRORS, _NOISIER = 0.2, 4, 1.5
 class Side(NamedTuple):
     """One satellite, judged as if it were active."""
 
-    cycles: int
+    cycles: list[str]
     channels: pd.DataFrame
     """By channel number: `received`, `kept`, and the moments that `of` gives."""
     coverage: np.ndarray
@@ -111,7 +111,7 @@ def _side(radiances: xr.Dataset, verdict: xr.Dataset) -> Side:
     channels = pd.DataFrame(table, channel_numbers(radiances)).groupby(level=0).sum()
     lat, lon = (_values(radiances, name, ("fov",)) for name in ("lat", "lon"))
     return Side(
-        1,
+        [str(radiances.attrs["cycle"])],
         channels[channels["received"] > 0],
         grid(lat, lon),
         grid(lat, lon, kept.sum(axis=1)),

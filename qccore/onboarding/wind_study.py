@@ -25,8 +25,8 @@ from qccore.winds.satellites import geostationary, longitude, member
 class Side(NamedTuple):
     """One satellite, judged as if it were active."""
 
-    cycles: int
-    """How many cycles have winds of it."""
+    cycles: list[str]
+    """Those that have winds of it."""
     received: WindSums
     passing: WindSums
     """Those that pass first thinning."""
@@ -66,8 +66,8 @@ class WindStudy(NamedTuple):
         """The threshold that matches the volume, as a mean over each satellite's own cycles."""
         if not (self.volume and self.newcomer and self.reference and self.reference.passing.number):
             return None
-        target = self.reference.passing.number / self.reference.cycles
-        return closest(self.volume.passing / self.newcomer.cycles, target)
+        target = self.reference.passing.number / len(self.reference.cycles)
+        return closest(self.volume.passing / len(self.newcomer.cycles), target)
 
 
 def study_winds(
@@ -158,4 +158,5 @@ def _side(winds: xr.Dataset, satellite: int, setup: StudySetup) -> tuple[Side, n
     )
     reasons = dict(zip(names, count_reasons(mine)[0, 0].tolist(), strict=True))
     unchecked = dict(zip(names[1:], count_not_evaluated(mine)[0].tolist(), strict=True))
-    return Side(1, received, wind_sums(winds, own & passing), cells, reasons, unchecked), passing
+    cycles, passed = [str(winds.attrs["cycle"])], wind_sums(winds, own & passing)
+    return Side(cycles, received, passed, cells, reasons, unchecked), passing

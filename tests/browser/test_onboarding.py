@@ -1,6 +1,7 @@
 """Whole onboardings, from the first view to the exported profile and report."""
 
 import json
+import re
 
 import pytest
 
@@ -9,6 +10,7 @@ from qccore import Profile, simulate
 from qccore.results import write_observations
 from qccore.simulate.incidents import ChannelBias, ConstantIndicator, SwappedComponents
 from tests.browser.driver import Server, whole
+from tests.monitor.tables import add_winds, quiet_duty
 from tests.onboarding import fleets
 from tests.onboarding.fleets import CYCLE, INSAT, METEOSAT_7
 
@@ -50,6 +52,25 @@ def shared_or_none(request):
         return None
 
 
+@pytest.fixture
+def opened(browser):
+    """Open a report, and wait for its plots. It may log no error and make no request."""
+    page, faults = browser.new_page(), []
+    page.on("request", lambda request: request.is_navigation_request() or faults.append(request))
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(error))
+
+    def open_report(path):
+        page.goto(path.as_uri())
+        plots = page.locator("[data-plot]").count()
+        page.wait_for_function(f"Bokeh.documents.filter(d => d.is_idle).length == {plots}")
+        return page
+
+    yield open_report
+    page.close()
+    assert faults == []
+
+
 def said(tab, name):
     return tab.page.locator(f'[data-figure="{name}"]').inner_text()
 
@@ -58,7 +79,7 @@ def signs(tab, outcome):
     return [name for name, state, _ in tab.table(SIGNS) if state[2:] == outcome]
 
 
-def test_match_the_volume_activate_and_export(visit, server, folder, satqc, tmp_path):
+def test_match_the_volume_activate_and_export(visit, server, folder, satqc, opened, tmp_path):
     winds = fleets.winds()
     target, counts = fleets.passing(winds, METEOSAT_7, Profile()), fleets.brute_force(winds, INSAT)
     best = min(counts, key=lambda threshold: abs(counts[threshold] - target))
@@ -84,15 +105,21 @@ def test_match_the_volume_activate_and_export(visit, server, folder, satqc, tmp_
     report.write_bytes(tab.download("[data-action=export_report]"))
     tab.reload().click("Summary")
     assert said(tab, "answer") == "Nothing in these data keeps INSAT-3D from going in."
-    page, requests = tab.page.context.new_page(), []
-    page.on("request", lambda request: requests.append(request.url))
-    page.goto(report.as_uri())
+    page = opened(report)
     assert "simulated data" in page.inner_text("h1")
     assert f"threshold = {best}" in page.inner_text("pre")
-    plots = page.locator("[data-plot]").count()
-    page.wait_for_function(f"Bokeh.documents.filter(d => d.is_idle).length == {plots}")
-    assert page.locator("[data-plot] .bk-Figure").count() == plots >= 10
-    assert requests == [report.as_uri()]
+    assert page.locator("[data-plot] .bk-Figure").count() >= 10
+
+
+def test_the_hand_over_draws_its_plots_and_keeps_a_note_as_text(opened, satqc, tmp_path):
+    duty, note = quiet_duty(tmp_path), '</script><img src=x onerror="document.title=1">'
+    add_winds(duty, 16, poor=0.78)
+    duty.acknowledge(duty.board(), duty.board().alerts[0], note)
+    assert satqc("report", "--state", tmp_path, "--out", tmp_path / "shift.html").status == 0
+    page = opened(tmp_path / "shift.html")
+    assert note in page.inner_text("body") and page.locator("img").count() == 0
+    drawn = page.evaluate("[...Bokeh.documents[0].roots()[0].renderers[3].data_source.data.y]")
+    assert drawn[-2:] == [400 * 0.8, 400 * 0.22]
 
 
 def test_the_inventory_finds_planted_faults_and_only_those(visit, server):
@@ -104,15 +131,37 @@ def test_the_inventory_finds_planted_faults_and_only_those(visit, server):
     assert len(signs(tab, "not found")) == len(tab.table(SIGNS)) == 8
 
 
-def test_pooling_adds_up_the_cycles(visit, server):
+def test_pooling_adds_up_the_cycles_and_lasts_through_a_look_at_the_observations(visit, server):
     tab = visit(server, {"page": "onboarding", "cycle": CYCLE, "view": "activation"})
     tab.choose("cycles", 2).page.locator(".note progress").wait_for(state="detached")
     both = fleets.winds(), fleets.winds(cycle=EARLIER)
+    assert tab.page.locator("button.tile").count() == 0  # No page shows two cycles' winds.
     assert tab.figure("received") == sum(int((w["satellite"] == INSAT).sum()) for w in both)
     assert "2 cycles from 2016-03-03 06 UTC" in tab.click("Summary").text()
 
+    asked = tab.choose("newcomer", METEOSAT_7).choose("reference", 257).query
+    assert tab.click("See its observations").query["page"] == "winds"
+    tab.click("Onboarding")
+    chosen = {key: tab.query[key] for key in ("newcomer", "reference", "cycles")}
+    assert chosen == {"newcomer": "54", "reference": "257", "cycles": "2"}
+    assert tab.query["cycle"] == asked["cycle"]
 
-def test_an_unknown_satellite_is_declared_and_activated(visit, server):
+
+def test_tables_of_different_cycles_say_so_on_the_page_and_in_their_files(visit, server):
+    """Satellite 999 has one cycle of the four, and its reference all."""
+    query = {"cycle": UNKNOWN, "cycles": 4, "reference": METEOSAT_7, "view": "activation"}
+    tab = visit(server, {"page": "onboarding", **query})
+    own, other = "2016-03-04 00 UTC", "4 cycles from 2016-03-03 06 UTC to 2016-03-04 00 UTC"
+    warning = f"The two cover different cycles: Satellite 999, {own}; Meteosat-7, {other}."
+    tab.page.locator(".note", has_text=warning).wait_for()
+    assert tab.settle().text().count(warning) == 2
+    assert f"Of the newcomer's {own}." in tab.text()
+    named = f"reference: Meteosat-7, {other}"
+    assert all(named in line for line in tab.export("By reason, if active").splitlines()[1:])
+    assert f"Of the cycles that have both: {own}." in tab.click("Collocations").text()
+
+
+def test_an_unknown_satellite_is_declared_and_activated(visit, server, opened, tmp_path):
     name = "Orbis <b>1</b>"
     tab = visit(server, {"page": "onboarding", "cycle": UNKNOWN})
     assert "Satellite 999 is not in the catalogue" in tab.text()
@@ -133,6 +182,10 @@ def test_an_unknown_satellite_is_declared_and_activated(visit, server):
         "family": "meteosat",
         "status": "active",
     }
+    report = tmp_path / "report.html"
+    report.write_bytes(tab.download("[data-action=export_report]"))
+    page = opened(report)
+    assert name in page.inner_text("h1") and page.locator("b").count() == 0
     added = tab.click("Activation").figure("added")
     assert tab.click("Winds").bars("Kept by satellite")[name] == added > 0
 
@@ -163,4 +216,4 @@ def test_fy_2_is_not_yet_in_use(visit, server, shared):
     assert signs(tab, "found") == [] and "Swapped u and v" in signs(tab, "not evaluated")
     assert tab.click("Activation").figure("received") == 6900
     added = tab.click("Activate").figure("added")
-    assert tab.click("Winds").bars("By reason")["kept"] == added > 0
+    assert tab.click(re.compile("^Added")).bars("By reason")["kept"] == added > 0

@@ -16,4 +16,5 @@ PAGE = Page(
     parameters=study_request.PARAMETERS | views.PARAMETERS,
     kinds=("amv", "radiance"),
     filters=actions.pickers,
+    resumes=tuple(study_request.PARAMETERS),
 )

@@ -9,13 +9,13 @@ from dashboard.frame.page import Empty, View
 from dashboard.pages.onboarding.charts import Plot
 from dashboard.pages.onboarding.report import onboarding_report, profile_file
 from dashboard.pages.onboarding.study_request import StudyOnShow, forget_pooling, request_study
-from dashboard.pages.onboarding.wording import period
+from dashboard.pages.onboarding.wording import period, unlike_cycles
 from dashboard.plots.chart import Chart
 from dashboard.ui.components import Html
 from dashboard.ui.controls import link
 from dashboard.ui.displays import note
 from dashboard.ui.layout import column
-from dashboard.ui.updates import later
+from dashboard.ui.updates import later, name_filter
 from qccore.errors import SatqcError
 from qccore.onboarding.pooling import Study
 from qccore.onboarding.study_setup import StudySetup
@@ -55,7 +55,14 @@ class StudyView(View):
         if self.needs_data and study.newcomer is None:
             remedy = wait or link("Choose one that has", {"newcomer": None}, "button")
             raise Empty(f"{setup.names[0]} has no data at {period(study.cycles)}.", remedy)
-        self._notes.show(wait, [note(text, level="warning") for text in problems])
+        for key, side in ("newcomer", study.newcomer), ("reference", study.reference):
+            if side:
+                name_filter(key, f"{setup.name(getattr(setup, key))}, {period(side.cycles)}")
+        name_filter("cycles", str(len(study.cycles)))
+        self._notes.show(
+            wait,
+            [note(text, level="warning") for text in (*problems, *unlike_cycles(study, setup))],
+        )
         self.is_pooling = wait is not None
         self.show(ctx, study, setup)
 

@@ -149,8 +149,8 @@ def volume(study: WindStudy, setup: StudySetup) -> list[Plot]:
         limit = [] if now is None else [Limit(f"now {now:g}", x=now)]
         return [Line(x, y, NEWCOMER, name), *level_line * (level is not None), *limit]
 
-    passing, whole = study.volume.passing[::STEPS] / own.cycles, THRESHOLDS[::STEPS]
-    counts = marks(whole, passing, other.passing.number / other.cycles if other else None)
+    passing, whole = study.volume.passing[::STEPS] / len(own.cycles), THRESHOLDS[::STEPS]
+    counts = marks(whole, passing, other.passing.number / len(other.cycles) if other else None)
     if match := study.match:
         counts.append(Dots([match.threshold], [match.passing], palette.WHAT_IF, "closest", 11))
     hint = "One threshold for all of the newcomer's winds, at all levels."

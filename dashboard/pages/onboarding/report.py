@@ -8,7 +8,7 @@ from markupsafe import Markup
 from dashboard.frame.context import DrawContext
 from dashboard.pages.onboarding import charts, maps, summary, tables
 from dashboard.pages.onboarding.study_request import StudyOnShow
-from dashboard.pages.onboarding.wording import period, volume_advice
+from dashboard.pages.onboarding.wording import period, unlike_cycles, volume_advice
 from dashboard.plots.chart import Chart
 from dashboard.plots.map import Map
 from dashboard.report.document import page, section
@@ -48,7 +48,10 @@ def onboarding_report(ctx: DrawContext, shown: StudyOnShow) -> str:
     return page(
         f"Onboarding of {instrument}{setup.names[0]}",
         summary.findings(study, setup),
-        [note(problem, level="warning") for problem in shown.problems],
+        [
+            note(problem, level="warning")
+            for problem in (*shown.problems, *unlike_cycles(study, setup))
+        ],
         study.newcomer and _evidence(ctx, study, setup),
         remarks and section("Notes on the data", tag("ul", [tag("li", n) for n in remarks])),
         section("Profile", status, listing),

@@ -4,6 +4,7 @@ from typing import Any
 
 from markupsafe import Markup
 
+from dashboard.frame import links
 from dashboard.frame.context import DrawContext
 from dashboard.pages.onboarding.tables import level_mark
 from dashboard.pages.onboarding.wording import no_reference, period, volume_advice
@@ -59,8 +60,9 @@ def matching(study: WindStudy, setup: StudySetup, is_pooling: bool) -> Markup:
         return tile(label, number(round(value)), f"winds{each}", name=name)
 
     numbers = tiles(
-        count(f"{setup.names[0]} passes now", own.passing.number / own.cycles, "passing"),
-        other and count(f"{setup.names[1]} passes", other.passing.number / other.cycles, "target"),
+        count(f"{setup.names[0]} passes now", own.passing.number / len(own.cycles), "passing"),
+        other
+        and count(f"{setup.names[1]} passes", other.passing.number / len(other.cycles), "target"),
         match and tile("Closest threshold", f"{match.threshold:g}", "%", name="threshold"),
         match and count("At that threshold", match.passing, "matched"),
     )
@@ -81,10 +83,14 @@ def effect(ctx: DrawContext, study: Study, setup: StudySetup) -> Markup:
     """What activation adds and displaces."""
     own, behind = study.newcomer, _observations(ctx, setup)
     assert own is not None
-    reason = "kept" if setup.status(setup.newcomer) == "active" else "monitored"
-    received = tile("Received", number(sum(own.reasons.values())), changes=behind, name="received")
-    narrowed = behind | {"reason": reason} if setup.kind == "amv" else behind
-    added = tile("Added", number(own.reasons["kept"]), changes=narrowed, name="added")
+    # A count is a link only where the other page would show just those observations.
+    same = own.cycles == [ctx.cycle]
+    kept = (
+        behind | {"reason": "kept"} if same and setup.status(setup.newcomer) == "active" else None
+    )
+    total = number(sum(own.reasons.values()))
+    received = tile("Received", total, changes=behind if same else None, name="received")
+    added = tile("Added", number(own.reasons["kept"]), changes=kept, name="added")
     if not isinstance(study, WindStudy) or study.activation is None:
         return tiles(received, added, tile("Displaced", 0, "radiances are not thinned here"))
     whole = study.activation.whole
@@ -110,6 +116,5 @@ def effect(ctx: DrawContext, study: Study, setup: StudySetup) -> Markup:
 
 def _observations(ctx: DrawContext, setup: StudySetup) -> dict[str, Any]:
     """The changes that lead to the newcomer's observations and its own thresholds."""
-    if setup.kind == "amv":
-        return {"page": "winds", "satellite": setup.newcomer, "scope": setup.newcomer}
-    return {"page": "radiances", "data": ctx.entry.key.series}
+    own = {"satellite": setup.newcomer, "scope": setup.newcomer} if setup.kind == "amv" else {}
+    return links.dataset(ctx.entry.key, **own)

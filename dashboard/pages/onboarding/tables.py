@@ -7,10 +7,11 @@ import numpy as np
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
-from dashboard.pages.onboarding.wording import no_pairs, sides
+from dashboard.pages.onboarding.wording import no_pairs, period, periods, sides
 from dashboard.ui.controls import link
 from dashboard.ui.displays import Cell, heading, table
 from dashboard.ui.markup import join, tag
+from dashboard.ui.updates import name_filter
 from qccore.cycles import cycle_label
 from qccore.loading.inventory import Inventory, describe
 from qccore.onboarding.pooling import Study
@@ -41,7 +42,9 @@ def signs(study: Study, setup: StudySetup) -> Markup:
         (name, Cell(state, level_mark(levels.get(state, "unknown"), state)), evidence)
         for name, state, evidence, _ in worst(study.signs)
     ]
-    found = table("Signs of wrong decoding", ("sign", "outcome", "evidence"), rows)
+    found = table(
+        "Signs of wrong decoding", ("sign", "outcome", "evidence"), rows, hint=_pooled(study)
+    )
     if isinstance(study, RadianceStudy):
         return found
     rows, received = [], [side.received for *_, side in both]
@@ -49,7 +52,7 @@ def signs(study: Study, setup: StudySetup) -> Markup:
         shares = (100 * np.sum(own.qualities.get(name, 0)) / own.number for own in received)
         rows.append((name, COLUMNS[name].meaning, *shares))
     header = ["indicator", "meaning", *(f"{name} (%)" for name, *_ in both)]
-    hint = "The share of the winds that have each."
+    hint = f"The share of the winds that have each. {periods(study, setup)}"
     return join(found, table("Quality indicators", header, rows, hint=hint))
 
 
@@ -73,7 +76,8 @@ def fields(ctx: DrawContext, setup: StudySetup) -> Markup:
     times = [time[:16].replace("T", " ") for time in (found.first_time, found.last_time) if time]
     span = f", observed {' to '.join(dict.fromkeys(times))} UTC" if times else ""
     header = ("field", "unit", "least", "greatest", "mean", "missing (%)")
-    return table("Fields", header, rows, hint=f"The cycle of {cycle}{span}.")
+    name_filter("table of fields", f"{cycle} alone")
+    return table("Fields", header, rows, hint=f"The cycle of {cycle} alone{span}.")
 
 
 def side_by_side(study: Study, setup: StudySetup) -> Markup:
@@ -91,7 +95,7 @@ def side_by_side(study: Study, setup: StudySetup) -> Markup:
             departure, counts = side.of("departure").pooled(), side.channels
             totals = len(counts), int(counts["received"].sum()), int(counts["kept"].sum())
             rows.append([name, *totals, float(departure.mean), float(departure.spread)])
-    return table("Side by side", header, rows)
+    return table("Side by side", header, rows, hint=periods(study, setup))
 
 
 def channels(study: RadianceStudy, setup: StudySetup, most: int = 200) -> Markup:
@@ -113,19 +117,23 @@ def channels(study: RadianceStudy, setup: StudySetup, most: int = 200) -> Markup
         departure = side.of("departure", numbers)
         columns |= {f"{name} mean O-P (K)": departure.mean, f"{name} spread (K)": departure.spread}
     rows = sorted(zip(*columns.values(), strict=True), key=lambda row: row[0].value not in remarks)
-    hint = "O-P is that of the kept radiances."
+    hint = f"O-P is that of the kept radiances. {periods(study, setup)}"
     return table("Channels", list(columns), rows, hint=hint, most=most)
 
 
 def collocations(study: WindStudy, setup: StudySetup) -> Markup:
     """The differences of the pairs."""
     title, rows = "Collocated winds", []
-    if not (study.all_pairs and study.passing_pairs):
+    if not (study.all_pairs and study.passing_pairs and study.newcomer and study.reference):
         return heading(title, hint=no_pairs(study, setup))
     for name, found in ("all", study.all_pairs), ("both pass first thinning", study.passing_pairs):
         whole = found.by_layer.pooled()
         rows.append([name, int(whole.count[0]), *_fit(whole), whole.background_speed[0]])
     hint = f"{' minus '.join(setup.names)}, within {setup.limits}."
+    if len(study.cycles) > 1:
+        shared = period(sorted({*study.newcomer.cycles} & {*study.reference.cycles}))
+        name_filter("pairs", shared)
+        hint += f" Of the cycles that have both: {shared}."
     return table(title, ("pairs", "count", *_FIT, "reference's speed (m/s)"), rows, hint=hint)
 
 
@@ -141,7 +149,7 @@ def activation(study: Study, setup: StudySetup) -> Markup:
             name = Cell(reason, setup.chain.title(reason))
             rows.append([name, *(cell for n, total in shares for cell in (n, 100 * n / total))])
     kept = isinstance(study, WindStudy) and _kept_winds(study, setup)
-    return join(kept, table("By reason, if active", header, rows))
+    return join(kept, table("By reason, if active", header, rows, hint=periods(study, setup)))
 
 
 def _kept_winds(study: WindStudy, setup: StudySetup) -> Markup:
@@ -166,7 +174,13 @@ def _kept_winds(study: WindStudy, setup: StudySetup) -> Markup:
         hint += f". RMSVD in m/s, against {min(effect.backgrounds)}."
     else:
         hint += ". They have no one background to give an RMSVD."
-    return table("Kept winds", header, rows, hint=hint)
+    return table("Kept winds", header, rows, hint=f"{hint} {_pooled(study)}")
+
+
+def _pooled(study: Study) -> str:
+    """For a table that is of the newcomer's cycles only."""
+    own = study.newcomer
+    return f"Of the newcomer's {period(own.cycles)}." if own and len(study.cycles) > 1 else ""
 
 
 def _fit(found: WindStatistics | None) -> list[Any]:

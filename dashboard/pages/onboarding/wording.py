@@ -23,6 +23,21 @@ def period(cycles: Sequence[str]) -> str:
     return last if len(cycles) == 1 else f"{len(cycles)} cycles from {first} to {last}"
 
 
+def periods(study: Study, setup: StudySetup) -> str:
+    """The cycles that each satellite's figures cover, if any were pooled."""
+    if len(study.cycles) == 1 or study.newcomer is None:
+        return ""
+    return " ".join(unlike_cycles(study, setup)) or f"Pooled over {period(study.newcomer.cycles)}."
+
+
+def unlike_cycles(study: Study, setup: StudySetup) -> list[str]:
+    """A warning, if the two satellites have data in different cycles of the range."""
+    if not (study.newcomer and study.reference) or study.newcomer.cycles == study.reference.cycles:
+        return []
+    each = (f"{name}, {period(side.cycles)}" for name, _, side in sides(study, setup))
+    return [f"The two cover different cycles: {'; '.join(each)}."]
+
+
 def no_reference(setup: StudySetup) -> str:
     """Why there is nothing to compare with."""
     if setup.reference is not None:
@@ -50,7 +65,7 @@ def volume_advice(study: WindStudy, setup: StudySetup) -> str:
         return f"No quality threshold changes how many winds of {own} pass first thinning."
     share = match.passing / match.target
     text = f"At {match.threshold:g}, {own} passes {share:.0%} of what {other} does."
-    most, fewest = study.volume.passing[[0, -1]] / study.newcomer.cycles
+    most, fewest = study.volume.passing[[0, -1]] / len(study.newcomer.cycles)
     if most < match.target:
         return f"{text} It has too few winds to match, and this lets in its worst."
     return f"{text} No threshold is strict enough to match." if fewest > match.target else text
