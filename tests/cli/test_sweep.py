@@ -8,6 +8,7 @@ import pytest
 
 from dashboard.cli.main import main
 from qccore.loading import fetching
+from qccore.tuning import cluster
 from tests.tuning.clusters import dask_cluster, unused_address
 
 SAMPLES = Path(__file__).parents[2] / "sample_data"
@@ -59,7 +60,8 @@ def test_serial_local_and_scheduler_agree_and_workers_decode(satqc, cycles, tmp_
     assert decoded_here == ["2016030218_winds.nc"]
 
 
-def test_an_unreachable_scheduler_does_nothing(satqc, cycles):
+def test_an_unreachable_scheduler_does_nothing(satqc, cycles, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.5)
     with unused_address() as address:
         status, out, err = satqc("sweep", ZENITH, cycles, "--scheduler", address)
     assert (status, out) == (2, "") and f"cannot reach a Dask scheduler at '{address}'" in err
