@@ -163,10 +163,11 @@ def _text(series: Curve, wanted: SweepPlan) -> str:
             "mean that stands clear of that noise (95%)."
         )
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-    reference = with_unit(wanted.key, wanted.reference[wanted.key])
+    title = setting_title(wanted.key, wanted.reference)
+    reference = with_unit(wanted.key, wanted.reference[wanted.key], wanted.reference)
     lines = [
         f"{key.title} ({source}): {series.input:,} in {counted(len(cycles), 'cycle')}, {span}",
-        f"{setting_title(wanted.key)} ({wanted.key}), against the profile's {reference}",
+        f"{title} ({wanted.key}), against the profile's {reference}",
         "",
         *("  ".join(map(str.rjust, cells, widths)).rstrip() for cells in (header, *rows)),
         "",

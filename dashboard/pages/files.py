@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import panel as pn
 from markupsafe import Markup
@@ -20,9 +20,6 @@ from dashboard.workspace.uploads import MAX_FILE_BYTES, as_upload
 from qccore.cycles import cycle_label
 from qccore.loading.index import FileReport
 from qccore.observations import DatasetKey, Entry
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
 
 _LISTED = 6
 """Datasets and notes shown for one file."""
@@ -44,8 +41,7 @@ class FilesView(View):
 
     title = "Files"
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._tiles, self._invitation, self._problems, self._files = (Html() for _ in range(4))
         self._dropper = pn.widgets.FileDropper(
             multiple=True,
@@ -57,7 +53,7 @@ class FilesView(View):
             stylesheets=[_DROP_ZONE],
         )
         self._dropper.param.watch(self._on_drop, "value")
-        self.layout = column(
+        return column(
             row(column(self._tiles), card(self._invitation, self._dropper)),
             card(self._problems, self._files),
         )

@@ -187,7 +187,8 @@ def describe(declared: Mapping[str, Any]) -> str:
     for name, wanted in declared.get("where", {}).items():
         what = known[name]
         coded = what.is_coded and " or ".join(map(what.in_words, wanted))
-        clause(what, coded or "{:g} to {:g}".format(*wanted))
+        span = "at most {1:g}" if -inf in wanted else "at least {:g}" if inf in wanted else ""
+        clause(what, coded or (span or "{:g} to {:g}").format(*wanted))
     return ", and ".join(clauses) or "there is an observation"
 
 

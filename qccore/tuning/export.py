@@ -6,12 +6,14 @@ from typing import Any
 
 from qccore import satellites
 from qccore.instruments import instrument_name
-from qccore.profile import Change, Profile
-from qccore.profile.registry import resolve
+from qccore.observations import KIND_NOUNS
+from qccore.profile import Profile
 from qccore.profile.types import to_text
-from qccore.winds.columns import METHODS
+from qccore.systems import own_steps
+from qccore.tuning.sweep_plan import setting_of
 
-_RULES = "amv.rules"
+_LISTS = {"steps": "Step", "amv.rules": "Rule"}
+_VERBS = {"inflate": "Multiply by {:g} the error of", "quality": "Require quality {:g} of"}
 
 
 def export(profile: Profile, baseline: Profile, remarks: Iterable[str] = ()) -> str:
@@ -30,49 +32,54 @@ def export(profile: Profile, baseline: Profile, remarks: Iterable[str] = ()) -> 
 
 
 def describe_changes(profile: Profile, baseline: Profile) -> list[str]:
-    """A line for each setting that differs, and for each selection rule."""
-    return [
-        line
-        for change in profile.changes(baseline)
-        for line in (_rule_changes(change) if change.key == _RULES else [_change(change)])
-    ]
+    """A line for each setting that differs, and for each step or selection rule."""
+    lines = []
+    for key, before, after in profile.changes(baseline):
+        if key in _LISTS:
+            lines += _list_changes(before, after, _LISTS[key])
+        else:
+            was, now = (with_unit(key, value, profile) for value in (before, after))
+            lines.append(f"{setting_title(key, profile)}: {was} → {now} ({key})")
+    return lines
 
 
-def setting_title(key: str) -> str:
+def setting_title(key: str, profile: Profile) -> str:
     """A setting's label, with the satellite, instrument or channel that it is for."""
-    parts = key.split(".")
     namers = {
         "satellites": lambda text: _satellite(int(text)),
         "instruments": instrument_name,
         "channels": "channel {}".format,
     }
-    whose = [namers[a](b) for a, b in itertools.pairwise(parts) if a in namers]
-    return resolve(key).setting.label + (f" for {' '.join(whose)}" if whose else "")
+    whose = [namers[a](b) for a, b in itertools.pairwise(key.split(".")) if a in namers]
+    return setting_of(key, profile).label + (f" for {' '.join(whose)}" if whose else "")
 
 
-def with_unit(key: str, value: Any) -> str:
+def with_unit(key: str, value: Any, profile: Profile) -> str:
     """A setting's value as people read it: "62°", "3 m/s", "not set"."""
     if value is None:
         return "not set"
-    unit = resolve(key).setting.unit
+    unit = setting_of(key, profile).unit
     return f"{to_text(value)}{'' if unit[:1] in '°%×' else ' '}{unit}"
 
 
-def describe_rule(rule: Mapping[str, Any]) -> str:
-    """A selection rule as a sentence."""
-    phrases = {
-        "satellite": lambda ids: f"from {' or '.join(map(_satellite, ids))}",
-        "producer": lambda ids: f"by producer {' or '.join(map(str, ids))}",
-        "method": lambda codes: f"of method {' or '.join(METHODS.get(c, str(c)) for c in codes)}",
-        "surface": "over {}".format,
-        "wavelength": lambda ends: "at {:g} to {:g} µm".format(*ends),
-        "pressure": lambda ends: "at {:g} to {:g} hPa".format(*ends),
-        "latitude": lambda ends: "at latitudes {:g}° to {:g}°".format(*ends),
-    }
-    selection = ", ".join(phrase(rule[name]) for name, phrase in phrases.items() if name in rule)
-    winds = f"winds {selection}" if selection else "all winds"
-    action = f"Require quality {rule['quality']:g} of" if "quality" in rule else "Block"
-    return f"{action} {winds}" + (f" ({rule['note']})" if rule.get("note") else "")
+def as_step(item: Mapping[str, Any]) -> Mapping[str, Any]:
+    """One of a profile's own steps, or a selection rule in the same terms."""
+    if "kind" in item:
+        return {"where": {}, **item}
+    where = {name: item[name] for name in own_steps.quantities_of("amv") if name in item}
+    where |= {"surface": [item["surface"]]} if "surface" in item else {}
+    said = {"action": "quality" if "quality" in item else "block", "title": item.get("note")}
+    return {"kind": "amv", "where": where, "factor": item.get("quality"), **said}
+
+
+def describe_step(item: Mapping[str, Any]) -> str:
+    """A step or a selection rule as a sentence."""
+    step = as_step(item)
+    verb = _VERBS.get(step["action"], step["action"].capitalize()).format(step.get("factor"))
+    nouns, narrowed = f"{KIND_NOUNS[step['kind']]}s", step["where"] or "quantity" in step
+    taken = f"{nouns} where {own_steps.describe(step)}" if narrowed else f"all {nouns}"
+    title = step.get("title") or step.get("name")
+    return f"{verb} {taken}" + f" ({title})" * bool(title) + ", switched off" * ("enabled" in step)
 
 
 def _satellite(wmo_id: int) -> str:
@@ -80,19 +87,10 @@ def _satellite(wmo_id: int) -> str:
     return f"satellite {name}" if name.isdigit() else name
 
 
-def _change(change: Change) -> str:
-    key, before, after = change
-    return f"{setting_title(key)}: {with_unit(key, before)} → {with_unit(key, after)} ({key})"
-
-
-def _rule_changes(change: Change) -> list[str]:
-    before, after = change.before, change.after
-    lines = [f"Rule removed: {describe_rule(rule)}" for rule in before if rule not in after]
-    lines += [
-        f"Rule {number} added: {describe_rule(rule)}"
-        for number, rule in enumerate(after, 1)
-        if rule not in before
-    ]
-    if [rule for rule in before if rule in after] != [rule for rule in after if rule in before]:
-        lines.append("The selection rules are in another order; the last match wins.")
+def _list_changes(before: Any, after: Any, noun: str) -> list[str]:
+    lines = [f"{noun} removed: {describe_step(item)}" for item in before if item not in after]
+    added = ((number, item) for number, item in enumerate(after, 1) if item not in before)
+    lines += [f"{noun} {number} added: {describe_step(item)}" for number, item in added]
+    if [item for item in before if item in after] != [item for item in after if item in before]:
+        lines.append(f"The {noun.lower()}s are in another order.")
     return lines

@@ -4,7 +4,7 @@ import itertools
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 
 from qccore import instruments
+from qccore.chains import all_chains
 from qccore.engine.steps import Chain
 from qccore.errors import ProfileError
 from qccore.observations import DatasetKey
@@ -50,7 +51,7 @@ class SweepPlan:
     @property
     def setting(self) -> Setting:
         """The setting's declaration."""
-        return resolve(self.key).setting
+        return setting_of(self.key, self.reference)
 
     def profile(self, value: Any) -> Profile:
         """The reference with one value of the setting."""
@@ -78,6 +79,18 @@ class SweepPlan:
         if self.satellite is not None and "satellite" in observations.variables:
             return observations["satellite"].values == self.satellite
         return None
+
+
+def setting_of(key: str, profile: Profile) -> Setting:
+    """A key's declaration. An own step's limit has its quantity's unit, and ends at its other."""
+    chains = all_chains(profile) if key.startswith("steps.") else ()
+    own = (setting for chain in chains for setting in chain.settings if setting.key == key)
+    setting, (step, _, end) = next(own, resolve(key).setting), key.rpartition(".")
+    if chains and end in ("min", "max") and isinstance(span := setting.type, Number):
+        other = profile[f"{step}.{'max' if end == 'min' else 'min'}"]
+        ends = {} if other is None else {"high" if end == "min" else "low": other}
+        return replace(setting, type=replace(span, **ends))
+    return setting
 
 
 def checks_of(key: str, chain: Chain) -> list[str]:

@@ -1,11 +1,12 @@
 import json
-import time
 
 import psutil
 import pytest
+import xarray as xr
 
 from dashboard.cli.main import main
 from tests.browser.driver import Server, whole
+from tests.processes import until
 from tests.tuning.clusters import alive, unused_address
 
 ZENITH = "amv.satellites.257.max_zenith"
@@ -31,12 +32,16 @@ def checked(satqc, *words):
 def fill(tab, **fields):
     for name, value in fields.items():
         control = tab.page.locator(f'form [name="{name}"]')
-        (control.select_option if name in ("action", "surface") else control.fill)(value)
+        (control.select_option if name in ("action", "quantity") else control.fill)(value)
 
 
 def in_row(tab, text, button):
     tab.page.locator("tr", has_text=text).get_by_role("button", name=button, exact=True).click()
     return tab.settle()
+
+
+def rejected(tab, reason):
+    return whole(tab.page.locator(f'[data-check="{reason}"] [data-rejected]').text_content())
 
 
 def wait_for(tab, selector):
@@ -113,31 +118,64 @@ def test_solving_for_a_count(visit, server):
 def test_rules_are_added_edited_ordered_and_removed(visit, server, cycles, satqc):
     tab = visit(server, {"page": "tuning", "cycle": "2016030312", "view": "rules"})
     winds = checked(satqc, max(cycles.iterdir()))[0]["satellites"]["257"]["input"]
-    fill(tab, satellite="goes-13")
-    assert whole(tab.click("Add the rule").table("Selection rules")[0][2]) == winds
-    blocked = tab.figure("blocked")
+    fill(tab, satellite="goes-13", action="block")
+    assert whole(tab.click("Add").table("Selection rules")[0][2]) == winds
+    blocked = rejected(tab, "blocked")
 
-    fill(tab, satellite="257", pressure_to="abc", action="quality", quality="90")
-    assert "pressure" in tab.click("Add the rule").toasts()[-1]
+    fill(tab, satellite="257", pressure_to="abc", action="quality", amount="90")
+    assert "pressure" in tab.click("Add").toasts()[-1]
     fill(tab, pressure_to="400")
-    high = whole(tab.click("Add the rule").table("Selection rules")[1][2])
-    assert 0 < high < winds and tab.figure("blocked") < blocked
+    high = whole(tab.click("Add").table("Selection rules")[1][2])
+    assert 0 < high < winds and rejected(tab, "blocked") < blocked
 
-    assert in_row(tab, "Require quality", "Up").figure("blocked") == blocked
+    assert rejected(in_row(tab, "Require quality", "Up"), "blocked") == blocked
     in_row(tab, "Require quality", "Edit")
-    fill(tab, quality="95")
+    fill(tab, amount="95")
     rows = tab.click("Save the rule").reload().table("Selection rules")
-    assert rows[0][1] == "Require quality 95 of winds from GOES-13, at 0 to 400 hPa"
+    assert rows[0][1] == (
+        "Require quality 95 of winds where satellite is GOES-13, and pressure is 0 to 400 hPa"
+    )
     in_row(in_row(tab, "Block winds", "Remove"), "Require quality", "Remove")
     assert "amv.rules" not in tab.query
 
 
+def test_steps_are_added_edited_ordered_and_removed(visit, server, cycles, satqc, tmp_path):
+    newest = max(cycles.iterdir())
+    winds = xr.load_dataset(newest)
+    high = winds["speed"].where(winds["pressure"] <= 400)
+    tab = visit(server, {"page": "tuning", "cycle": "2016030312", "view": "rules"})
+    fill(tab, pressure_to="400", quantity="speed", max="30", title="<i>Fast</i> winds")
+    tab.click("Add")
+    fill(tab, surface="land", action="inflate", amount="2")
+    fast, inflated = tab.click("Add").table("Your steps")
+    tab.page.screenshot(path="/tmp/service-rules.png")
+    assert fast[1].endswith("above 30 m/s, and pressure is at most 400 hPa (<i>Fast</i> winds)")
+    assert [*map(whole, fast[2:4])] == [high.count(), (high > 30).sum()]
+    assert inflated[1].startswith("Multiply by 2 the error of winds where surface is land")
+
+    in_row(tab, "Fast", "Edit")
+    assert tab.page.locator('form [name="pressure_to"]').input_value() == "400"
+    fill(tab, max="40", action="monitor")
+    in_row(tab.click("Save the step"), "Fast", "Down")
+    tab.type("steps.my_i_fast_i_winds.max", 35).reload()
+    inflated, fast = tab.table("Your steps")
+    assert fast[1].startswith("Monitor winds") and whole(fast[3]) == (high > 35).sum()
+
+    kept, monitored = tab.figure("kept"), rejected(tab, "my_i_fast_i_winds")
+    profile = tmp_path / "steps.toml"
+    profile.write_bytes(tab.click("Scenarios").download('.heading [data-action="export"]'))
+    [summary] = checked(satqc, newest, "--profile", profile)
+    assert (summary["kept"], summary["rejects"]["my_i_fast_i_winds"]) == (kept, monitored)
+    in_row(in_row(tab.click("Steps and rules"), "Fast", "Remove"), "land", "Remove")
+    assert "steps" not in tab.query
+
+
 def test_nothing_is_done_twice_or_unasked_and_no_what_if_is_lost(visit, server):
     tab = visit(server, {"page": "tuning", "view": "rules"})
-    assert "every" in tab.click("Add the rule").toasts()[-1] and "amv.rules" not in tab.query
-    fill(tab, satellite="257")
-    tab.page.get_by_role("button", name="Add the rule").dblclick()
-    fill(tab.settle(), satellite="259")
+    assert "every" in tab.click("Add").toasts()[-1] and "amv.rules" not in tab.query
+    fill(tab, satellite="257", action="block")
+    tab.page.get_by_role("button", name="Add").dblclick()
+    fill(tab.settle(), satellite="259", action="block")
     tab.page.locator("form").evaluate("form => { form.requestSubmit(); form.requestSubmit() }")
     assert (len(tab.settle().table("Selection rules")), tab.toasts()) == (2, [])
 
@@ -174,10 +212,7 @@ def test_cancelling_or_ctrl_c_leaves_no_process(visit, cycles):
         wait_for(tab.click("Run the sweep"), "text=Sweeping")
         processes = dask_processes(server)
         tab.page.close()
-    deadline = time.monotonic() + 20
-    while any(map(alive, processes)) and time.monotonic() < deadline:
-        time.sleep(0.1)
-    assert processes and not any(map(alive, processes))
+    assert processes and until(lambda: not any(map(alive, processes)), 20)
     assert server.process.returncode == 0
 
 

@@ -7,6 +7,7 @@ from dashboard.pages.catalogue import PAGES
 from dashboard.pages.tuning import PAGE, rule_form
 from qccore import Profile, run
 from qccore.errors import SatqcError
+from qccore.profile.types import to_text
 from qccore.tuning.scenarios import Scenarios
 from tests.pages.drawing import draw, workspace
 
@@ -36,7 +37,7 @@ def test_every_view_on_real_files(shared):
         "compare": "Kept after",
         "sweep": "Run the sweep",
         "solve": "Give a target",
-        "rules": "Selection rules",
+        "rules": "Add a step or a rule",
         "scenarios": "comes with satqc",
     }
     assert list(expected) == list(PAGE.views) and len(served.entries) >= 8
@@ -51,7 +52,7 @@ def test_every_view_on_real_files(shared):
 @pytest.mark.parametrize("view", PAGE.views)
 def test_with_no_data(tmp_path, view):
     text = draw(workspace(tmp_path), {"page": "tuning", "view": view})
-    assert "No winds or radiances are loaded" in text
+    assert "No winds, radiances or soundings are loaded" in text
 
 
 @pytest.mark.parametrize(
@@ -107,15 +108,82 @@ def test_a_browser_cannot_name_a_file_by_sweep_or_by_scenario(demonstration, tmp
     assert figure(text, "Kept after") == figure(text, "Kept before") > 0
 
 
+def parsed(kind="amv", **fields):
+    return rule_form.parse(fields, kind, [{"name": "my_speed"}], {})[1]
+
+
 @pytest.mark.parametrize("ends", [("90", "700"), ("700", "90")])
-def test_a_rule_takes_its_range_from_either_end(ends):
-    rule = rule_form.parse(dict(zip(("pressure_from", "pressure_to"), ends, strict=True)))
-    assert list(rule["pressure"]) == [90, 700]
+def test_a_range_is_taken_from_either_end(ends):
+    typed = dict(zip(("pressure_from", "pressure_to"), ends, strict=True))
+    assert list(parsed(action="block", **typed)["pressure"]) == [90, 700]
+    assert list(parsed(**typed)["where"]["pressure"]) == [90, 700]
 
 
-def test_a_rule_with_a_bad_end_names_its_field():
-    with pytest.raises(SatqcError, match=r"pressure.*abc"):
-        rule_form.parse({"pressure_from": "abc"})
+def test_a_step_gets_a_name_of_its_own_and_an_open_end_stays_open():
+    step = parsed(quantity="speed", max="80,5", departure_from="60")
+    assert (step["name"], step["max"]) == ("my_speed_2", 80.5)
+    assert step["where"] == {"departure": (60, float("inf"))}
+    assert parsed(title="Zénith > 5°", surface="land")["name"] == "my_z_nith_5"
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"action": "block", "pressure_from": "abc"}, "pressure.*abc"),
+        ({"pressure_from": "abc"}, "pressure.*abc"),
+        *(({"action": a, "title": "x"}, "every observation") for a in ("reject", "block")),
+        ({"longitude_from": "170", "longitude_to": "-170"}, "from the lowest to the highest"),
+        ({"action": "block", "speed_from": "3"}, "a rule only selects, by satellite"),
+        ({"action": "block", "surface": "sea", "max": "3"}, "a rule only selects"),
+        ({"surface": "sea", "amount": "2"}, "A number goes beside the action"),
+        ({"action": "inflate", "surface": "sea"}, "A number goes beside the action"),
+        ({"quantity": "speed"}, "needs a min, a max or both"),
+    ],
+)
+def test_a_form_that_cannot_be_meant_says_why(fields, message):
+    with pytest.raises(SatqcError, match=message):
+        parsed(**fields)
+
+
+def with_step(**fields):
+    return to_text([parsed(**fields)])
+
+
+@pytest.mark.parametrize("action", [{}, {"action": "inflate", "amount": "2"}])
+@pytest.mark.parametrize("series", [CRIS, AMSUA])
+def test_a_step_on_radiances_counts_what_it_selects_and_matches(demonstration, series, action):
+    radiances = newest(demonstration, series)
+    selected = radiances["departure"].where(radiances["lat"] >= 10)
+    steps = with_step(
+        kind="radiance", latitude_from="10", quantity="departure", max="0.2", **action
+    )
+    text = draw(demonstration, {**NEWEST, "data": series, "view": "rules", "steps": steps})
+    slots = int((radiances["lat"] >= 10).sum()) * radiances.sizes["channel"]
+    said = "O-P is above 0.2 K, and latitude is at least 10° (my_departure)"
+    assert f"{said} {slots:,} {int((selected > 0.2).sum()):,} " in text
+
+
+@pytest.mark.parametrize("view", PAGE.views)
+def test_every_view_follows_a_step_on_soundings(demonstration, view):
+    soundings = newest(demonstration, "sounding_simulated")
+    steps = with_step(kind="sounding", variable="temperature", quantity="value", max="280")
+    warm = soundings["temperature"].values > 280
+    lost = int((run(soundings)["kept"].values[:, 0] & warm).sum())
+    query = {**NEWEST, "data": "sounding_simulated", "view": view, "steps": steps}
+    expected = {
+        "compare": f"Lost, and now rejected by CSV My value {lost:,}",
+        "sweep": "Changes are from 280 K",
+        "solve": "the value of “Temperature or dewpoint, at most”",
+        "rules": f"(my_value) {int(soundings['temperature'].count()):,} {warm.sum():,} ",
+        "scenarios": "Step 1 added: Reject sounding values where temperature or dewpoint is above",
+    }
+    assert lost > 0 and expected[view] in draw(demonstration, query)
+
+
+def test_a_step_that_lacks_its_input_says_so(shared):
+    query = {"page": "tuning", "view": "rules", "steps": with_step(quantity="zenith", max="50")}
+    text = draw(workspace(shared / "madis"), query)
+    assert "My zenith is not evaluated. The data have no zenith." in text
 
 
 def test_the_first_sweep_is_of_a_check_that_the_data_allow(shared):
@@ -125,7 +193,7 @@ def test_the_first_sweep_is_of_a_check_that_the_data_allow(shared):
 
 def test_where_nothing_is_kept_the_main_reason_is_named(shared):
     text = draw(workspace(shared / "bufr/amv-insat-3d.bufr"), {"page": "tuning"})
-    assert "What-if keeps no winds. The main reason is “zenith”" in text
+    assert "What-if keeps no winds. The main reason is “Satellite zenith angle”" in text
 
 
 def test_solving_starts_from_the_count_of_what_is_counted(demonstration):

@@ -70,13 +70,14 @@ def test_a_later_version_is_reported_and_left_alone(tmp_path):
 
 def test_changes_are_told_in_words():
     assert describe_changes(WIDER, Profile()) == [
-        'Rule 1 added: Block winds from GOES-13, of method visible, over land (a "#")',
-        "Rule 2 added: Require quality 90 of winds at 100 to 400 hPa",
+        "Rule 1 added: Block winds where satellite is GOES-13, and method is 2 (visible), "
+        'and surface is land (a "#")',
+        "Rule 2 added: Require quality 90 of winds where pressure is 100 to 400 hPa",
         "Maximum zenith angle for GOES-13: 55° → 62° (amv.satellites.257.max_zenith)",
     ]
     assert "another order" in describe_changes(WIDER.set({"amv.rules": [STRICT, BLOCK]}), WIDER)[0]
     assert describe_changes(WIDER.set({"amv.rules": [BLOCK]}), WIDER) == [
-        "Rule removed: Require quality 90 of winds at 100 to 400 hPa"
+        "Rule removed: Require quality 90 of winds where pressure is 100 to 400 hPa"
     ]
 
 

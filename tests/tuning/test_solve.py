@@ -57,3 +57,11 @@ def test_what_cannot_be_solved_is_refused(winds):
         solved(winds, "amv.hourly", "count", 1)
     with pytest.raises(SatqcError, match="no background"):
         solved(winds.drop_vars(["u_background", "v_background"]), "amv.min_speed", "rms", 3)
+
+
+def test_an_own_steps_limit_is_searched_only_as_far_as_its_other(winds):
+    step = {"name": "band", "kind": "amv", "quantity": "speed", "min": 10, "max": 60}
+    profile = Profile().set({"steps": [step]})
+    target = run(winds, profile.set({"steps.band.max": 25}))["kept"].sum()
+    found = solve(winds, plan("steps.band.max", [60], profile), "count", int(target))
+    assert (found.reached, found.values[0], found.values[-1]) == (target, 10, 150)

@@ -31,7 +31,7 @@ PAGE = Page(
     | sweep.PARAMETERS
     | solve.PARAMETERS
     | rules.PARAMETERS,
-    kinds=("amv", "radiance"),
+    kinds=("amv", "radiance", "sounding"),
     thresholds=True,
     filters=_filter_bar,
 )

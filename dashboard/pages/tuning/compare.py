@@ -1,12 +1,12 @@
 """Baseline beside what-if, or any two scenarios: counts, O-P, and where the difference lies."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 from markupsafe import Markup
 
-from dashboard.frame import filters
+from dashboard.frame import filters, links
 from dashboard.frame.context import DrawContext
 from dashboard.frame.names import satellite_names
 from dashboard.frame.page import Empty, Parameter, View
@@ -31,17 +31,17 @@ from dashboard.ui.displays import (
 )
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import join, tag
+from qccore.chains import chain_for
 from qccore.engine.counts import count_reasons
+from qccore.engine.steps import Chain
+from qccore.engine.verdict import KEPT
 from qccore.errors import SatqcError
 from qccore.profile import Choice, Profile, Text
 from qccore.tuning.compare import Comparison, compare, selections
 from qccore.tuning.export import describe_changes
-from qccore.tuning.figures import Figures, background_of, departures_of
+from qccore.tuning.figures import background_of, departures_of
 from qccore.tuning.sweep_plan import BY_CONSTRUCTION, limits_departures
 from qccore.winds.columns import derived
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
 
 PARAMETERS = {
     "before": Parameter(Text()),
@@ -52,7 +52,7 @@ _COLOURS = {
     "kept by both": palette.REJECTED + "88",
     "lost": palette.LOST,
     "gained": palette.GAINED,
-    "some channels gained, some lost": palette.CATEGORIES[4],
+    "some gained, some lost": palette.CATEGORIES[4],
 }
 
 
@@ -60,6 +60,7 @@ class _Side(NamedTuple):
     name: str
     profile: Profile
     verdict: xr.Dataset
+    chain: Chain
 
 
 class CompareView(View):
@@ -67,31 +68,28 @@ class CompareView(View):
 
     title = "Compare"
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._headline, self._side, self._parts = Html(), Html(), Html()
-        self._map = Map(tab, "max(280px, calc(100vh - 350px))", on_pick=self._explain)
+        self._map = Map(self.tab, "max(280px, calc(100vh - 350px))", on_pick=self._explain)
         side = card(
             self._side, width="clamp(350px, 24vw, 460px)", flex="none", overflow_y="auto",
             contain="size",
         )  # fmt: skip
-        self.layout = column(self._headline, row(self._map.layout, side), card(self._parts))
+        return column(self._headline, row(self._map.layout, side), card(self._parts))
 
     def draw(self, ctx: DrawContext) -> None:
-        if not ctx.verdict["kept"].size:
-            raise Empty(f"The file is valid, but holds no {focus.noun(ctx)}.")
+        focus.needs_observations(ctx)
         before, after = _side(ctx, "before"), _side(ctx, "after")
         result, codes = _compared(ctx, before, after)
         departures = departures_of(ctx.observations)
         names = focus.statistic_names(ctx, departures.unit) if departures else ()
         self._headline.show(_pickers(ctx), _nothing_kept(ctx, after), _tiles(ctx, result, names))
-        winds = focus.is_winds(ctx)
-        columns = derived(ctx.observations) if winds else None
+        columns = derived(ctx.observations) if focus.is_winds(ctx) else None
         named = f": {before.name} → {after.name}" if ctx["before"] or ctx["after"] else ""
         self._map.show(
             ctx,
-            f"{'Winds' if winds else 'Views'} gained and lost{named}",
-            ctx.observations,
+            f"{ctx.noun.capitalize()}s gained and lost{named}",
+            ctx.positions,
             _colouring(ctx, codes),
             hint=None if ctx["after"] else "Click one to have it explained.",
             tips=lambda indices: _tips(ctx, before, after, indices),
@@ -99,30 +97,27 @@ class CompareView(View):
         )
         self._side.show(
             _statistics(ctx, result, before, after, names),
-            _reasons("Gained, and rejected before by", result.gained_from),
-            _reasons("Lost, and now rejected by", result.lost_to),
+            _reasons("Gained, and rejected before by", result.gained_from, before.chain),
+            _reasons("Lost, and now rejected by", result.lost_to, after.chain),
             _changes(ctx, before, after),
         )
         self._parts.show(_parts(ctx, result, names))
 
     def _explain(self, ctx: DrawContext, index: int | None) -> None:
         if index is not None and not ctx["after"]:
-            page = (
-                {"page": "winds"} if focus.is_winds(ctx) else {"page": "radiances", "view": "view"}
-            )
-            self.tab.change({**page, "picked": index})
+            view = {"view": "view"} if "channel" in ctx.observations.dims else {}
+            self.tab.change(links.dataset(ctx.entry.key, picked=index, **view))
 
 
 def _side(ctx: DrawContext, which: str) -> _Side:
-    if ctx[which] is None:
-        if which == "before":
-            return _Side("Baseline", ctx.baseline, ctx.baseline_verdict)
-        return _Side("What-if", ctx.profile, ctx.verdict)
+    name, profile = ("Baseline", ctx.baseline) if which == "before" else ("What-if", ctx.profile)
     try:
-        profile = profiles.scenario(ctx, ctx[which])
+        if ctx[which] is not None:
+            name = (profile := profiles.scenario(ctx, ctx[which])).name
     except SatqcError as error:
         raise Empty(str(error), controls.link("Leave it out", {which: None}, "button")) from None
-    return _Side(profile.name, profile, ctx.run(ctx.observations, profile))
+    observations = ctx.observations
+    return _Side(name, profile, ctx.run(observations, profile), chain_for(observations, profile))
 
 
 def _compared(ctx: DrawContext, before: _Side, after: _Side) -> tuple[Comparison, np.ndarray]:
@@ -160,38 +155,35 @@ def _isolating(ctx: DrawContext, side: str) -> dict[str, str | None]:
 
 
 def _tips(ctx: DrawContext, before: _Side, after: _Side, indices: np.ndarray) -> list[str]:
-    lat, lon = (ctx.observations[name].values[indices] for name in ("lat", "lon"))
-    if focus.is_winds(ctx):
-        reasons = np.array(ctx.chain.reasons)
-        was, now = (reasons[side.verdict["reason"].values[indices]] for side in (before, after))
-        unit = ""
-    else:
-        was, now = (side.verdict["kept"].values[indices].sum(axis=1) for side in (before, after))
-        unit = " channels kept"
-    return [f"{place(*at)}: {a} → {b}{unit}" for *at, a, b in zip(lat, lon, was, now, strict=True)]
+    def outcomes(side: _Side) -> list[str]:
+        reasons = side.verdict["reason"].values[indices]
+        if reasons.ndim > 1:
+            return [f"{count} kept" for count in (reasons == KEPT).sum(axis=1)]
+        return [side.chain.title(side.chain.reasons[code]) for code in reasons]
+
+    lat, lon = (ctx.positions[name].values[indices] for name in ("lat", "lon"))
+    was, now = outcomes(before), outcomes(after)
+    return [f"{place(*at)}: {a} → {b}" for *at, a, b in zip(lat, lon, was, now, strict=True)]
 
 
 def _pickers(ctx: DrawContext) -> Markup:
     names = {scenario.name: scenario.name for scenario in profiles.listed(ctx)[0]}
     baseline = f"the baseline ({ctx.baseline.name})"
-    return tag(
-        "div",
+    aside = tag("span", "The thresholds move the what-if, not a scenario.", cls="hint")
+    return focus.pickers(
         controls.select("Compare", "before", {None: baseline, **names}, ctx["before"]),
         controls.select("with", "after", {None: "this tab's what-if", **names}, ctx["after"]),
         filters.chip(f"only the {ctx['show']}", "show") if ctx["show"] else None,
-        tag("span", "The thresholds move the what-if, not a scenario.", cls="hint")
-        if ctx["after"]
-        else None,
-        cls="controls tuning-pickers",
+        aside if ctx["after"] else None,
     )
 
 
 def _nothing_kept(ctx: DrawContext, after: _Side) -> Markup | None:
     if after.verdict["kept"].values.any():
         return None
-    check = ctx.chain.checks[count_reasons(after.verdict).sum(axis=(0, 1))[1:].argmax()]
-    why = f"The main reason is “{check.name}”: {check.meaning}."
-    return note(f"{after.name} keeps no {focus.noun(ctx)}. {why}", level="warning")
+    check = after.chain.checks[count_reasons(after.verdict).sum(axis=(0, 1))[1:].argmax()]
+    why = f"The main reason is “{check.title}”: {check.meaning}."
+    return note(f"{after.name} keeps no {ctx.noun}s. {why}", level="warning")
 
 
 def _tiles(ctx: DrawContext, result: Comparison, names: tuple[str, ...]) -> Markup:
@@ -206,30 +198,29 @@ def _tiles(ctx: DrawContext, result: Comparison, names: tuple[str, ...]) -> Mark
     )
 
 
-def _cells(figures: Figures, names: tuple[str, ...]) -> list[float]:
-    return [figures.number, figures.bias, figures.rms][: 1 + len(names)]
-
-
 def _statistics(
     ctx: DrawContext, result: Comparison, before: _Side, after: _Side, names: tuple[str, ...]
 ) -> Markup:
     labels = (before.name, after.name, "Gained", "Lost")
-    rows = [[n, *_cells(figures, names)] for n, figures in zip(labels, result.whole, strict=True)]
+    rows = [
+        (n, f.number, f.bias, f.rms)[: 2 + len(names)]
+        for n, f in zip(labels, result.whole, strict=True)
+    ]
     hint = "These data have no background, so there are no O-P statistics."
     if names:
         hint = f"Against {background_of(ctx.observations)}."
         if lacking := result.whole.after.number - result.whole.after.compared:
             hint += f" {lacking:,} of those kept after lack it, and are only counted."
     changed = (change.key for change in after.profile.changes(before.profile))
-    judged = names and any(limits_departures(key, ctx.chain) for key in changed)
+    judged = names and any(limits_departures(key, after.chain) for key in changed)
     return join(
         table("Statistics", ["", "Count", *names], rows, hint=hint, decimals=3),
         tag("p", BY_CONSTRUCTION, cls="hint warning") if judged else None,
     )
 
 
-def _reasons(title: str, counts: dict[str, int]) -> Markup | None:
-    rows = [Bar(name, count, palette.reason_colour(name)) for name, count in counts.items()]
+def _reasons(title: str, counts: dict[str, int], chain: Chain) -> Markup | None:
+    rows = [Bar(chain.title(r), n, palette.reason_colour(r), name=r) for r, n in counts.items()]
     return bars(title, sorted(rows, key=lambda bar: -bar.number)) if rows else None
 
 
@@ -237,8 +228,7 @@ def _changes(ctx: DrawContext, before: _Side, after: _Side) -> Markup:
     lines = describe_changes(after.profile, before.profile)
     hint = None if lines else "None yet: move a threshold, or choose a scenario to compare with."
     save = controls.link("Save or export…", {"view": "scenarios"}) if ctx.is_what_if else None
-    items = tag("ul", [tag("li", line) for line in lines], cls="tuning-changes")
-    return join(heading("Changes", save, hint=hint), items)
+    return join(heading("Changes", save, hint=hint), profiles.change_list(lines))
 
 
 def _parts(ctx: DrawContext, result: Comparison, names: tuple[str, ...]) -> Markup:
@@ -246,7 +236,8 @@ def _parts(ctx: DrawContext, result: Comparison, names: tuple[str, ...]) -> Mark
         key, ids = "satellite", derived(ctx.observations).satellites.tolist()
         labels = satellite_names(ctx)
     else:
-        key, ids = "channel", ctx.observations["channel"].values.tolist()
+        key = ctx.chain.kind.dims[1]
+        ids = ctx.chain.quantity(key).labels or ctx.observations[key].values.tolist()
         labels = {id_: str(id_) for id_ in ids}
     parts = [pair for pair in zip(ids, result.parts, strict=True) if any(s.number for s in pair[1])]
     parts.sort(key=lambda pair: -(pair[1].gained.number + pair[1].lost.number))
@@ -254,8 +245,8 @@ def _parts(ctx: DrawContext, result: Comparison, names: tuple[str, ...]) -> Mark
     rows: list[list[object]] = []
     for id_, sides in parts:
         label = labels.get(id_, "no satellite")
-        choice = {key: None if ctx[key] == id_ else id_}
-        name = Cell(label, controls.link(label, choice)) if id_ in labels else label
+        link = controls.link(label, {key: None if ctx.get(key) == id_ else id_})
+        name = Cell(label, link) if id_ in labels and ctx.takes(key) else label
         rms = [side.rms for side in sides] if names else []
         rows.append([name, *(side.number for side in sides), *rms])
     if names:

@@ -10,6 +10,7 @@ from dashboard.frame.context import DrawContext
 from dashboard.frame.names import satellite_names
 from dashboard.frame.page import Empty, Parameter
 from dashboard.ui import controls
+from dashboard.ui.markup import tag
 from qccore.profile import Integer
 
 PARAMETERS = {
@@ -20,13 +21,14 @@ _MOST_LISTED = 500
 
 
 def is_winds(ctx: DrawContext) -> bool:
-    """Whether the dataset on show is of winds, and not of radiances."""
+    """Whether the dataset on show is of winds, which have no channels or variables."""
     return ctx.entry.key.kind == "amv"
 
 
-def noun(ctx: DrawContext) -> str:
-    """What is counted, in the plural."""
-    return "winds" if is_winds(ctx) else "radiances"
+def needs_observations(ctx: DrawContext) -> None:
+    """Leave the view empty if the dataset is."""
+    if not ctx.verdict["kept"].size:
+        raise Empty(f"The file is valid, but holds no {ctx.noun}s.")
 
 
 def statistic_names(ctx: DrawContext, unit: str) -> tuple[str, str]:
@@ -37,7 +39,7 @@ def statistic_names(ctx: DrawContext, unit: str) -> tuple[str, str]:
 
 def channel(ctx: DrawContext) -> int | None:
     """The one channel that is counted, if any."""
-    if is_winds(ctx) or ctx["channel"] is None:
+    if "channel" not in ctx.observations.dims or ctx["channel"] is None:
         return None
     if ctx["channel"] not in ctx.observations["channel"].values:
         remedy = controls.link("Show all channels", {"channel": None}, "button")
@@ -47,7 +49,7 @@ def channel(ctx: DrawContext) -> int | None:
 
 def channel_control(ctx: DrawContext) -> Markup | None:
     """For radiances, the choice of a channel."""
-    if is_winds(ctx):
+    if "channel" not in ctx.observations.dims:
         return None
     numbers = ctx.observations["channel"].values.tolist()
     if len(numbers) > _MOST_LISTED:
@@ -58,10 +60,15 @@ def channel_control(ctx: DrawContext) -> Markup | None:
 
 def count_control(ctx: DrawContext) -> Markup | None:
     """The choice of the satellite or channel that a sweep counts."""
-    if not is_winds(ctx):
+    if "channel" in ctx.observations.dims:
         return channel_control(ctx)
     choices: dict[Any, str] = {None: "all satellites", **satellite_names(ctx)}
     return controls.select("Count", "satellite", choices, ctx["satellite"])
+
+
+def pickers(*children: Any) -> Markup:
+    """The line of controls at the top of a view."""
+    return tag("div", children, cls="controls tuning-pickers")
 
 
 def shown(ctx: DrawContext) -> np.ndarray | None:

@@ -2,10 +2,11 @@
 
 from typing import TYPE_CHECKING
 
+from markupsafe import Markup
+
 from dashboard.frame.context import DrawContext, once
+from dashboard.ui.markup import tag
 from qccore.cycles import cycle_label
-from qccore.engine.counts import count_reasons
-from qccore.engine.verdict import KEPT
 from qccore.profile import FilePath, Profile
 from qccore.profile.registry import resolve
 from qccore.tuning.export import export
@@ -43,14 +44,19 @@ def scenario(ctx: DrawContext, name: str) -> Profile:
     return as_served(ctx, store(ctx).get(name).profile)
 
 
+def change_list(lines: list[str]) -> Markup:
+    """A profile's changes, as `describe_changes` words them."""
+    return tag("ul", [tag("li", line) for line in lines], cls="tuning-changes")
+
+
 def download(tab: "Tab", ctx: DrawContext, profile: Profile) -> None:
     """Hand over a profile's file, which also records what it does to the dataset on show."""
     profile, key = as_served(ctx, profile), ctx.entry.key
-    kept = count_reasons(ctx.run(ctx.observations, profile))[..., KEPT].sum()
+    kept = int(ctx.run(ctx.observations, profile)["kept"].sum())
     source = f"{key.stream}, simulated data" if key.simulated else key.stream
     effect = (
         f"{key.title}, {cycle_label(key.cycle)} ({source}): {kept:,} kept, "
-        f"against {ctx.reason_counts(baseline=True)[KEPT]:,} under {ctx.baseline.name}."
+        f"against {int(ctx.baseline_verdict['kept'].sum()):,} under {ctx.baseline.name}."
     )
     stem = profile.name if any(map(str.isalnum, profile.name)) else "profile"
     tab.download(f"{stem[:50]}.toml", export(profile, ctx.baseline, [effect]))

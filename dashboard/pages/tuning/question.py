@@ -1,8 +1,8 @@
 """What sweeping and solving share: the setting, a task's answer, and the two charts."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
@@ -18,19 +18,18 @@ from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.displays import empty, note, number
 from dashboard.ui.layout import card, column, row
-from dashboard.ui.markup import join, tag
+from dashboard.ui.markup import tag
 from dashboard.ui.updates import later
 from qccore.engine import describing
+from qccore.engine.steps import Step
+from qccore.errors import SatqcError
 from qccore.profile import Number
 from qccore.profile.registry import resolve
 from qccore.profile.types import to_text
 from qccore.progress import Progress
 from qccore.tuning.curve import Curve
 from qccore.tuning.export import setting_title
-from qccore.tuning.sweep_plan import BY_CONSTRUCTION, SweepPlan, plan
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
+from qccore.tuning.sweep_plan import BY_CONSTRUCTION, SweepPlan, plan, setting_of
 
 _USUAL = ("amv.max_zenith", "amv.min_speed", "infrared.gross_factor", "microwave.rogue_factor")
 _HEIGHT = "max(200px, 100vh - 640px)"
@@ -53,9 +52,10 @@ PARAMETERS = {"setting": Parameter(SettingKey(), cleared_by=("data", "scope"))}
 
 
 @once
-def _offered(ctx: DrawContext) -> dict[str, list[str]]:
-    """The keys of each check's settings, as the thresholds have them."""
-    return {check.name: setting_keys(ctx, check) for check in ctx.chain.checks}
+def _offered(ctx: DrawContext) -> dict[Step, list[str]]:
+    """The keys of each step's settings, as the thresholds have them."""
+    steps = (step for step in ctx.chain.steps if step.applies(ctx.inputs))
+    return {step: setting_keys(ctx, step) for step in steps}
 
 
 @once
@@ -65,49 +65,54 @@ def chosen_key(ctx: DrawContext) -> str:
     ranks = {
         key: (
             ctx.profile[key] == ctx.baseline[key],
-            check in unavailable,
-            resolve(key).setting.key not in _USUAL,
-            check == "missing",
+            step.name in unavailable,
+            setting.key not in _USUAL,
+            not setting.often_tuned,
         )
-        for check, keys in _offered(ctx).items()
+        for step, keys in _offered(ctx).items()
         for key in keys
-        if isinstance(resolve(key).setting.type, Number)
+        if isinstance((setting := setting_of(key, ctx.profile)).type, Number)
     }
     return ctx["setting"] or min(ranks, key=ranks.__getitem__)
 
 
 def setting_control(ctx: DrawContext) -> Markup:
-    """The choice of a setting, by check."""
-    key, groups = chosen_key(ctx), dict(_offered(ctx))
-    if not any(key in keys for keys in groups.values()):
-        groups["other"] = [key]
-    options = [
-        tag("optgroup", controls.options({k: setting_title(k) for k in keys}, key), label=name)
-        for name, keys in groups.items()
-        if keys
-    ]
+    """The choice of a setting, by step."""
+    key, groups = chosen_key(ctx), [(step.title, keys) for step, keys in _offered(ctx).items()]
+    if not any(key in keys for _, keys in groups):
+        groups.append(("Other", [key]))
+    titles = ((title, {k: setting_title(k, ctx.profile) for k in keys}) for title, keys in groups)
+    options = [tag("optgroup", controls.options(own, key), label=t) for t, own in titles if own]
     select = tag("select", options, data_key="setting", aria_label="Setting", cls="tuning-wide")
     return controls.labelled("Setting", select)
 
 
-def chosen_plan(ctx: DrawContext, values: str | Iterable[Any]) -> SweepPlan:
-    """The setting's values on top of the what-if, each set against the setting's baseline."""
+def chosen_plan(ctx: DrawContext, values: str | None = None) -> SweepPlan:
+    """The setting's values on top of the what-if, each set against the setting's baseline.
+
+    A step that only the what-if has is set against itself as it stands.
+    """
     key = chosen_key(ctx)
-    reference = ctx.profile.set({key: dict(ctx.baseline.given()).get(key)})
-    satellite = ctx["satellite"] if focus.is_winds(ctx) else None
-    return plan(key, values, reference, satellite=satellite, channel=focus.channel(ctx))
+    own_step = key.startswith("steps.")
+    given = ctx.baseline[key] if own_step else dict(ctx.baseline.given()).get(key)
+    reference = ctx.profile if own_step and given is None else ctx.profile.set({key: given})
+    satellite = None if "channel" in ctx.observations.dims else ctx["satellite"]
+    tried = [reference[key]] if values is None else values
+    wanted = plan(key, tried, reference, satellite=satellite, channel=focus.channel(ctx))
+    if not wanted.concerns(ctx.entry.key):
+        raise SatqcError(f"{key} does not apply to {ctx.entry.key.title}.")
+    return wanted
 
 
 class QuestionView(View):
     """A view that asks for long work, and shows its answer for as long as the question stands."""
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._asked: Hashable = None
         self._top, self._table = Html(), Html()
         self._kept, self._rms = Chart(_HEIGHT), Chart(_HEIGHT)
         self._results = column(row(self._kept.layout, self._rms.layout), card(self._table))
-        self.layout = column(self._top, self._results)
+        return column(self._top, self._results)
 
     def _ask(self, question: Hashable, work: Callable[[Progress], Any]) -> None:
         self._asked = question
@@ -128,10 +133,24 @@ class QuestionView(View):
         self._top.show(top)
         later(lambda: setattr(self._results, "visible", False))
 
-    def _show_charts(
-        self, ctx: DrawContext, wanted: SweepPlan, curve: Curve, marks: dict[str, list[Mark]]
+    def _show_results(
+        self,
+        ctx: DrawContext,
+        wanted: SweepPlan,
+        curve: Curve,
+        top: Any,
+        listing: Markup,
+        **marks: Any,
     ) -> None:
-        """Draw count and RMS against the value, with more marks for either, "count" and "rms"."""
+        """Draw count and RMS against the value, with more marks for either, `count` and `rms`."""
+        caution = None
+        if BY_CONSTRUCTION in curve.notices:
+            caution = note(BY_CONSTRUCTION, level="warning")
+        elif curve.background:
+            caution = tag("p", f"This setting is not a limit on O-P. {BY_CONSTRUCTION}", cls="hint")
+        self._top.show(top, caution)
+        remarks = (tag("p", n, cls="hint why") for n in curve.notices if n != BY_CONSTRUCTION)
+        self._table.show(listing, remarks)
         cycles, setting = len(curve.cycles), wanted.setting
         numeric = isinstance(setting.type, Number)
         rows = sorted(curve.rows, key=lambda row: row.value) if numeric else curve.rows
@@ -139,7 +158,7 @@ class QuestionView(View):
         x = np.array([row.value for row in rows] if numeric else range(len(rows)), float)
         x_label = setting.label + (f" ({setting.unit})" if setting.unit else "")
         ticks = None if numeric else dict(zip(x, texts, strict=True))
-        own = {"baseline": wanted.reference[wanted.key], "what-if": ctx.profile[wanted.key]}
+        own = {"baseline": ctx.baseline[wanted.key], "what-if": ctx.profile[wanted.key]}
         limits = [
             Limit(name, x=value, colour=palette.INK if name == "baseline" else palette.WHAT_IF)
             for name, value in own.items()
@@ -176,7 +195,7 @@ class QuestionView(View):
             )
 
         kept = [row.kept.number / cycles for row in rows]
-        show(self._kept, "count", "Kept", focus.noun(ctx) + " a cycle" * (cycles > 1), kept)
+        show(self._kept, "count", "Kept", f"{ctx.noun}s" + " a cycle" * (cycles > 1), kept)
         if curve.background:
             name = focus.statistic_names(ctx, curve.unit)[1]
             show(self._rms, "rms", "RMS departure", name, [row.kept.rms for row in rows])
@@ -191,16 +210,3 @@ def _with_headroom(marks: list[Mark]) -> tuple[float, float] | None:
         return None
     low, high = limits
     return low - 0.08 * (high - low), high + 0.28 * (high - low)
-
-
-def warning(curve: Curve) -> Markup | None:
-    """The caution about limits on O-P: always there, and prominent where the setting is one."""
-    if BY_CONSTRUCTION in curve.notices:
-        return note(BY_CONSTRUCTION, level="warning")
-    aside = f"This setting is not a limit on O-P. {BY_CONSTRUCTION}"
-    return tag("p", aside, cls="hint") if curve.background else None
-
-
-def remarks(curve: Curve) -> Markup:
-    """What else must be said of a curve."""
-    return join(tag("p", line, cls="hint why") for line in curve.notices if line != BY_CONSTRUCTION)

@@ -1,9 +1,7 @@
 """Saving the what-if under a name, and loading, comparing, exporting and deleting scenarios."""
 
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Any
-
-from markupsafe import Markup
+from typing import Any
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import View
@@ -16,9 +14,6 @@ from dashboard.ui.markup import join, tag
 from qccore.text import counted
 from qccore.tuning.export import describe_changes
 from qccore.tuning.scenarios import Scenario
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
 
 _UNFOLDED = 2
 _SURE = {
@@ -33,12 +28,11 @@ class ScenariosView(View):
 
     title = "Scenarios"
 
-    def __init__(self, tab: "Tab") -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._what_if, self._list = Html(), Html()
         self._confirming: tuple[str, str] | None = None
         """An action that cannot be undone, and the scenario's name, while the user is asked."""
-        self.layout = column(card(self._what_if), card(self._list))
+        return column(card(self._what_if), card(self._list))
 
     def draw(self, ctx: DrawContext) -> None:
         changes = describe_changes(profiles.as_served(ctx, ctx.profile), ctx.baseline)
@@ -51,7 +45,7 @@ class ScenariosView(View):
                 controls.button("Export as a profile", "export", name=saved[0] if saved else ""),
                 hint=None if changes else f"No change from {ctx.baseline.name} yet.",
             ),
-            _listed(changes),
+            profiles.change_list(changes),
             controls.form("save", name, submit="Save as a scenario"),
         )
         header = ["Name", f"Changes from {ctx.baseline.name}", "Saved (UTC)", ""]
@@ -61,12 +55,15 @@ class ScenariosView(View):
             table("Scenarios", header, [self._row(ctx, s) for s in scenarios], hint=hint, most=500),
         )
 
-    def on_save(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
-        self._save(ctx, _name(fields), replace=False)
+    def on_save(self, ctx: DrawContext, fields: dict[str, Any], replace: bool = False) -> None:
+        profile = profiles.as_served(ctx, ctx.profile)
+        saved = profiles.store(ctx).save(_name(fields), profile, ctx.baseline, replace=replace)
+        self.tab.toast(f"Saved as “{saved.name}”.")
+        ctx.workspace.announce()
 
     def on_replace(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         if self._confirmed("replace", fields):
-            self._save(ctx, _name(fields), replace=True)
+            self.on_save(ctx, fields, replace=True)
 
     def on_delete(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         if self._confirmed("delete", fields):
@@ -92,12 +89,6 @@ class ScenariosView(View):
         profile = profiles.scenario(ctx, name) if name else ctx.profile.named("what-if")
         profiles.download(self.tab, ctx, profile)
 
-    def _save(self, ctx: DrawContext, name: str, replace: bool) -> None:
-        profile = profiles.as_served(ctx, ctx.profile)
-        saved = profiles.store(ctx).save(name, profile, ctx.baseline, replace=replace)
-        self.tab.toast(f"Saved as “{saved.name}”.")
-        ctx.workspace.announce()
-
     def _confirmed(self, action: str, fields: dict[str, Any]) -> bool:
         sure = fields.get("sure") is True
         self._confirming = None if sure else (action, _name(fields))
@@ -106,7 +97,7 @@ class ScenariosView(View):
     def _row(self, ctx: DrawContext, scenario: Scenario) -> list[Any]:
         name, profile = scenario.name, profiles.as_served(ctx, scenario.profile)
         changes = describe_changes(profile, ctx.baseline)
-        shown = _listed(changes) if changes else "none"
+        shown = profiles.change_list(changes) if changes else "none"
         if len(changes) > _UNFOLDED:
             shown = tag("details", tag("summary", counted(len(changes), "change")), shown)
         saved = datetime.fromtimestamp(scenario.saved, UTC).strftime("%Y-%m-%d %H:%M")
@@ -140,7 +131,3 @@ def _in_tab(ctx: DrawContext, scenario: Scenario) -> bool:
 
 def _name(fields: dict[str, Any]) -> str:
     return str(fields.get("name", ""))
-
-
-def _listed(changes: list[str]) -> Markup:
-    return tag("ul", [tag("li", line) for line in changes], cls="tuning-changes")

@@ -9,15 +9,14 @@ from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Parameter
-from dashboard.pages.tuning import focus, question
+from dashboard.pages.tuning import focus, question, sweep
 from dashboard.plots import palette
 from dashboard.plots.marks import Dots, Line, Mark
 from dashboard.ui import controls
-from dashboard.ui.displays import Cell, note, number, table
+from dashboard.ui.displays import note, number
 from dashboard.ui.markup import tag
 from qccore.errors import SatqcError
 from qccore.profile import Choice, Number
-from qccore.profile.types import to_text
 from qccore.tuning.curve import curve
 from qccore.tuning.export import setting_title, with_unit
 from qccore.tuning.figures import departures_of, figures
@@ -46,35 +45,26 @@ class SolveView(question.QuestionView):
     title = "Solve"
 
     def draw(self, ctx: DrawContext) -> None:
-        wanted = question.chosen_plan(ctx, [None])
+        wanted = question.chosen_plan(ctx)
         found, status = self._answer(_identity(ctx, wanted), _prompt(ctx, wanted))
         if found is None:
             self._show_no_results(_form(ctx), status)
             return
         tried = replace(wanted, values=found.values)
         points = curve([found.sample], tried)
-        self._top.show(_form(ctx), _verdict(ctx, wanted, found), question.warning(points))
         ends = found.values[0], found.values[-1]
         marks: list[Mark] = [
             Line(ends, [ctx["target"]] * 2, palette.GAINED, "target", 1.5, dashed=True),
             Dots(found.value, found.reached, palette.WHAT_IF, "closest", 11),
         ]
-        self._show_charts(ctx, tried, points, {ctx["goal"]: marks})
-        names = focus.statistic_names(ctx, points.unit) if points.background else ()
-        header = ["Value", "Kept", *names]
-        rows = [
-            (Cell(r.value, to_text(r.value)), r.kept.number, r.kept.bias, r.kept.rms)
-            for r in points.rows
-        ]
-        listing = table("Values tried", header, [row[: len(header)] for row in rows], decimals=3)
-        self._table.show(listing, question.remarks(points))
+        listing = sweep.listing(ctx, "Values tried", tried, points, {"setting": wanted.key})
+        top = _form(ctx), _verdict(ctx, wanted, found)
+        self._show_results(ctx, tried, points, top, listing, **{ctx["goal"]: marks})
 
     def on_solve(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
-        wanted = question.chosen_plan(ctx, [None])
+        wanted = question.chosen_plan(ctx)
         if ctx["target"] is None:
             raise SatqcError("Type a target first.")
-        if not wanted.concerns(ctx.entry.key):
-            raise SatqcError(f"{wanted.key} does not apply to {ctx.entry.key.title}.")
         work = partial(solve, ctx.observations, wanted, ctx["goal"], ctx["target"])
         self.tab.change({"setting": wanted.key})
         self._ask(_identity(ctx, wanted), work)
@@ -94,27 +84,26 @@ def _prompt(ctx: DrawContext, wanted: SweepPlan) -> str:
         if departures and now.compared
         else ""
     )
+    title = setting_title(wanted.key, ctx.profile)
     return (
-        f"Give a target, to find the value of “{setting_title(wanted.key)}” that meets it. "
-        f"{focus.noun(ctx).title()} kept now: {now.number:,}{rms}."
+        f"Give a target, to find the value of “{title}” that meets it. "
+        f"{ctx.noun.capitalize()}s kept now: {now.number:,}{rms}."
     )
 
 
 def _form(ctx: DrawContext) -> Markup:
-    goals = {"count": f"{focus.noun(ctx).title()} kept", "rms": "RMS departure"}
-    return tag(
-        "div",
+    goals = {"count": f"{ctx.noun.capitalize()}s kept", "rms": "RMS departure"}
+    return focus.pickers(
         controls.segmented("goal", goals, ctx["goal"]),
         controls.text_box("Target", "target", ctx["target"], 10),
         controls.button("Find the value", "solve", "button primary"),
-        cls="controls tuning-pickers",
     )
 
 
 def _verdict(ctx: DrawContext, wanted: SweepPlan, found: Solution) -> Markup:
-    value, target = with_unit(wanted.key, found.value), ctx["target"]
+    value, target = with_unit(wanted.key, found.value, ctx.profile), ctx["target"]
     if ctx["goal"] == "count":
-        outcome = f"keeps {number(found.reached)} {focus.noun(ctx)}"
+        outcome = f"keeps {number(found.reached)} {ctx.noun}s"
         aim = number(target, 0)
     else:
         outcome = f"gives an RMS of {number(found.reached, 3)} {found.sample.unit}"

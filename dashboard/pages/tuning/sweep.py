@@ -8,24 +8,24 @@ from typing import Any, NamedTuple
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
-from dashboard.frame.page import Empty, Parameter
+from dashboard.frame.page import Parameter
 from dashboard.pages.tuning import focus, question
 from dashboard.ui import controls
 from dashboard.ui.displays import Cell, note, number, table
 from dashboard.ui.markup import join, tag
 from qccore.cycles import cycle_label
-from qccore.errors import ProfileError, SatqcError
+from qccore.errors import SatqcError
 from qccore.observations import Entry
 from qccore.profile import Integer, Text
-from qccore.profile.registry import resolve
 from qccore.profile.types import to_text
 from qccore.progress import Progress
 from qccore.text import counted
 from qccore.tuning.cluster import connect
 from qccore.tuning.curve import Curve, Paired, curve
+from qccore.tuning.export import with_unit
 from qccore.tuning.local import default_workers, local_cluster
 from qccore.tuning.sweep import Sweep, sweep, sweep_loaded
-from qccore.tuning.sweep_plan import SweepPlan, suggested_values
+from qccore.tuning.sweep_plan import SweepPlan, setting_of, suggested_values
 
 PARAMETERS = {
     "values": Parameter(Text(2000), cleared_by=("setting", "data", "scope")),
@@ -71,9 +71,8 @@ class SweepView(question.QuestionView):
             self._show_no_results(_form(ctx), status, problems)
             return
         found = curve(result.samples, wanted)
-        self._top.show(_form(ctx), problems, question.warning(found))
-        self._show_charts(ctx, wanted, found, {})
-        self._table.show(_table(ctx, wanted, found), question.remarks(found))
+        rows = listing(ctx, "Sweep", wanted, found, _pinned(ctx))
+        self._show_results(ctx, wanted, found, [_form(ctx), problems], rows)
 
     def on_sweep(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         asked = _asked(ctx)
@@ -96,8 +95,9 @@ def _available(ctx: DrawContext) -> list[Entry]:
 
 def _values(ctx: DrawContext) -> str:
     key = question.chosen_key(ctx)
-    suggested = suggested_values(resolve(key).setting, ctx.baseline[key], ctx.profile[key])
-    return ctx["values"] or suggested
+    baseline, own = ctx.baseline[key], ctx.profile[key]
+    centre = own if baseline is None else baseline
+    return ctx["values"] or suggested_values(setting_of(key, ctx.profile), centre, own)
 
 
 def _pinned(ctx: DrawContext) -> dict[str, str]:
@@ -106,12 +106,8 @@ def _pinned(ctx: DrawContext) -> dict[str, str]:
 
 
 def _asked(ctx: DrawContext) -> _Asked:
-    if not ctx.verdict["kept"].size:
-        raise Empty(f"The file is valid, but holds no {focus.noun(ctx)}.")
-    wanted = question.chosen_plan(ctx, _values(ctx))
-    if not wanted.concerns(ctx.entry.key):
-        raise ProfileError(f"{wanted.key} does not apply to {ctx.entry.key.title}.")
-    return _Asked(wanted, _available(ctx)[: ctx["cycles"]])
+    focus.needs_observations(ctx)
+    return _Asked(question.chosen_plan(ctx, _values(ctx)), _available(ctx)[: ctx["cycles"]])
 
 
 def _is_quick(ctx: DrawContext, asked: _Asked) -> bool:
@@ -141,12 +137,10 @@ def _form(ctx: DrawContext) -> Markup:
     counts = sorted({min(count, most) for count in (1, 2, 4, 8, 12, 20, 28, 40, 120, most)})
     choices = {count: "this one" if count == 1 else f"{count:,}" for count in counts}
     how = "Separate values with commas, or give FROM:TO:STEP"
-    return tag(
-        "div",
+    return focus.pickers(
         controls.text_box("Values", "values", _values(ctx), 44, title=how),
         controls.select("Cycles", "cycles", choices, min(ctx["cycles"], most)),
         controls.button("Run the sweep", "sweep", "button primary"),
-        cls="controls tuning-pickers",
     )
 
 
@@ -156,9 +150,10 @@ def _problems(result: Sweep) -> Markup | None:
     return note(left_out, tag("ul", lines), level="error") if lines else None
 
 
-def _table(ctx: DrawContext, wanted: SweepPlan, found: Curve) -> Markup:
+def listing(ctx: DrawContext, title: str, wanted: SweepPlan, found: Curve, pinned: Any) -> Markup:
+    """A row for each value. A click puts it in the what-if, and makes the `pinned` changes."""
     cycles = found.cycles
-    several, pinned = len(cycles) > 1, _pinned(ctx)
+    several = len(cycles) > 1
 
     def change(paired: Paired, decimals: int) -> list[Any]:
         sign = "+" if round(paired.mean, decimals) > 0 else ""
@@ -182,15 +177,16 @@ def _table(ctx: DrawContext, wanted: SweepPlan, found: Curve) -> Markup:
     if found.background:
         header += [*focus.statistic_names(ctx, found.unit), "Change in RMS"]
         header += [*["Its spread"] * several, "RMS of gained", "RMS of lost"]
+    reference = with_unit(wanted.key, wanted.reference[wanted.key], wanted.reference)
     span = " to ".join(dict.fromkeys(map(cycle_label, (cycles[0], cycles[-1]))))
     hint = join(
-        f"{counted(len(cycles), 'cycle')}, {span}. Changes are from this setting's baseline",
+        f"{counted(len(cycles), 'cycle')}, {span}. Changes are from {reference}",
         f"; O-P is against {found.background}." if found.background else ".",
         " Kept, gained and lost are totals. A spread is the standard deviation between cycles; "
         "a change in bold is more than noise." * several,
     )
     each = controls.export_button("Sweep by cycle", partial(_by_cycle, found), "CSV by cycle")
-    return table("Sweep", header, rows, each if several else None, hint=hint, decimals=3)
+    return table(title, header, rows, each if several else None, hint=hint, decimals=3)
 
 
 def _by_cycle(found: Curve) -> list[tuple[Any, ...]]:
