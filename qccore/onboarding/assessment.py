@@ -135,7 +135,8 @@ def _volume(
 ) -> Finding:
     passing = own.passing.number / len(own.cycles)
     each = " a cycle" if len(study.cycles) > 1 else ""
-    text = f"{passing:,.0f} of {own.received.number / len(own.cycles):,.0f} winds{each} pass first thinning"
+    received = own.received.number / len(own.cycles)
+    text = f"{passing:,.0f} of {received:,.0f} winds{each} pass first thinning"
     if other is None or not other.passing.number:
         return Finding("Volume", UNKNOWN, f"{text}. No reference passes any to compare.")
     orbits = {
