@@ -128,7 +128,8 @@ def _field(name: str, variable: xr.Variable, present: np.ndarray | None) -> Fiel
     else:
         known = values[values != absent_value(values.dtype)]
     missing = 1 - known.size / values.size if values.size else 0.0
-    unit = COLUMNS[name].unit if name in COLUMNS else unit_of(name)
+    of_winds = name in COLUMNS and "channel" not in variable.dims
+    unit = COLUMNS[name].unit if of_winds else unit_of(name, variable.dims)
     if not known.size or values.dtype.kind not in "fiub":
         return Field(name, unit, None, None, None, missing)
     # Through text, so that a 32-bit 0.7 shows as 0.7.

@@ -186,7 +186,7 @@ def _values(source: Source, variable: Any) -> np.ndarray:
         data = data.astype(np.float64)
     values = np.ma.filled(data, absent_value(data.dtype))
     values = values.astype(values.dtype.newbyteorder("="), copy=False)
-    if name not in schema.UNITS:
+    if schema.unit_of(name, variable.dimensions) != schema.UNITS.get(name):
         return values
     unit = unit or schema.unstated_unit(name, values, source.notes)
     return convert(values, unit, schema.UNITS[name], name)

@@ -16,14 +16,15 @@ _BY_UNIT = {
     "degrees_north": "lat",
     "degrees_east": "lon",
     "degree": "direction zenith solar_zenith",
-    "hPa": "pressure best_fit_pressure tropopause_pressure cloud_pressure",
-    "m s-1": "speed u v u_background v_background u_analysis v_analysis background_error obs_error",
-    "percent": "qi1 qi2 rff relative_humidity",
+    "hPa": "pressure best_fit_pressure tropopause_pressure cloud_pressure surface_pressure",
+    "m s-1": "speed u v u_background v_background u_analysis v_analysis background_error obs_error "
+    "input_error adjusted_error final_error",
+    "percent": "qi1 qi2 rff expected_error relative_humidity",
     "um": "wavelength",
     "K": "temperature dewpoint skin_temperature water_temperature brightness_temperature",
     "kg kg-1": "mixing_ratio specific_humidity",
     "m": "surface_height cloud_top_height",
-    "1": "sea_fraction land_fraction ice_fraction cloud_fraction",
+    "1": "sea_fraction land_fraction ice_fraction cloud_fraction variation",
     "cm-1": "wavenumber",
     "GHz": "frequency",
 }
@@ -34,14 +35,21 @@ TEMPERATURE_DIFFERENCES = (
     "departure_analysis",
     "bias_correction",
     "observation_error",
+    "final_error",
     "channel_error",
     "max_departure",
 )
+OF_CENTRES = (
+    *("stored_reason", "observation_type", "quality_mark", "expected_error", "variation"),
+    *("input_error", "adjusted_error", "final_error"),
+    *("surface_type", "surface_pressure", "tropopause_pressure"),
+)
+"""The columns of winds that only a centre's own rules need."""
 STORED_DESCRIPTORS = ("stored_temperature_dd", "stored_dewpoint_dd")
 STORED_WORDS = tuple(f"stored_{q}_{w}" for q in ("temperature", "dewpoint") for w in ("qca", "qcr"))
 INTEGERS = {
     **{name: column.dtype for name, column in COLUMNS.items() if column.dtype.startswith("int")},
-    **dict.fromkeys(("stored_kept", "surface_type", "channel_use", "channel_band"), "int8"),
+    **dict.fromkeys(("channel_use", "channel_band"), "int8"),
     **dict.fromkeys(STORED_WORDS, "int16"),
     "cloud_detection_use": "int8",
     "stored_flags": "uint32",
@@ -56,7 +64,7 @@ _BY_DIMS = {
     "cloud_detection_use channel_band",
     ("fov", "channel"): "brightness_temperature radiance departure departure_analysis "
     "bias_correction observation_error jacobian_emissivity jacobian_skin present stored_flags "
-    "stored_kept",
+    "stored_kept stored_reason final_error",
     PROFILE_DIMS: "transmittance layer_optical_depth jacobian_temperature jacobian_humidity",
 }
 RADIANCE_DIMS = {name: dims for dims, names in _BY_DIMS.items() for name in names.split()}
@@ -64,13 +72,16 @@ MOISTURES = ("dewpoint", "mixing_ratio", "specific_humidity", "relative_humidity
 _WIND_SIGNS = ("speed", "direction", "u", "v", "qi1", "qi2", "rff", "method")
 
 
-def unit_of(name: str) -> str:
+def unit_of(name: str, dims: Collection[object] = ()) -> str:
     """A variable's unit as CF spells it, or "" for a count, a code or one that is not known."""
-    return "K" if name in TEMPERATURE_DIFFERENCES else UNITS.get(name, "")
+    of_winds = name in UNITS and "channel" not in dims  # Winds have a final error too.
+    return "K" if name in TEMPERATURE_DIFFERENCES and not of_winds else UNITS.get(name, "")
 
 
 def unstated_unit(name: str, values: np.ndarray, notes: list[str]) -> str:
     """The unit of a variable that states none, with a note if its values rule out ours."""
+    if name == "expected_error":  # GSI gives it the value 1 for whole types of wind.
+        return UNITS[name]
     if (unit := evident_unit(values, UNITS[name])) != UNITS[name]:
         notes.append(f"{name} states no unit, and its values show it to be {unit}.")
     return unit

@@ -47,7 +47,8 @@ def _blank(value: object) -> bool:
 
 
 def _write_variable(file: Any, name: str, variable: xr.Variable) -> None:
-    attrs = {**variable.attrs, **({"units": unit_of(name)} if unit_of(name) else {})}
+    unit = unit_of(name, variable.dims)
+    attrs = {**variable.attrs, **({"units": unit} if unit else {})}
     fill: Any = np.nan if variable.dtype.kind == "f" else False
     if variable.dtype.kind == "M":
         variable, attrs["units"] = _counted_times(variable)

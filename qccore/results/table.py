@@ -106,7 +106,7 @@ def _time_unit(observations: xr.Dataset) -> str:
 
 
 def _column(name: str, values: np.ndarray, time_unit: str, verdict: xr.Dataset | None) -> object:
-    if verdict is not None and name.endswith("reason"):
+    if verdict is not None and name.endswith("reason") and name != "stored_reason":
         reasons = reason_names(verdict)
         return np.array(reasons + [""] * (ABSENT + 1 - len(reasons)), object)[values]
     if values.dtype.kind == "M":

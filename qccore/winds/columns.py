@@ -80,6 +80,19 @@ COLUMNS = {
         Column("background_error", "background error", "m/s", possible=(0, 250)),
         Column("background_kind", "whose background it is", dtype="int8", possible=(0, 2)),
         Column("best_fit_pressure", "best-fit pressure", "hPa", possible=(1, 1100)),
+        Column("expected_error", "expected error, as a confidence", "%", possible=(0, 100)),
+        Column("variation", "the tracking's coefficient of variation"),
+        Column("surface_pressure", "the model's surface pressure", "hPa", possible=(1, 1100)),
+        Column("tropopause_pressure", "the model's tropopause", "hPa", possible=(1, 1100)),
+        Column("surface_type", "the model's surface", dtype="int8", possible=(0, 4)),
+        Column("observation_type", "GSI's observation type", dtype="int16"),
+        Column("quality_mark", "quality mark on reading", dtype="int8"),
+        # Where GSI's error table has no value, the first two are 5e8: GSI clips that to `ermax`.
+        Column("input_error", "the centre's error on reading", "m/s"),
+        Column("adjusted_error", "the centre's error before its checks", "m/s"),
+        Column("final_error", "the centre's final error", "m/s"),
+        Column("stored_kept", "used by the centre", dtype="int8", possible=(0, 1)),
+        Column("stored_reason", "the centre's reason", dtype="int16"),
     )
 }
 

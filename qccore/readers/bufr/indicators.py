@@ -16,10 +16,10 @@ NAMES = ("qi1", "qi2", "rff")
 _APPLICATION, _STANDARD_APPLICATION, _CONFIDENCE = 1032, 1044, 33007
 _QUALITY_FOLLOWS, _DATA_PRESENT = 222000, 31031
 
-_STANDARD: Applications = {"qi1": (6,), "qi2": (5,), "rff": (3,)}
-_EUMETSAT: Applications = {"qi1": (1,), "qi2": (2,), "rff": ()}
-_JMA: Applications = {"qi1": (101, 1), "qi2": (102, 2), "rff": ()}
-_NESDIS: Applications = {"qi1": (3,), "qi2": (1,), "rff": (2,)}
+_STANDARD: Applications = {"qi1": (6,), "qi2": (5,), "rff": (3,), "expected_error": (7,)}
+_EUMETSAT: Applications = {"qi1": (1,), "qi2": (2,), "rff": (), "expected_error": (3,)}
+_JMA: Applications = {"qi1": (101, 1), "qi2": (102, 2), "rff": (), "expected_error": (103,)}
+_NESDIS: Applications = {"qi1": (3,), "qi2": (1,), "rff": (2,), "expected_error": (4,)}
 # By WMO centre (Common Code Table C-1).
 _PRODUCERS = {
     28: ("IMD", _EUMETSAT),
@@ -38,12 +38,12 @@ _PRODUCERS = {
 def read_indicators(
     table: Table, producer: np.ndarray, satellite: np.ndarray, overrides: Overrides
 ) -> tuple[dict[str, np.ndarray], list[str]]:
-    """`qi1`, `qi2` and `rff` in per cent, and a line on each mapping that was used."""
+    """`qi1`, `qi2`, `rff` and `expected_error` in per cent, and a line on each mapping used."""
     confidences = list(_confidences(table))
     if not confidences:
         return {}, []
     template = "3-10-077" if table.find(_STANDARD_APPLICATION).size else "older"
-    columns = {name: np.full(len(table), np.nan, np.float32) for name in NAMES}
+    columns = {name: np.full(len(table), np.nan, np.float32) for name in _STANDARD}
     notes = []
     origins = producer.astype(np.int64) << 16 | satellite.astype(np.uint16)
     for origin, row in zip(*np.unique(origins, return_index=True), strict=True):
@@ -82,7 +82,7 @@ def _describe(facts: Mapping[str, Any], applications: Applications, authority: s
         producer = f"{_PRODUCERS[centre][0]} ({producer})"
     element = "0-01-044" if facts["template"] == "3-10-077" else "0-01-032"
     codes = ", ".join(
-        f"{name} = {' or '.join(map(str, codes)) or 'none'}" for name, codes in applications.items()
+        f"{name} = {' or '.join(map(str, applications[name])) or 'none'}" for name in NAMES
     )
     return (
         f"Quality indicators of satellite {facts['satellite']} from {producer}, by generating "

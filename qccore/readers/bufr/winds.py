@@ -9,6 +9,7 @@ from qccore.readers.columns import as_codes, over_land, wavelength
 
 _SIGNIFICANCE, _FORECAST = 8021, 4
 _MODEL_U, _MODEL_V = 11095, 11096
+_VARIATION = 25148
 
 
 def read_winds(table: Table, overrides: Overrides) -> tuple[dict[str, np.ndarray], list[str]]:
@@ -28,6 +29,7 @@ def read_winds(table: Table, overrides: Overrides) -> tuple[dict[str, np.ndarray
         "wavelength": real(wavelength(table.first(elements.FREQUENCY))),
         "zenith": real(table.first(elements.ZENITH)),
         "over_land": as_codes(over_land(table.first(elements.LAND_SEA)), np.int8),
+        "variation": real(table.first(_VARIATION)),
         **_components(table),
         **_forecast(table),
     }

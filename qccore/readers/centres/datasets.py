@@ -18,8 +18,6 @@ Columns = dict[str, Any]
 
 MAX_CHANNEL = 32_767
 _TYPES = {name: column.dtype for name, column in COLUMNS.items()} | {
-    "stored_kept": "int8",
-    "surface_type": "int8",
     "detector": "int8",
     "rain_flag": "int8",
     "scan_position": "int16",

@@ -40,6 +40,15 @@ _HEIGHT = (
 )
 _PRESSURE = ("air_pressure", "atmosphere_pressure_coordinate")
 _TROPOPAUSE = ("tropopause_pressure", "air_pressure_at_tropopause")
+_SURFACE_PRESSURE = ("surface_pressure", "surface_air_pressure", "air_pressure_at_surface")
+
+
+def around_winds(file: File, count: int) -> Columns:
+    """The model's surface pressure and tropopause (hPa) at each wind."""
+    return {
+        "surface_pressure": file.measured("hPa", (count,), *_SURFACE_PRESSURE),
+        "tropopause_pressure": file.measured("hPa", (count,), *_TROPOPAUSE),
+    }
 
 
 def surface(file: File, count: int, views: Any = slice(None)) -> Columns:

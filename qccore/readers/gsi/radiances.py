@@ -14,6 +14,7 @@ from qccore.lazy import lazy_variable
 from qccore.readers.centres import gsi_codes, model_state
 from qccore.readers.centres.datasets import Columns, radiance_dataset
 from qccore.readers.centres.netcdf import File, opened_path
+from qccore.readers.centres.predictors import predictors
 from qccore.readers.centres.spectrum import check_channels, spectrum
 from qccore.readers.centres.values import label, real
 from qccore.readers.columns import decision, first_present, minus
@@ -160,28 +161,49 @@ def _values(
     error = table("Input_Observation_Error")
     if error is None and channel_error is not None:
         error = np.broadcast_to(channel_error, observed.shape)
+    mark, inverse_error = table("QC_Flag"), table("Inverse_Observation_Error")
     return {
+        **_predictors(file, rows),
+        **({} if mark is None else _decisions(mark, inverse_error, use)),
         "brightness_temperature": observed,
         "departure" if stage == "ges" else "departure_analysis": departure,
         "bias_correction": minus(table("Obs_Minus_Forecast_unadjusted"), departure),
         "observation_error": error,
         "jacobian_skin": table("Jacobian_Surface_Temperature", "dTb_dTs"),
         "jacobian_emissivity": table("Jacobian_Surface_Emissivity"),
-        "stored_kept": _kept(table("QC_Flag"), table("Inverse_Observation_Error"), use),
+        "final_error": gsi_codes.final_error(gsi_codes.inverse(inverse_error)),
         "present": None if rows.places is None else rows.arrange(np.ones(rows.count)) > 0,
     }
 
 
-def _kept(
-    mark: np.ndarray | None, inverse_error: np.ndarray | None, use: np.ndarray | None
-) -> np.ndarray | None:
-    if mark is None:
-        return None
+def _decisions(
+    mark: np.ndarray, inverse_error: np.ndarray | None, use: np.ndarray | None
+) -> Columns:
     # A passive channel's mark is negated, so its "good" is a negative zero.
     kept = (mark == 0) & ~np.signbit(mark)
     if inverse_error is not None:
         kept = (kept | (mark >= _FIRST_SENSOR_MARK)) & (inverse_error > 1e-8)
-    return decision(kept if use is None else kept & (use > 0), mark)
+    passive = np.zeros(mark.shape[1], bool) if use is None else ~(use > 0)
+    kept = decision(kept & ~passive, mark)
+    return {"stored_kept": kept, "stored_reason": gsi_codes.radiance_reasons(kept, mark, passive)}
+
+
+def _predictors(file: File, rows: Rows) -> Columns:
+    """The bias predictors. `BCPred_angord` has the scan angle's powers, the highest first."""
+
+    def table(name: str) -> np.ndarray | None:
+        values = file.numbers((rows.count,), name)
+        return None if values is None else rows.arrange(values)
+
+    named = {name: one for name, one in file.handle.variables.items() if name.startswith("BCPred_")}
+    columns = predictors([name for name, one in named.items() if one.ndim == 1], table)
+    powers = named.get("BCPred_angord")
+    if powers is not None and powers.ndim == 2 and powers.shape[1] < 10:
+        values = file.numbers((rows.count, powers.shape[1]), powers.name)
+        for power, one in enumerate([] if values is None else values.T[::-1], 1):
+            name = f"scan_angle_order_{power}".removesuffix("_order_1")
+            columns |= predictors([name], {name: rows.arrange(one)}.get)
+    return columns
 
 
 def _profiles(file: File, rows: Rows) -> Columns:

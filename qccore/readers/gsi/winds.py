@@ -1,20 +1,27 @@
 """Satellite winds from a GSI diagnostic file of conventional winds."""
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 
 from qccore.cycles import cycle_time
 from qccore.errors import InputError
-from qccore.readers.centres import gsi_codes
+from qccore.readers.centres import gsi_codes, winds
 from qccore.readers.centres.datasets import wind_dataset
 from qccore.readers.centres.netcdf import File
-from qccore.readers.centres.values import FILL_FROM, real, text
-from qccore.readers.columns import decision, first_present, minus, wavelength
+from qccore.readers.centres.values import real, text
+from qccore.readers.columns import decision, first_present, minus
 from qccore.readers.contract import MAX_ROWS, refuse_above
 from qccore.readers.epochs import after
 from qccore.text import counted
 
 _REQUIRED = ("Time", "Latitude", "Longitude", "u_Observation", "v_Observation")
+_INVERSE_ERRORS = {
+    "input_error": "Errinv_Input",
+    "adjusted_error": "Errinv_Adjust",
+    "final_error": "Errinv_Final",
+}
 
 
 def read_winds(file: File, cycle: str, stage: str, notes: list[str]) -> xr.Dataset:
@@ -35,44 +42,25 @@ def read_winds(file: File, cycle: str, stage: str, notes: list[str]) -> xr.Datas
             raise InputError(f"holds no satellite winds (types 240 to 260), only {others}")
         notes.append(f"Skipped {others}.")
 
-    def column(name: str, below: float = FILL_FROM) -> np.ndarray | None:
-        values = file.numbers((count,), name, below=below)
-        return None if values is None else values[amv]
-
-    hours, lat, lon, u, v = (real(file.require(name), (count,))[amv] for name in _REQUIRED)
-    pressure = file.measured("hPa", (count,), file.require("Pressure").name)
-    qi1, qi2 = gsi_codes.indicators(column("Station_Elevation"))
-    use = column("Analysis_Use_Flag")
-    columns = {
-        "time": after(np.datetime64(cycle_time(cycle)), hours.astype(float) * 3600),
-        "lat": lat,
-        "lon": lon,
-        "pressure": None if pressure is None else pressure[amv],
-        "u": u,
-        "v": v,
-        "satellite": column("Observation_Subtype"),
-        "method": gsi_codes.methods(types[amv]),
-        "zenith": column("SAZA_sat_zen_angle"),
-        "wavelength": _wavelength(column("SCCF_chan_wavelen", 1e16)),
-        "qi1": first_present(_per_cent(column("QI_with_FC")), qi1),
-        "qi2": first_present(_per_cent(column("QI_without_FC")), qi2),
-        "stored_kept": None if use is None else decision(use > 0, use),
-    }
+    column = partial(file.numbers, (count,))
+    hours, lat, lon, u, v = (real(file.require(name), (count,)) for name in _REQUIRED)
+    file.require("Pressure")
+    columns = winds.describe(file, count, from_gsi=True)
+    columns |= {"lat": lat, "lon": lon, "u": u, "v": v}
+    columns["time"] = after(np.datetime64(cycle_time(cycle)), hours.astype(float) * 3600)
+    for name, theirs in _INVERSE_ERRORS.items():
+        columns[name] = first_present(gsi_codes.inverse(column(theirs)), columns.get(name))
+    columns["final_error"] = gsi_codes.final_error(columns["final_error"])
+    if (use := column("Analysis_Use_Flag")) is not None:
+        columns["stored_kept"] = kept = decision(use > 0, use)
+        columns["stored_reason"] = winds.gsi_reasons(file, kept, columns["quality_mark"])
     for name, observed in (("u", u), ("v", v)):
         columns[f"{name}_{'omp' if stage == 'ges' else 'oma'}"] = first_present(
             column(f"{name}_Obs_Minus_Forecast_adjusted"),
             minus(observed, column(f"{name}_Forecast_adjusted")),
         )
-    return wind_dataset(columns, stream=stream, stored_by="gsi")
-
-
-def _per_cent(values: np.ndarray | None) -> np.ndarray | None:
-    return None if values is None else np.where((values >= 0) & (values <= 100), values, np.nan)
-
-
-def _wavelength(frequency: np.ndarray | None) -> np.ndarray | None:
-    """GSI's column is named for a wavelength but holds a frequency (Hz), or a smaller fill."""
-    return None if frequency is None else wavelength(np.where(frequency > 1e13, frequency, np.nan))
+    chosen = {name: one[amv] for name, one in columns.items() if one is not None}
+    return wind_dataset(chosen, stream=stream, stored_by="gsi")
 
 
 def _content(file: File) -> str:

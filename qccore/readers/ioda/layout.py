@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from qccore.cycles import cycle_time
+from qccore.readers.centres.datasets import Columns
+from qccore.readers.centres.gsi_codes import final_error
 from qccore.readers.centres.netcdf import File
 from qccore.readers.centres.values import UNIX_SECONDS, real, text, times
 from qccore.readers.columns import decision, minus
@@ -17,7 +19,8 @@ LOCATIONS = ("Location", "nlocs")
 Group = Callable[[str], np.ndarray | None]
 """Gives one observed quantity's values in the group of that name, if the file has them."""
 
-_OUTER_LOOPS = ("5", "4", "3", "2", "1", "0")
+_OUTER_LOOPS = ("0", "", "1", "2", "3", "4", "5")
+"""The first is made against the background, and the later ones at the analysis."""
 
 
 class Ioda:
@@ -29,7 +32,8 @@ class Ioda:
         self.count = sizes[0] if sizes else file.require("MetaData/latitude").size
         refuse_above(self.count, MAX_ROWS, "locations")
         self.cycle = file.cycle()
-        self.from_gsi = any(name.startswith("gsi") for name in file.variables)
+        converted = "gsi" in file.attribute("converter")
+        self.from_gsi = converted or any(name.startswith("gsi") for name in file.variables)
         self.notices: list[str] = []
 
     def observed(self) -> list[str]:
@@ -62,18 +66,21 @@ class Ioda:
                 return minus(observed, values)
         return None
 
-    def decision(self, group: Group, good_marks: int) -> tuple[np.ndarray | None, str]:
-        """`stored_kept`, and whose decision it is. PreQC passes marks from 0 to `good_marks`."""
-        for name in ("EffectiveQC", *(f"EffectiveQC{n}" for n in _OUTER_LOOPS), "GsiEffectiveQC"):
-            if (marks := group(name)) is not None:
-                return decision(marks == 0, marks), "gsi" if name.startswith("Gsi") else "jedi"
+    def decision(self, group: Group) -> tuple[Columns, str]:
+        """`stored_kept`, `final_error` and JEDI's `stored_reason`, and whose they are."""
+        for loop in _OUTER_LOOPS:
+            if (marks := group(f"EffectiveQC{loop}")) is not None:
+                return {
+                    "stored_kept": decision(marks == 0, marks),
+                    "stored_reason": marks,
+                    "final_error": final_error(group(f"EffectiveError{loop}")),
+                }, "jedi"
+        columns = {"final_error": final_error(group("GsiFinalObsError"))}
+        if (marks := group("GsiEffectiveQC")) is not None:
+            return columns | {"stored_kept": decision(marks == 0, marks)}, "gsi"
         if (marks := group("GsiUseFlag")) is not None:
-            return decision(marks > 0, marks), "gsi"
-        if (marks := group("PreQC")) is not None:
-            self.notices.append("The stored decisions are the PreQC marks, made before JEDI ran.")
-            kept = (marks >= 0) & (marks <= good_marks)
-            return decision(kept, marks), "gsi" if self.from_gsi else "jedi"
-        return None, ""
+            return columns | {"stored_kept": decision(marks > 0, marks)}, "gsi"
+        return columns, ""
 
     def _times(self) -> np.ndarray:
         variable = self.file.require("MetaData/dateTime", "MetaData/time")

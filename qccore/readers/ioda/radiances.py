@@ -11,6 +11,7 @@ from qccore.errors import InputError
 from qccore.readers.centres import gsi_codes
 from qccore.readers.centres.datasets import Columns, radiance_dataset
 from qccore.readers.centres.netcdf import File
+from qccore.readers.centres.predictors import predictors
 from qccore.readers.centres.spectrum import check_channels, least_errors, spectrum
 from qccore.readers.centres.values import label, real
 from qccore.readers.columns import as_codes, first_present
@@ -60,7 +61,7 @@ def read_radiances(ioda: Ioda, source: Source) -> list[xr.Dataset]:
     observed = table("ObsValue") if ioda.count else np.empty((0, len(channels)), np.float32)
     if observed is None:
         raise InputError("its brightness temperatures cannot be read")
-    kept, stored_by = ioda.decision(table, 0)
+    decided, stored_by = ioda.decision(table)
     errors = table("ObsError")
     columns: Columns = {
         **ioda.places(),
@@ -74,7 +75,8 @@ def read_radiances(ioda: Ioda, source: Source) -> list[xr.Dataset]:
             None,
         ),
         "observation_error": errors,
-        "stored_kept": kept,
+        **decided,
+        **predictors([name for name in file.handle.groups if name.endswith("Predictor")], table),
     }
     if key == "cris":
         columns["detector"] = ioda.meta("fieldOfViewNumber")
@@ -87,11 +89,14 @@ def read_radiances(ioda: Ioda, source: Source) -> list[xr.Dataset]:
         order = np.argsort(listed)
         return values[order[np.searchsorted(listed, channels, sorter=order)]]
 
+    use = of_channel("gsi_use_flag", "use_flag", "channel_use")
+    if stored_by == "gsi":
+        columns |= _gsi_decisions(decided["stored_kept"], table("PreQC"), use)
     per_channel, infrared = spectrum(
         key,
         of_channel(*_FREQUENCY),
         of_channel(*_WAVENUMBER),
-        of_channel("gsi_use_flag", "use_flag", "channel_use"),
+        use,
         first_present(of_channel("ObsError", "channel_error"), least_errors(errors)),
     )
     if infrared:
@@ -107,6 +112,14 @@ def read_radiances(ioda: Ioda, source: Source) -> list[xr.Dataset]:
         attrs = {**own, "stream": gsi_codes.stream("ioda", own), "stored_by": stored_by}
         datasets.append(radiance_dataset(channels, chosen, per_channel, **attrs))
     return datasets
+
+
+def _gsi_decisions(kept: np.ndarray, mark: np.ndarray | None, use: np.ndarray | None) -> Columns:
+    """GSI's decisions and reasons. The converter marks a passive channel's good values as used."""
+    passive = np.zeros(kept.shape[1], bool) if use is None else use < 1
+    kept = np.where(passive & (kept == 1), 0, kept)
+    mark = np.full(kept.shape, np.nan) if mark is None else mark
+    return {"stored_kept": kept, "stored_reason": gsi_codes.radiance_reasons(kept, mark, passive)}
 
 
 def _channels(file: File, instrument: str) -> tuple[np.ndarray, np.ndarray]:

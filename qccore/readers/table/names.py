@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from qccore.readers.schema import STORED_DESCRIPTORS, STORED_WORDS, UNITS
+from qccore.readers.schema import OF_CENTRES, STORED_DESCRIPTORS, STORED_WORDS, UNITS
 from qccore.readers.units import conversion
 
 OF_TABLE = ("cycle", "source", "stored_by", "thinned", "float_bits")
@@ -46,6 +46,7 @@ _SYNONYMS = {
     "best_fit_pressure": "",
     "stored_flags": "",
     "stored_kept": "",
+    **dict.fromkeys(OF_CENTRES, ""),
     **dict.fromkeys((*STORED_DESCRIPTORS, *STORED_WORDS), ""),
     "temperature": "t temp tmp airtemperature",
     "dewpoint": "td tdew dpt dewpt dewpointtemperature dewpointtemp",

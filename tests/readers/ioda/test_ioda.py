@@ -101,12 +101,12 @@ def test_winds_from_a_jedi_run(tmp_path):
         ombg_windEastward=1.0,
         oman_windEastward=0.5,
         GsiHofXBc_windEastward=99.0,
-        EffectiveQC0_windEastward=0,
-        EffectiveQC2_windEastward=[0, 19, -2147483647],
+        EffectiveQC2_windEastward=0,
+        EffectiveQC0_windEastward=[0, 19, -2147483647],
         PreQC_windEastward=15,
     )
     with netCDF4.Dataset(path, "a") as file:
-        file["EffectiveQC2/windEastward"].missing_value = -2147483647
+        file["EffectiveQC0/windEastward"].missing_value = -2147483647
     (winds,) = read_clean(path)
     first = [
         winds[n].item(0)
@@ -122,6 +122,7 @@ def test_winds_from_a_jedi_run(tmp_path):
     ]
     assert_allclose(first, [173, 5, 40.5, 10, 88, 2, 2.5], rtol=1e-6)
     assert_array_equal(winds.stored_kept, [1, 0, -1])
+    assert_array_equal(winds.stored_reason, [0, 19, -1])
     assert winds.attrs["stored_by"] == "jedi"
 
 
@@ -177,8 +178,8 @@ def test_radiances_go_by_channel_number(tmp_path, layout):
     assert_array_equal(mhs.channel, [1, 5])
     assert_array_equal(mhs.brightness_temperature[0], [251, 255])
     assert_array_equal(mhs.departure, [[2, 1], [2, np.nan], [2, 1]])
-    assert_array_equal(mhs.stored_kept, [[1, 1], [0, 1], [1, 0]])
-    assert "PreQC" in mhs.attrs["notices"]
+    assert "stored_kept" not in mhs  # PreQC is an input to JEDI's checks, and no decision.
+    assert "stored_by" not in mhs.attrs
 
 
 def test_two_satellites_in_a_file_are_split(tmp_path):
