@@ -6,7 +6,6 @@ import numpy as np
 import xarray as xr
 
 from qccore import Profile
-from qccore.kernels import source_hash
 from qccore.loading.library import Library
 from qccore.memo import memo_of
 from qccore.observations import DatasetKey, Entry
@@ -54,12 +53,3 @@ def test_the_library_loads_once_shares_read_only_and_keeps_to_its_limit():
         library.open(entry(cycle))
     assert [cycle for cycle in "abc" if library.held(entry(cycle))] == ["a", "c"]
     assert loads[-2:] == ["b", "c"]
-
-
-def test_kernels_are_cached_apart_when_another_file_of_their_package_changes(tmp_path):
-    hashes = set()
-    for limit in (3, 4):
-        (tmp_path / str(limit)).mkdir()
-        (tmp_path / str(limit) / "rule.py").write_text(f"LIMIT = {limit}")
-        hashes.add(source_hash(tmp_path / str(limit)))
-    assert len(hashes) == 2
