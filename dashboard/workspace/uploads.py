@@ -3,7 +3,7 @@
 import re
 import secrets
 import shutil
-import tempfile
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from qccore.loading.index import FileIndex, FileReport
 from qccore.loading.options import ReadOptions
 from qccore.observations import DatasetKey, Entry
 from qccore.progress import Progress
-from qccore.storage import atomic_write
+from qccore.storage import atomic_write, scratch_folder
 
 COOKIE = "satqc_browser"
 MAX_FILE_BYTES = 500 * 10**6
@@ -75,18 +75,17 @@ class UploadStore:
 
     def __init__(self, options: ReadOptions) -> None:
         self._options = options
-        self._root = tempfile.TemporaryDirectory(
-            prefix="satqc-uploads-", ignore_cleanup_errors=True
-        )
+        self._stack = ExitStack()
+        self._root = self._stack.enter_context(scratch_folder())
         self._browsers: dict[tuple[str, str | None], Uploads] = {}
 
     def of(self, token: str | None, user: str | None = None) -> Uploads:
         """The uploads of the browser with this cookie; one with none is given a new token."""
         if token is None or not re.fullmatch("[0-9a-f]{32}", token):
             token = secrets.token_hex(16)
-        folder = Path(self._root.name, token if user is None else secrets.token_hex(16))
+        folder = self._root / (token if user is None else secrets.token_hex(16))
         return self._browsers.setdefault((token, user), Uploads(token, user, folder, self._options))
 
     def close(self) -> None:
         """Remove every upload."""
-        self._root.cleanup()
+        self._stack.close()

@@ -125,7 +125,7 @@ def prune() -> None:
                 status = path.stat()
                 files.append((max(status.st_atime, status.st_mtime), status.st_size, path))
     for used, size, path in sorted(files, reverse=True):
-        # Unlike an entry, a half-written or unpacked file is needed by name while it is worked on.
+        # Unlike an entry, an unpacked file is needed by name while it is worked on.
         in_use = path.suffix and time.time() - used < _IN_USE_SECONDS
         if in_use or size <= room:
             room -= size

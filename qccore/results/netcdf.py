@@ -30,16 +30,12 @@ def write_netcdf(observations: xr.Dataset, verdict: xr.Dataset | None, path: Pat
         attrs[VERDICT_ATTRIBUTE] = " ".join(map(str, added))
         attrs["profile"] = verdict.attrs["profile"]
         attrs["verdict_notices"] = verdict.attrs.get("notices", "")
-    path.touch()  # The library calls every failure to create a file "permission denied".
-    try:
-        # Latin-1 hands the name's bytes through unchanged, whatever the locale.
-        name = os.fsencode(path.absolute()).decode("latin-1")
-        with NETCDF_LOCK, netCDF4.Dataset(name, "w", encoding="latin-1") as file:
-            file.setncatts({key: value for key, value in attrs.items() if not _blank(value)})
-            for key, variable in variables.items():
-                _write_variable(file, str(key), variable)
-    except RuntimeError as error:
-        raise OSError(f"{error}; is the disk full?") from error
+    # Latin-1 hands the name's bytes through unchanged, whatever the locale.
+    name = os.fsencode(path.absolute()).decode("latin-1")
+    with NETCDF_LOCK, netCDF4.Dataset(name, "w", encoding="latin-1") as file:
+        file.setncatts({key: value for key, value in attrs.items() if not _blank(value)})
+        for key, variable in variables.items():
+            _write_variable(file, str(key), variable)
 
 
 def _blank(value: object) -> bool:

@@ -11,7 +11,6 @@ import select
 import signal
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Iterator
@@ -21,6 +20,7 @@ from typing import Any
 
 from qccore.errors import SatqcError
 from qccore.progress import Progress, silent
+from qccore.storage import scratch_folder
 from qccore.tuning.cluster import Cluster, connect
 
 MAX_WORKERS = 8
@@ -44,7 +44,7 @@ def default_workers(jobs: int) -> int:
 @contextmanager
 def local_cluster(workers: int, progress: Progress = silent) -> Iterator[Cluster]:
     """A scheduler and some workers of one thread each. A worker that dies is replaced."""
-    with tempfile.TemporaryDirectory(prefix="satqc-dask-", ignore_cleanup_errors=True) as scratch:
+    with scratch_folder() as scratch:
         processes: list[subprocess.Popen[bytes]] = []
 
         def tend() -> None:
@@ -67,10 +67,10 @@ def local_cluster(workers: int, progress: Progress = silent) -> Iterator[Cluster
                 _stop(process)
 
 
-def _start(role: str, scratch: str) -> "subprocess.Popen[bytes]":
+def _start(role: str, scratch: Path) -> "subprocess.Popen[bytes]":
     folders = [str(Path(__file__).parents[2]), *map(str, sys.path)]
     return subprocess.Popen(
-        [sys.executable, "-c", _START, role, scratch, *folders],
+        [sys.executable, "-c", _START, role, str(scratch), *folders],
         bufsize=0,
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE if role == "scheduler" else subprocess.DEVNULL,
