@@ -15,12 +15,15 @@ from qccore.monitor.database import HistoryError
 from qccore.monitor.inputs import Inputs
 from qccore.observations import Entry
 from qccore.progress import Cancelled
+from qccore.text import counted
 
 POLL_SECONDS = 2.0
 SETTLE_SECONDS = 1.0
 """How long a watched file must have been left alone before it is read."""
 RETRY_SECONDS = 60.0
 _LONGEST_RETRY_SECONDS = 3600.0
+_RETRY_SHARE = 0.05
+"""Of the time, at most, that goes to reading again the files that have failed."""
 _MOST_NAMED = 3
 _LONGEST_WAIT_SECONDS = 20.0
 """How long recording gives way to users at most."""
@@ -42,6 +45,7 @@ class Watcher:
         self._reported: set[Problem] = set()
         self._troubles: dict[str, str] = {}
         self._failed: dict[str, _Failure] = {}
+        self._next_retry = 0.0
         self._followed: object = None
         self._revision: object = None
         followed = workspace.index.paths if workspace.index and workspace.watching else ()
@@ -62,8 +66,9 @@ class Watcher:
         workspace.ready = True
         workspace.note_activity()
         workspace.announce()
-        while workspace.watching and not self._stopped.wait(POLL_SECONDS):
-            self._attempt("files", self._scan)
+        while not self._stopped.wait(POLL_SECONDS):
+            if workspace.watching or (workspace.index and workspace.index.hindered):
+                self._attempt("files", self._scan)
 
     def _scan(self) -> None:
         workspace, index = self._workspace, self._workspace.index
@@ -71,7 +76,14 @@ class Watcher:
             from qccore.simulate import demo
 
             workspace.offer(demo.entries(os.environ.get("SATQC_DEMO_SIZE", "full")))
-        elif index.scan(self._progress, SETTLE_SECONDS if workspace.ready else 0):
+            return
+        start = time.monotonic()
+        retry = start >= self._next_retry
+        changed = index.scan(self._progress, SETTLE_SECONDS if workspace.ready else 0, retry=retry)
+        if retry:
+            spent = 0 if changed else time.monotonic() - start
+            self._next_retry = time.monotonic() + max(RETRY_SECONDS, spent / _RETRY_SHARE)
+        if changed:
             workspace.offer(index.entries)
             problems = [*index.problems, *workspace.inputs.problems]
             for problem in problems:
@@ -82,6 +94,9 @@ class Watcher:
         # A lost mount looks like silent satellites, but it is the administrator's to mend.
         if lost := [str(path) for path in self._folders if not os.access(path, os.R_OK | os.X_OK)]:
             raise SatqcError(f"{', '.join(lost)} has gone or cannot be read")
+        if hindered := index.hindered:
+            named = "; ".join(map(str, hindered[:_MOST_NAMED]))
+            raise SatqcError(f"{counted(len(hindered), 'file')} will be tried again. {named}")
 
     def _progress(self, done: int, total: int, doing: str) -> None:
         if self._stopped.is_set():

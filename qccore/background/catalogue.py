@@ -114,6 +114,8 @@ def _contents_of(path: Path, stamp: tuple[int, ...]) -> Contents:
         return Contents()
     patience = _PATIENCE_SECONDS + stamp[0] / _BYTES_PER_SECOND
     [found] = isolated_map(_list_and_keep, [(path, stamp)], patience=patience)
+    if isinstance(found, Crash) and found.killed:  # Raised, so that it is not remembered.
+        raise MemoryError
     if isinstance(found, Crash):
         return Contents(damage=(f"is probably damaged: its decoder {found.cause}",))
     return found

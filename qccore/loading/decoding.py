@@ -1,5 +1,6 @@
 """One file, from bytes to Datasets and a table of their contents."""
 
+import errno
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -25,6 +26,10 @@ from qccore.readers.variables import row_dimension, widen
 HEAD_BYTES = 65536
 MAX_PROBLEMS = 100
 """How many of one file's problems are listed; the rest are counted."""
+_PASSING_ERRORS = {
+    *(errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EACCES),
+    *(errno.EMFILE, errno.ENFILE, errno.EAGAIN, errno.EIO, errno.ESTALE, errno.ETIMEDOUT),
+}
 
 
 class Piece(NamedTuple):
@@ -53,7 +58,9 @@ class Contents:
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     lasting: bool = True
-    """False where a second try could end otherwise, as after running out of memory."""
+    """False where a second try could end otherwise, so that this one is not cached."""
+    hindered: bool = False
+    """Whether the machine was at fault and not the file: a full disk, too little memory."""
 
 
 def decode(path: Path, profile: Profile | None = None) -> tuple[Contents, list[xr.Dataset]]:
@@ -64,11 +71,12 @@ def decode(path: Path, profile: Profile | None = None) -> tuple[Contents, list[x
     datasets: list[xr.Dataset] = []
     try:
         datasets = _read(source, contents)
-    except InputError as error:
-        contents.problems.append(replace(error.problem, file=error.problem.file or str(path)))
+        contents.hindered, contents.lasting = source.hindered, not source.hindered
     except Exception as error:  # noqa: BLE001 - the boundary: no file may stop the others
-        source.skip("", _unexpected(error))
-        contents.lasting = False
+        contents.hindered = _passing(error)
+        contents.lasting = isinstance(error, InputError) and not contents.hindered
+        problem = error.problem if isinstance(error, InputError) else Problem("", "", _cause(error))
+        contents.problems.append(replace(problem, file=problem.file or str(path)))
     contents.lasting &= path.exists() if source.content == path else cache.claim(source.content)
     if (more := len(contents.problems) - MAX_PROBLEMS) > 1:
         rest = Problem(str(path), "", f"and {more - 1:,} more problems")
@@ -100,7 +108,14 @@ def _read(source: Source, contents: Contents) -> list[xr.Dataset]:
     return datasets
 
 
-def _unexpected(error: Exception) -> str:
+def _passing(error: BaseException | None) -> bool:
+    """Whether an error, or one that led to it, comes from the state of the machine."""
+    if isinstance(error, MemoryError) or getattr(error, "errno", None) in _PASSING_ERRORS:
+        return True
+    return error is not None and _passing(error.__context__)
+
+
+def _cause(error: Exception) -> str:
     if isinstance(error, SatqcError):
         return str(error)
     if isinstance(error, MemoryError):

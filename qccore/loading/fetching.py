@@ -92,7 +92,10 @@ def _decode_apart(
             yield from _decode_apart([job._replace(first_try=False)])
         elif isinstance(result, Crash):
             cause = f"is probably damaged: its decoder {result.cause}"
-            yield Contents(problems=[Problem(str(job.path), "", cause)]), []
+            if result.killed:
+                cause = "its decoder was killed, probably for lack of memory"
+            problems = [Problem(str(job.path), "", cause)]
+            yield Contents(problems=problems, lasting=False, hindered=result.killed), []
         else:
             yield result
 

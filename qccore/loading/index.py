@@ -46,6 +46,11 @@ class FileIndex:
         """All that was skipped."""
         return [problem for report in self.reports for problem in report.problems]
 
+    @property
+    def hindered(self) -> list[Problem]:
+        """Why files that may be sound could not be read: a full disk, too little memory."""
+        return [f.contents.problems[-1] for f in self._files.values() if f.contents.hindered]
+
     def why_empty(self) -> Problem:
         """What to tell a user whose paths gave no dataset, though nothing was wrong with them."""
         notes = (note for report in self.reports for note in report.notes)
@@ -57,16 +62,19 @@ class FileIndex:
         progress: Progress = silent,
         settle_seconds: float = 0,
         meanwhile: Callable[[], object] | None = None,
+        retry: bool = True,
     ) -> bool:
         """Decode what is new or has changed, and say whether anything has.
 
         A file written in the last `settle_seconds` may still be growing, and has to wait.
-        `meanwhile` is work for this process to do while others decode.
+        `meanwhile` is work for this process to do while others decode. With `retry`, the files
+        whose failure may pass are tried again.
         """
         with self._scanning:
             found = list(find_files(self.paths))
             files = [path for path in found if isinstance(path, Path)]
-            self._update(files, progress, settle_seconds, meanwhile)
+            due = [path for path in files if self._due(path, settle_seconds, retry)]
+            self._update(due, progress, meanwhile)
             known = {path: self._files[path] for path in files if path in self._files}
             entries, reports = Catalogue(known, self.options, set(self.paths)).build()
             reports += [
@@ -78,24 +86,24 @@ class FileIndex:
             self._files, self.entries, self.reports = known, entries, reports
             return before != ([entry.revision for entry in entries], reports)
 
+    def _due(self, path: Path, settle_seconds: float, retry: bool) -> bool:
+        stamp, old = cache.stamp(path), self._files.get(path)
+        if not stamp or abs(time.time() - stamp[1] / 1e9) < settle_seconds:
+            return False
+        same = old and old.stamp == stamp and _same_twins(path, old.contents)
+        return not (old and same and (old.contents.lasting or not retry))
+
     def _update(
-        self,
-        paths: list[Path],
-        progress: Progress,
-        settle_seconds: float,
-        meanwhile: Callable[[], object] | None,
+        self, paths: list[Path], progress: Progress, meanwhile: Callable[[], object] | None
     ) -> None:
         stale = {}
         for path in paths:
-            stamp, old = cache.stamp(path), self._files.get(path)
-            settled = stamp and abs(time.time() - stamp[1] / 1e9) >= settle_seconds
-            if settled and not (old and old.stamp == stamp and _same_twins(path, old.contents)):
-                name = entry_name(path, self.options.profile)
-                known = self._remembered and self._remembered.recall(path, name)
-                if known and _same_twins(path, known):
-                    self._files[path] = DecodedFile(stamp, name, known)
-                else:
-                    stale[path] = stamp, name
+            stamp, name = cache.stamp(path), entry_name(path, self.options.profile)
+            known = self._remembered and self._remembered.recall(path, name)
+            if known and _same_twins(path, known):
+                self._files[path] = DecodedFile(stamp, name, known)
+            elif stamp:
+                stale[path] = stamp, name
         if stale:
             progress(0, len(stale), "Reading files")
         decoded = contents_of(list(stale), self.options.profile, meanwhile)

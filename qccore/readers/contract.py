@@ -29,6 +29,8 @@ class Source:
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """Facts for `inspect` and the Files page that are no fault: a mapping, rows of other kinds."""
+    hindered: bool = False
+    """Set by a reader that has skipped a part for lack of memory, so that it is tried again."""
 
     def skip(self, where: str, cause: str) -> None:
         """Report damage that costs one part of the file."""

@@ -39,6 +39,11 @@ class Crash:
     cause: str
     """To follow a subject: "crashed (SIGSEGV)", "gave no answer in 30 s"."""
 
+    @property
+    def killed(self) -> bool:
+        """Whether it was ended from outside, as the system does when memory runs out."""
+        return str(signal.strsignal(signal.SIGKILL)) in self.cause
+
 
 def isolated_map(
     function: Callable[[Job], Result],

@@ -1,8 +1,14 @@
+import errno
+import gzip
+
 import pytest
 
+from dashboard.routes import health
 from dashboard.server.watcher import Watcher
 from dashboard.workspace.workspace import Workspace
+from qccore.loading import fetching
 from qccore.loading.options import ReadOptions
+from qccore.readers import unpacking
 from tests.monitor.tables import GOES_13, cycle, winds, write
 from tests.processes import until
 
@@ -59,3 +65,23 @@ def test_a_cycle_too_large_for_memory_is_named_and_tried_again(workspace, folder
     too_large.clear()
     until(lambda: not error(workspace))
     assert cycle(17) in history.cycles()
+
+
+@pytest.mark.parametrize("fault", [OSError(errno.ENOSPC, "No space left on device"), MemoryError()])
+def test_a_file_that_the_machine_could_not_read_is_named_and_tried_again(
+    workspace, folder, tmp_path, monkeypatch, fault
+):
+    def fail(*_):
+        raise fault
+
+    monkeypatch.setattr(fetching, "isolated_map", lambda work, jobs, **_: map(work, jobs))
+    packed = gzip.compress(write(tmp_path, cycle(16)).read_bytes())
+    (folder / "damaged.gz").write_bytes(packed[:50])
+    until(lambda: workspace.status()["problems"])
+    with monkeypatch.context() as hindrance:
+        hindrance.setattr(unpacking, "_refuse_growth", fail)
+        (folder / "sound.gz").write_bytes(packed)
+        until(lambda: f"1 file will be tried again. {folder}/sound.gz" in error(workspace))
+        assert health(workspace.duty, workspace.status)["status"] == "failing"
+    until(lambda: workspace.entries and not error(workspace))
+    assert health(workspace.duty, workspace.status)["status"] == "ok"

@@ -1,6 +1,7 @@
 import gzip
 import os
 import shutil
+import signal
 import time
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ import pytest
 
 import qccore
 from qccore.loading import fetching
+from qccore.loading.index import FileIndex
 from qccore.readers import cache, table
 from qccore.readers.isolation import Crash
 from qccore.readers.unpacking import unpacked
@@ -163,3 +165,18 @@ def test_a_crash_costs_one_file(tmp_path, decodes):
         [winds] = qccore.read(write(tmp_path, "x", "fatal"), write(tmp_path))
     assert winds.sizes["obs"] == 3
     assert [path.name for path in decodes] == ["fatal", "fatal", "winds.csv"]
+
+
+def test_a_decoder_killed_for_memory_is_tried_again_and_blames_no_file(tmp_path, monkeypatch):
+    index = FileIndex([write(tmp_path)])
+    with monkeypatch.context() as short:
+        short.setattr(fetching, "_decode_and_store", killed)
+        index.scan()
+    assert "lack of memory" in index.hindered[0].cause
+    assert not index.scan(retry=False)
+    assert index.scan()
+    assert (index.entries[0].count, index.hindered, index.problems) == (3, [], [])
+
+
+def killed(job):
+    signal.raise_signal(signal.SIGKILL)

@@ -38,7 +38,7 @@ def read(source: Source) -> list[xr.Dataset]:
     decoded = Decoded()
     batches = _batches(_wanted_messages(source.content.read_bytes(), decoded))
     radiances = 0
-    for part in _decode_apart(batches, source.profile[INDICATORS]):
+    for part in _decode_apart(batches, source):
         radiances += sum(views.temperature.size for views in part.radiances)
         refuse_above(radiances, MAX_RADIANCES, "radiances")
         decoded.add(part)
@@ -81,10 +81,10 @@ def _batches(messages: list[Message]) -> list[list[Message]]:
     return batches
 
 
-def _decode_apart(batches: list[list[Message]], overrides: Overrides) -> Iterator[Decoded]:
+def _decode_apart(batches: list[list[Message]], source: Source) -> Iterator[Decoded]:
     """Decode each batch in a child process. After a crash, try its messages one by one."""
     import_module("eccodes")  # Once, and not in each child that is forked.
-    attempt = partial(_attempt, overrides=overrides)
+    attempt = partial(_attempt, overrides=source.profile[INDICATORS])
     workers = len(batches) // _BATCHES_PER_WORKER
     results: Iterator[Decoded | Crash]
     if workers < 2 and EXPENDABLE.get():
@@ -97,8 +97,9 @@ def _decode_apart(batches: list[list[Message]], overrides: Overrides) -> Iterato
         if not isinstance(result, Crash):
             yield result
         elif len(batch) > 1:
-            yield from _decode_apart([[message] for message in batch], overrides)
+            yield from _decode_apart([[message] for message in batch], source)
         else:
+            source.hindered |= result.killed
             yield Decoded(damage=[Damage(batch[0].number, f"its decoder {result.cause}")])
 
 
