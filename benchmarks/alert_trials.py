@@ -1,8 +1,8 @@
 """`python -m benchmarks.alert_trials SEED...`: how often faults, and quiet cycles, raise an alert.
 
 Each seed is a run of 200 cycles, recorded and judged by the product's own history and boards. From
-the 25th cycle on, every fourth or fifth has one fault. The tallies come from `synthetic.FLEET` or,
-with `--chain`, from the simulator's observations through the real checks.
+the 25th cycle on, every fourth or fifth has one fault. The tallies come from `synthetic.SOURCES`
+or, with `--chain`, from the simulator's observations through the real checks.
 """
 
 import argparse
@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.synthetic import FLEET, Fault, Source, cycle_at, datasets, fill
+from benchmarks.synthetic import SOURCES, Fault, Source, cycle_at, datasets, fill
 from qccore import Profile, run
 from qccore.monitor.board import Board
 from qccore.monitor.duty import Duty
@@ -28,13 +28,13 @@ _FIRST_JUDGED, _FIRST_FAULT = 12, 24
 Plan = dict[int, tuple[str, Source, Fault]]
 
 
-def plan(seed: int, cycles: int, fleet: Sequence[Source]) -> Plan:
+def plan(seed: int, cycles: int, followed: Sequence[Source]) -> Plan:
     """The faults of a run by cycle's index: the kind, the source and the fault itself."""
     rng, planned = np.random.default_rng(seed), {}
     for number in range((cycles - _FIRST_FAULT) * 2 // 9):
         kind = KINDS[number % len(KINDS)]
         wanted = "amv" if "wind" in kind else "radiance" if "channel" in kind else None
-        sources = [source for source in fleet if wanted in (None, source.kind)]
+        sources = [source for source in followed if wanted in (None, source.kind)]
         source, sign = sources[rng.integers(len(sources))], rng.choice([-1, 1])
         channel = (int(rng.choice(source.parts)),)
         faults = (
@@ -66,21 +66,21 @@ def is_found(board: Board, source: Source, fault: Fault) -> bool:
 
 def record_model(duty: Duty, seed: int, cycles: int, scatter: float = 1) -> Plan:
     """Record a run of the statistical model."""
-    planned = plan(seed, cycles, FLEET)
+    planned = plan(seed, cycles, SOURCES)
     faults = {(index, source): fault for index, (_, source, fault) in planned.items()}
-    fill(duty.history(), datasets(FLEET, cycles, seed, faults, scatter))
+    fill(duty.history(), datasets(SOURCES, cycles, seed, faults, scatter))
     return planned
 
 
 def record_chain(duty: Duty, seed: int, cycles: int, size: str) -> Plan:
     """Record a run of the simulator. Small polar samples, of some 30 winds, get no faults."""
     channels = tuple(spectrum.channels().channel.tolist())
-    fleet = [
+    followed = [
         replace(source, parts=channels) if source.instrument == "cris" else source
-        for source in FLEET
+        for source in SOURCES
         if size == "full" or not (source.kind == "amv" and source.polar)
     ]
-    planned = plan(seed, cycles, fleet)
+    planned = plan(seed, cycles, followed)
     for index in range(cycles):
         befalls = [_incident(*planned[index][1:])] if index in planned else []
         for entry in demo.cycle_entries(cycle_at(index), size, seed, befalls, 1, demo.SOUNDERS):

@@ -16,7 +16,7 @@ import numpy as np
 import psutil
 
 from benchmarks.measure import Ratio, against, best_times
-from benchmarks.synthetic import FIRST_CYCLE, FLEET, cycle_at, datasets, fill
+from benchmarks.synthetic import FIRST_CYCLE, SOURCES, cycle_at, datasets, fill
 from qccore import Profile, simulate
 from qccore.monitor.duty import Duty
 from qccore.results import write_observations
@@ -25,7 +25,7 @@ from tests.monitor.tables import winds as table
 from tests.monitor.tables import write
 
 MONTH, TWO_YEARS = 31 * 4, 731 * 4
-_SOURCES = (*FLEET[:3], FLEET[10])  # three satellites' winds, and CrIS in 431 channels
+_SOURCES = (*SOURCES[:3], SOURCES[10])  # three satellites' winds, and CrIS in 431 channels
 _LOADS = 7
 _WATCHED, _SETTLING = 100, 20
 

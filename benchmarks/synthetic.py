@@ -68,7 +68,7 @@ WINDS = tuple(
     Source("amv", satellite, count, (1, 3))
     for satellite, count in ((783, 8000), (784, 7000), (223, 2000), (224, 15_000), (3, 9000))
 )
-FLEET = (
+SOURCES = (
     *WINDS,
     Source("radiance", 224, 8000, _CRIS, "cris"),
     Source("radiance", 225, 8000, _CRIS, "cris"),

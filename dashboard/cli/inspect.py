@@ -13,10 +13,7 @@ from qccore.loading.inventory import Field, Inventory, describe
 from qccore.observations import KIND_NOUNS
 from qccore.text import counted
 
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's arguments."""
-    add_reading_options(parser)
+add_arguments = add_reading_options
 
 
 def main(arguments: argparse.Namespace) -> Status:
@@ -73,7 +70,7 @@ def _dataset_text(inventory: Inventory) -> str:
     if key.kind == "radiance":
         holds += f" in {counted(sizes['fov'], 'view')} × {counted(sizes['channel'], 'channel')}"
     span = f"{inventory.first_time} to {inventory.last_time}" if inventory.first_time else "none"
-    fleet = ", ".join(f"{s.name} ({s.id}): {s.count:,}" for s in inventory.satellites)
+    senders = ", ".join(f"{s.name} ({s.id}): {s.count:,}" for s in inventory.satellites)
     runnable = ", ".join(check.name for check in inventory.checks if check.can_run)
     width = max(len(name) for name in ("field", *(field.name for field in inventory.fields)))
     columns = _row(width, "field", "unit", "minimum", "maximum", "mean", "missing")
@@ -83,7 +80,7 @@ def _dataset_text(inventory: Inventory) -> str:
             "=" * len(heading),
             f"Holds: {holds}",
             f"Times: {span}",
-            f"Satellites: {fleet or 'none'}",
+            f"Satellites: {senders or 'none'}",
             "",
             columns if inventory.count else "No field has a value.",
             *(_field_text(field, width) for field in inventory.fields if inventory.count),

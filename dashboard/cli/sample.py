@@ -18,8 +18,8 @@ from qccore.results import write_observations
 from qccore.simulate import demo, incidents, model_background
 from qccore.simulate.common import SIZES
 from qccore.simulate.incidents import Incident
-from qccore.simulate.platforms import EARLIEST, wind_fleet
-from qccore.simulate.retrievals import sounding_fleet
+from qccore.simulate.platforms import EARLIEST, wind_platforms
+from qccore.simulate.retrievals import sounding_sectors
 from qccore.storage import atomic_write
 
 KINDS = ("winds", "cris", "amsua", "soundings", "background")
@@ -58,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--end",
         metavar="YYYYMMDDHH",
-        help=f"the last cycle, or now; the fleet is that of the date (default: {DEFAULT_END})",
+        help=f"the last cycle, or now, with that date's satellites (default: {DEFAULT_END})",
     )
     parser.add_argument(
         "--incident",
@@ -144,7 +144,7 @@ def _incident(text: str, cycles: list[str], arguments: argparse.Namespace) -> In
 
 def _senders(kind: str, cycle: str, arguments: argparse.Namespace) -> Iterable[int]:
     if kind in ("winds", "soundings"):
-        return wind_fleet(cycle) if kind == "winds" else sounding_fleet(cycle)
+        return wind_platforms(cycle) if kind == "winds" else sounding_sectors(cycle)
     return [e.key.satellite for e in _entries(cycle, [], arguments) if e.key.instrument == kind]
 
 

@@ -42,10 +42,10 @@ class Finding:
 
 def audit(observations: xr.Dataset) -> list[Finding]:
     """A finding for each rule on the dataset's stored CMC words and CrIS flags, if it has any."""
-    return [*audit_cmc(observations), *audit_instrument(observations)]
+    return [*_audit_cmc(observations), *_audit_instrument(observations)]
 
 
-def audit_cmc(observations: xr.Dataset) -> list[Finding]:
+def _audit_cmc(observations: xr.Dataset) -> list[Finding]:
     """The audit of radiance words from CMC's own files."""
     words = stored_words(observations) if observations.attrs["kind"] == "radiance" else None
     if words is None:
@@ -60,7 +60,7 @@ def audit_cmc(observations: xr.Dataset) -> list[Finding]:
     ]
 
 
-def audit_instrument(observations: xr.Dataset) -> list[Finding]:
+def _audit_instrument(observations: xr.Dataset) -> list[Finding]:
     """The audit of the notes to table 0-33-077. It counts a word for each view and band."""
     words = instrument_words(observations, VIEW_QUALITY)
     if words is None:

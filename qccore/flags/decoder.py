@@ -25,13 +25,6 @@ class Flag(NamedTuple):
     meaning: str
 
 
-class Decoded(NamedTuple):
-    """What a word says. A missing word has no flags."""
-
-    missing: bool
-    flags: tuple[Flag, ...]
-
-
 @dataclass(frozen=True, eq=False)
 class FlagTable:
     """A table of bits or, with `Numbering.CODE`, of codes, which then take the place of bits."""
@@ -100,13 +93,12 @@ class FlagTable:
         mask = self.mask(bit)
         return self.holds(words) & (words == mask if self.is_code else (words & mask) != 0)
 
-    def decode(self, value: int, family: str | None = None) -> Decoded:
-        """The bits that are set in a value, with their meanings."""
+    def decode(self, value: int, family: str | None = None) -> list[Flag]:
+        """The bits that are set in a value, with their meanings. A missing one has none."""
         if not 0 <= value <= self.all_ones:
             raise InputError(
                 f"{value} does not fit table {self.name}, whose {self.width} bits hold"
                 f" 0 to {self.all_ones}"
             )
         bits = (bit for bit in self.positions if self.is_set(value, bit))
-        flags = tuple(Flag(bit, self.mask(bit), self.meaning(bit, family)) for bit in bits)
-        return Decoded(value == self.missing, flags)
+        return [Flag(bit, self.mask(bit), self.meaning(bit, family)) for bit in bits]

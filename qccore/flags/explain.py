@@ -58,17 +58,17 @@ def explain(
     rejecting: tuple[int, ...] = REJECTING_BITS,
 ) -> dict[str, Any]:
     """What a value says, as `satqc flags --json` gives it."""
-    decoded = table.decode(value, family)
+    flags = table.decode(value, family)
     explanation: dict[str, Any] = {
         "table": table.name,
         "value": value,
         "family": family if table is CMC else None,
-        "missing": decoded.missing,
-        "bits": [] if table.is_code else [flag._asdict() for flag in decoded.flags],
+        "missing": value == table.missing,
+        "bits": [] if table.is_code else [flag._asdict() for flag in flags],
         "faults": [rule.fault for rule in rules_for(table, family) if rule.broken(value)],
     }
     if table.is_code:
-        explanation["meaning"] = decoded.flags[0].meaning if decoded.flags else None
+        explanation["meaning"] = flags[0].meaning if flags else None
     if table is CMC:
         explanation["rejected_by"] = [b for b in (*rejecting, VARQC_BIT) if CMC.is_set(value, b)]
     return explanation

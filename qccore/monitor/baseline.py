@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qccore.monitor.measures import COUNTS, WHOLE, Measures, aligned, steadied
+from qccore.monitor.measures import COUNTS, Measures, aligned, steadied
 from qccore.monitor.tally import Sums
 
 FEWEST = 3
@@ -25,7 +25,7 @@ class Earlier(NamedTuple):
     measures: Measures
     places: Sums
     held: Sums
-    """From `hold`, and from `places.gaps_in`."""
+    """From `hold`, and from `gaps.gaps_in`."""
     comparable: bool
     """Whether its verdicts came from the same settings and the same hands as today's."""
 
@@ -108,11 +108,6 @@ def hold(usual: Usual, dropped: np.ndarray) -> Sums:
         for statistic in _STATISTICS
         for row, name in enumerate(usual.names)
     }
-
-
-def holds_whole(earlier: Earlier) -> bool:
-    """Whether the satellite as a whole had dropped in that cycle."""
-    return WHOLE in earlier.held.get("parts", ())
 
 
 def _restore(usual: Usual, held: Sums, clean: np.ndarray, ongoing: bool) -> None:

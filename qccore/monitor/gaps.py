@@ -9,8 +9,9 @@ from scipy import ndimage
 
 from qccore.cycles import cycle_time
 from qccore.monitor import settings
-from qccore.monitor.baseline import Earlier, holds_whole
+from qccore.monitor.baseline import Earlier
 from qccore.monitor.comparison import Limits
+from qccore.monitor.measures import WHOLE
 from qccore.monitor.tally import CELL_DEGREES, GRID, SLOT_MINUTES, SLOTS, Sums
 
 _NEIGHBOURS = np.pad(ndimage.generate_binary_structure(2, 1)[None], ((1, 1), (0, 0), (0, 0)))
@@ -64,7 +65,8 @@ def _footprint(window: Sequence[Earlier], name: str, limits: Limits) -> _Footpri
     sound = [
         _comparable(name, earlier.places[name], limits)
         for earlier in window
-        if name in earlier.places and name not in earlier.held and not holds_whole(earlier)
+        if name in earlier.places and name not in earlier.held
+        if WHOLE not in earlier.held.get("parts", ())
     ]
     if holding and (holding[-1] is window[-1] or len(sound) < max(least, len(holding))):
         held = holding[-1].held

@@ -14,6 +14,7 @@ from qccore.errors import Problem
 from qccore.loading.catalogue import FileReport
 from qccore.observations import DatasetKey, Entry
 from qccore.text import counted
+from qccore.winds.columns import derived
 
 _STRAY_SHARE = 0.05
 _STRAY_DISTANCE = timedelta(hours=24)
@@ -77,10 +78,9 @@ class Inputs:
 def origins_of(observations: xr.Dataset, shares: dict[Origin, int]) -> Origins:
     """Which files hold each satellite's observations. The files' rows follow one another."""
     key = DatasetKey.of(observations)
-    if key.kind == "radiance" or "satellite" not in observations:
+    if key.kind == "radiance":
         return {key.satellite: set(shares)}
-    values = observations["satellite"].values
-    values = np.where((values >= 0) & (values < 2**16), values, -1).astype(np.int32)
+    values = derived(observations).codes("satellite")
     ends, found = np.cumsum(list(shares.values()), dtype=int), Origins()
     # A file that has grown or shrunk since it was listed leaves the rows' owners in doubt.
     sure = sum(shares.values()) == len(values)

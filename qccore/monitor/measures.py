@@ -12,7 +12,7 @@ import numpy as np
 
 from qccore.engine.counts import Moments
 from qccore.monitor.subject import Subject
-from qccore.monitor.tally import MOMENTS, Sums, Tally
+from qccore.monitor.tally import Sums, Tally
 
 WHOLE = -2
 """The part that stands for the satellite as a whole. It sorts first."""
@@ -67,7 +67,7 @@ def measure_sums(
     for source in [
         family(name) for name in sums if name.endswith(":number") and name not in shares
     ]:
-        number, total, squares = (sums.get(f"{source}:{moment}", none) for moment in MOMENTS)
+        number, total, squares = (sums.get(f"{source}:{part}", none) for part in Moments._fields)
         number = np.where(number >= least, number, np.nan)
         found = Moments(number, total, squares)
         kind = source.removeprefix("departure")

@@ -15,6 +15,7 @@ from qccore.flags.compare import stored_kept
 from qccore.flags.origin import stored_by
 from qccore.observations import DatasetKey
 from qccore.winds.columns import derived
+from qccore.winds.statistics import wind_statistics
 
 CELL_DEGREES = 10
 GRID = (180 // CELL_DEGREES, 360 // CELL_DEGREES)
@@ -22,7 +23,6 @@ GRID = (180 // CELL_DEGREES, 360 // CELL_DEGREES)
 SLOT_MINUTES = 30
 SLOTS = 24
 """Time slots, half of them before the cycle. The first and last take in all beyond."""
-MOMENTS = ("number", "total", "squares")
 
 Sums = dict[str, np.ndarray]
 
@@ -35,7 +35,7 @@ class Tally:
     parts: np.ndarray
     """Method codes, channel numbers or variables' indices, ascending."""
     sums: Sums
-    """For each part: `received`, `kept`, `reason:<name>`, `bit:<n>`, and the MOMENTS
+    """For each part: `received`, `kept`, `reason:<name>`, `bit:<n>`, and the `Moments`
     as `departure<background kind>:<moment>` and `correction:<moment>`. One left out is 0."""
     places: Sums
     """Winds, views or soundings in each cell of the `coverage` grid and each of the `slots`."""
@@ -56,11 +56,11 @@ def tally_cycle(observations: xr.Dataset, verdict: xr.Dataset) -> list[Tally]:
         ids, owner = np.array([key.satellite]), np.zeros(shape[0], np.int32)
         parts = observations["channel"].values
     else:
-        ids, owner = _labels(observations, "satellite", shape[0])
+        ids, owner = derived(observations).distinct("satellite")
         parts = np.arange(shape[-1] if key.kind == "sounding" else 0)
     groups, size = owner, len(ids)
     if key.kind == "amv":
-        parts, method = _labels(observations, "method", shape[0])
+        parts, method = derived(observations).distinct("method")
         groups, size = owner * np.int32(len(parts)) + method, size * len(parts)
 
     sums, decided = _sums(observations, verdict, groups, size)
@@ -78,16 +78,6 @@ def tally_cycle(observations: xr.Dataset, verdict: xr.Dataset) -> list[Tally]:
         for n, satellite in enumerate(ids)
         if (present := sums["received"][n] > 0).any()
     ]
-
-
-def _labels(observations: xr.Dataset, name: str, rows: int) -> tuple[np.ndarray, np.ndarray]:
-    """A column's distinct codes, -1 standing for none, and each row's index among them."""
-    if name not in observations:
-        return np.array([-1]), np.zeros(rows, np.int32)
-    values = observations[name].values
-    codes = np.where((values >= 0) & (values < 2**16), values, -1).astype(np.int32) + 1
-    seen = np.bincount(codes) > 0
-    return np.flatnonzero(seen) - 1, (np.cumsum(seen, dtype=np.int32) - 1)[codes]
 
 
 def _sums(
@@ -129,11 +119,8 @@ def _departure_sums(
     found = {}
     if observations.attrs["kind"] == "amv":
         # Satellites differ in their kind of background, and the chain gives only the commonest's.
-        winds = derived(observations)
-        kinds = winds.background_kind
-        for kind in np.flatnonzero(np.bincount(kinds + 1, minlength=2)[1:]):
-            selected, squares = passed & (kinds == kind), winds.vector_difference**2
-            found[f"departure{kind}"] = moments(winds.speed_bias, selected, groups, size, squares)
+        for kind, own in wind_statistics(observations, passed, groups, size).items():
+            found[f"departure{kind}"] = own.moments(1)
     elif (departures := chain_for(observations).kind.departures(observations)) is not None:
         found["departure0"] = moments(departures.signed, passed, groups, size, departures.squared)
     if "bias_correction" in observations:
@@ -142,7 +129,7 @@ def _departure_sums(
     return {
         f"{name}:{moment}": values
         for name, sums in found.items()
-        for moment, values in zip(MOMENTS, sums, strict=True)
+        for moment, values in sums._asdict().items()
     }
 
 

@@ -67,7 +67,7 @@ def _points(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The usable winds' rows, and their places in five dimensions whose units are the limits."""
     columns = derived(winds)
-    usable = chosen & np.isfinite(columns.u) & np.isfinite(columns.minutes)
+    usable = chosen & np.isfinite(columns.u) & ~np.isnat(columns.time())
     for name in ("lat", "lon", "pressure"):
         usable &= is_possible(name, columns.column(name))
     rows = np.flatnonzero(usable)
@@ -79,6 +79,6 @@ def _points(
             np.cos(lat) * np.sin(lon) / chord,
             np.sin(lat) / chord,
             columns.column("pressure")[rows].astype(float) / limits.hpa,
-            columns.minutes[rows].astype(float) / limits.minutes,
+            columns.since_cycle()[rows] / np.timedelta64(1, "m") / limits.minutes,
         ]
     )

@@ -187,7 +187,6 @@ class SwitchEffect(NamedTuple):
     """What one flag's switch does to a dataset."""
 
     fault: Fault
-    setting: Setting
     on: bool
     flagged: int
     """The views that have the flag, in any band."""
@@ -215,7 +214,6 @@ def switch_effects(observations: xr.Dataset, profile: Profile) -> list[SwitchEff
     return [
         SwitchEffect(
             fault,
-            SWITCHES[fault],
             fault in on,
             int(flagged.any(axis=1).sum()),
             int((flagged & (rejections == (fault in on))).any(axis=1).sum()),

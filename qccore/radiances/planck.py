@@ -1,4 +1,4 @@
-"""The Planck function and its inverse, with the radiation constants of CODATA 2018."""
+"""The inverse of the Planck function, with the radiation constants of CODATA 2018."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,9 +18,3 @@ def brightness_temperature(radiance: ArrayLike, wavenumber: ArrayLike) -> np.nda
     with np.errstate(all="ignore"):
         temperature = SECOND_CONSTANT * nu / np.log1p(FIRST_CONSTANT * nu**3 / energy)
     return np.where((energy > 0) & (nu > 0) & np.isfinite(temperature), temperature, np.nan)
-
-
-def radiance(temperature: ArrayLike, wavenumber: ArrayLike) -> np.ndarray:
-    """The radiance (W m⁻² sr⁻¹ per cm⁻¹) of a black body (K) at a wavenumber (cm⁻¹)."""
-    nu = np.asarray(wavenumber, float)
-    return FIRST_CONSTANT * nu**3 / np.expm1(SECOND_CONSTANT * nu / np.asarray(temperature, float))

@@ -12,6 +12,7 @@ from qccore import instruments, satellites
 from qccore.engine.masks import both
 from qccore.engine.quantities import Inputs, Mask, Quantity, quantity
 from qccore.errors import InputError
+from qccore.geography import wrap_longitude
 from qccore.kernels import read_only
 from qccore.lazy import in_memory
 from qccore.profile import Integer, ListOf, Profile
@@ -129,8 +130,7 @@ def latitude(data: Inputs) -> np.ndarray:
 
 @quantity("Longitude", "°", requires=("lon",), span=(-180, 180, 1))
 def longitude(data: Inputs) -> np.ndarray:
-    lon = views(data, "lon")
-    return np.where((lon < -180) | (lon >= 180), (lon + 180) % 360 - 180, lon)
+    return wrap_longitude(views(data, "lon"))
 
 
 @quantity("Satellite zenith angle", "°", requires=("zenith",), span=(0, 90, 0.5))

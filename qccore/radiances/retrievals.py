@@ -30,8 +30,3 @@ def amsub_scattering(
     """How much more (K) channel 1 exceeds channel 2 than under a clear sky: AMSU-B and MHS."""
     angle = np.abs(zenith)
     return (t1 - t2) - np.where(land, 0.158 + 0.0163 * angle, -39.201 + 0.1104 * angle)
-
-
-def dryness(t3: np.ndarray, t5: np.ndarray) -> np.ndarray:
-    """AMSU-B's and MHS's dryness index (K): high where the vapour channels see the surface."""
-    return t3 - t5

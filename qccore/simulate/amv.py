@@ -13,7 +13,7 @@ from qccore.simulate.clouds import Clouds, clouds
 from qccore.simulate.common import by_size, hours_of, labelled, normal, random_stream, uniform
 from qccore.simulate.flow import sample
 from qccore.simulate.incidents import Incident, arriving, befalling, in_force
-from qccore.simulate.platforms import CLEAR_VAPOUR, Platform, wind_fleet
+from qccore.simulate.platforms import CLEAR_VAPOUR, Platform, wind_platforms
 from qccore.simulate.targets import Targets, find_targets
 
 _MEASURED = "lat lon pressure speed direction wavelength zenith qi1 qi2 rff"
@@ -51,7 +51,7 @@ def winds(
         platform: list(
             find_targets(platform, sky, hours, scale * arriving(current, platform.satellite), seed)
         )
-        for platform in _with_newcomers(wind_fleet(cycle), current)
+        for platform in _with_newcomers(wind_platforms(cycle), current)
         if wanted is None or platform.satellite in wanted
     }
     total = sum(targets.lat.size for batches in found.values() for targets in batches)
@@ -68,19 +68,19 @@ def winds(
     return labelled({name: ("obs", values) for name, values in columns.items()}, "amv", cycle, seed)
 
 
-def _with_newcomers(fleet: dict[int, Platform], current: list[Incident]) -> list[Platform]:
+def _with_newcomers(platforms: dict[int, Platform], current: list[Incident]) -> list[Platform]:
     for new in current:
         if isinstance(new, faults.NewSatellite):
-            old = fleet.get(new.predecessor)
+            old = platforms.get(new.predecessor)
             if old is None or old.longitude is None:
                 raise InputError(f"{new.predecessor} is no simulated geostationary satellite")
-            fleet[new.satellite] = old._replace(
+            platforms[new.satellite] = old._replace(
                 satellite=new.satellite,
                 producer=new.producer,
                 longitude=new.longitude,
                 products=tuple(p._replace(winds=p.winds * new.volume) for p in old.products),
             )
-    return list(fleet.values())
+    return list(platforms.values())
 
 
 def _derive(

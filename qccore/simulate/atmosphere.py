@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from qccore.geography import over_land
+from qccore.radiances.quantities import ICE, LAND, MIXED, SEA, SNOW
 from qccore.simulate.clouds import GRID, clouds
 from qccore.simulate.common import bell, hours_of, normal, uniform
 from qccore.simulate.orbits import solar_zenith
 from qccore.simulate.weather import jets, season
 
-SEA, LAND, ICE, SNOW, MIXED = range(5)
 _SEA_FREEZES = 271.4  # K
 # Latitude, longitude, half the extent in each (degrees), and height (m).
 _HIGHLANDS = (

@@ -8,8 +8,9 @@ import xarray as xr
 
 from qccore.errors import InputError
 from qccore.lazy import lazy_variable
+from qccore.radiances.quantities import DIMS, SEA
 from qccore.simulate import spectrum
-from qccore.simulate.atmosphere import SEA, level_fractions
+from qccore.simulate.atmosphere import level_fractions
 from qccore.simulate.common import by_size, labelled, normal, random_stream, uniform
 from qccore.simulate.cris_flags import flagged_errors, instrument_flags
 from qccore.simulate.incidents import (
@@ -65,7 +66,7 @@ def cris(
     dark = observed[:, shortwave] < 195 + 20 * uniform(random, observed[:, shortwave].shape)
     observed[:, shortwave][dark] = departure[:, shortwave][dark] = np.nan
 
-    pair, shape = ("fov", "channel"), (*observed.shape, levels)
+    shape = (*observed.shape, levels)
     variables = {
         **seen.variables(),
         "detector": ("fov", seen.detector),
@@ -78,15 +79,15 @@ def cris(
         "pressure": (("fov", "level"), pressure),
         "temperature": (("fov", "level"), temperature),
         **{name: ("channel", values) for name, values in channels._asdict().items()},
-        "brightness_temperature": (pair, observed),
-        "departure": (pair, departure),
-        "bias_correction": (pair, correction),
-        "jacobian_skin": (pair, weights.jacobian_skin[kinds]),
-        "jacobian_emissivity": (pair, weights.jacobian_emissivity[kinds]),
+        "brightness_temperature": (DIMS, observed),
+        "departure": (DIMS, departure),
+        "bias_correction": (DIMS, correction),
+        "jacobian_skin": (DIMS, weights.jacobian_skin[kinds]),
+        "jacobian_emissivity": (DIMS, weights.jacobian_emissivity[kinds]),
     }
     for name in _PROFILES:
         fetch = partial(spectrum.profile_rows, name, levels, kinds)
-        variables[name] = lazy_variable((*pair, "level"), shape, np.float32, fetch)
+        variables[name] = lazy_variable((*DIMS, "level"), shape, np.float32, fetch)
     attrs = {"instrument": "cris", "satellite": satellite, "resolution": "full"}
     return labelled(variables, "radiance", cycle, seed, **attrs)
 

@@ -9,13 +9,13 @@ from qccore.chains import run
 from qccore.flags.tables import cmc_mask
 from qccore.instruments import frequencies
 from qccore.observations import freeze
-from qccore.simulate.atmosphere import ICE, SEA, SNOW, level_fractions
+from qccore.radiances.quantities import DIMS, ICE, SEA, SNOW
+from qccore.simulate.atmosphere import level_fractions
 from qccore.simulate.common import by_size, labelled, normal, random_stream, uniform
 from qccore.simulate.incidents import Incident, arriving, channel_errors, in_force
 from qccore.simulate.scanning import Views, bias_correction, scan, usual_count
 
 METOP_B = 3
-_PAIR = ("fov", "channel")
 _WINDOWS = (1, 2, 3, 15)  # these serve to find cloud and ice, and are not assimilated
 # For each channel: the pressure (hPa) at which oxygen's optical depth reaches 1; the optical depth
 # of 1 mm of vapour and of cloud water; the sea's emissivity; the spread of O-P in clear air (K).
@@ -78,10 +78,10 @@ def amsua(
         "channel": ("channel", numbers),
         "frequency": ("channel", frequencies("amsua", numbers).astype(np.float32)),
         "channel_use": ("channel", np.where(np.isin(numbers, _WINDOWS), -1, 1).astype(np.int8)),
-        "brightness_temperature": (_PAIR, clear + departure + bias),
-        "departure": (_PAIR, departure),
-        "bias_correction": (_PAIR, -bias),  # CMC adds its correction to the observation
-        "observation_error": (_PAIR, np.tile(spread, (count, 1))),
+        "brightness_temperature": (DIMS, clear + departure + bias),
+        "departure": (DIMS, departure),
+        "bias_correction": (DIMS, -bias),  # CMC adds its correction to the observation
+        "observation_error": (DIMS, np.tile(spread, (count, 1))),
     }
     attrs = {"instrument": "amsua", "satellite": satellite}
     return _with_stored_flags(labelled(variables, "radiance", cycle, seed, **attrs), random)
@@ -129,5 +129,5 @@ def _with_stored_flags(observations: xr.Dataset, random: np.random.Generator) ->
         changed = uniform(random, words.shape) < share
         words[changed] = (words[changed] | cmc_mask(*added)) & ~np.uint32(cmc_mask(*cleared))
     kept = (words & cmc_mask(8, 9, 11) == 0).astype(np.int8)
-    stored = observations.assign(stored_flags=(_PAIR, words), stored_kept=(_PAIR, kept))
+    stored = observations.assign(stored_flags=(DIMS, words), stored_kept=(DIMS, kept))
     return freeze(stored.assign_attrs(stored_by="cmc"))

@@ -36,7 +36,7 @@ class Platform(NamedTuple):
     median_qi: float
     has_rff: bool = False
     longitude: float | None = None
-    """None for a polar orbit. `wind_fleet` takes it from the catalogue."""
+    """None for a polar orbit. `wind_platforms` takes it from the catalogue."""
     first_scan: float = 0
     """Minutes after 00 UTC."""
     scan_interval: float = 60
@@ -148,7 +148,7 @@ def flying(cycle: str) -> list[int]:
     return [number for post in _POSTS if (number := holder(post, cycle))]
 
 
-def wind_fleet(cycle: str) -> dict[int, Platform]:
+def wind_platforms(cycle: str) -> dict[int, Platform]:
     """Those that send winds. A geostationary one sends none while it is moved."""
     platforms = {platform.satellite: platform for platform in _PLATFORMS}
     places = {number: satellites.longitude(number, cycle_time(cycle)) for number in flying(cycle)}

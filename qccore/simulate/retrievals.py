@@ -29,7 +29,7 @@ _SOUNDERS = ((GOES_EAST, -83.0), (GOES_WEST, -125.0), (METOP_B_POST, None), (AFT
 _KEYS = 10**6  # a profile's number is its satellite times this, plus its place
 
 
-def sounding_fleet(cycle: str) -> dict[int, float | None]:
+def sounding_sectors(cycle: str) -> dict[int, float | None]:
     """The satellites that send soundings, with their sectors."""
     return {number: sector for post, sector in _SOUNDERS if (number := holder(post, cycle))}
 
@@ -39,7 +39,7 @@ def soundings(
 ) -> xr.Dataset:
     """A cycle's soundings, a row for each level: about 4,000 profiles ("full") or 200 ("small")."""
     current, parts = in_force(incidents, cycle), []
-    for satellite, sector in sounding_fleet(cycle).items():
+    for satellite, sector in sounding_sectors(cycle).items():
         random = random_stream("soundings", seed, cycle, satellite)
         usual = by_size(size, 50, 1_000) * (0.6 if sector else 1.4)
         count = usual_count(usual * arriving(current, satellite), random)

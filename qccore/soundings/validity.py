@@ -44,45 +44,24 @@ MARGIN = Setting(
 )
 
 
-def table_rows(pressure: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The table's rows below and above each pressure (hPa); the same row twice on a level."""
-    # Rounded, so that a pressure converted from Pa stays on its level.
-    falling, levels = -np.round(pressure.astype(np.float64), 3), -np.array(LEVELS)
-    below = np.searchsorted(levels, falling, "right") - 1
-    above = np.searchsorted(levels, falling, "left")
-    return below.clip(0), above.clip(max=len(LEVELS) - 1)
-
-
 def nearest_level(pressure: np.ndarray) -> np.ndarray:
     """The table's row nearest in log pressure (hPa); one past the last if there is none."""
     edges = np.sqrt(np.multiply(LEVELS[:-1], LEVELS[1:]))
     return np.where(pressure > 0, np.searchsorted(-edges, -pressure), len(LEVELS))
 
 
-def validity_limits(pressure: np.ndarray, profile: Profile) -> tuple[np.ndarray, np.ndarray]:
-    """The lowest and highest valid value (K) at each pressure (hPa), before any margin.
-
-    Between two levels the wider limits hold. Both are NaN where there is no possible pressure.
-    """
-    below, above = table_rows(pressure)
-    lowest, highest = np.array(profile[LOWEST]), np.array(profile[HIGHEST])
-    zero = np.where((pressure > 0) & np.isfinite(pressure), ZERO_CELSIUS, np.nan)
-    return (
-        np.minimum(lowest[below], lowest[above]) + zero,
-        np.maximum(highest[below], highest[above]) + zero,
-    )
-
-
 def limits_for(
     pressure: np.ndarray, satellite: np.ndarray, profile: Profile
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The lowest and highest valid value (K) at each level, with its satellite's margin."""
-    lowest, highest = validity_limits(pressure, profile)
+    """The lowest and highest valid value (K) at each pressure (hPa), with its satellite's margin.
+
+    Between two levels the wider limits hold. Both are NaN where there is no possible pressure.
+    """
+    # Rounded, so that a pressure converted from Pa stays on its level.
+    falling, levels = -np.round(pressure.astype(np.float64), 3), -np.array(LEVELS)
+    rows = [np.searchsorted(levels, falling, "right") - 1, np.searchsorted(levels, falling, "left")]
+    lowest, highest = (np.take(profile[row], rows, mode="clip") for row in (LOWEST, HIGHEST))
+    zero = np.where((pressure > 0) & np.isfinite(pressure), ZERO_CELSIUS, np.nan)
     ids, index = np.unique(satellite, return_inverse=True)
     margin = np.array(profile.for_satellites(MARGIN, ids.tolist()))[index]
-    return lowest - margin, highest + margin
-
-
-def is_valid(values: np.ndarray, lowest: np.ndarray, highest: np.ndarray) -> np.ndarray:
-    """Whether each value (K) lies within its limits, ends included."""
-    return (values >= lowest - SLACK) & (values <= highest + SLACK)
+    return lowest.min(axis=0) + zero - margin, highest.max(axis=0) + zero + margin

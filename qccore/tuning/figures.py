@@ -10,6 +10,7 @@ from qccore.chains import chain_for
 from qccore.engine.counts import moments
 from qccore.engine.steps import Departures
 from qccore.memo import memo_of
+from qccore.winds.columns import BACKGROUND_KINDS, derived
 
 
 class Figures(NamedTuple):
@@ -50,7 +51,6 @@ def background_of(observations: xr.Dataset) -> str:
     own = "the file's own background"
     if observations.attrs["kind"] != "amv":
         return own
-    from qccore.winds.columns import BACKGROUND_KINDS, derived
 
     def commonest() -> int:
         return int(np.bincount(derived(observations).background_kind + 1)[1:].argmax())
@@ -60,7 +60,7 @@ def background_of(observations: xr.Dataset) -> str:
 
 
 def figures(departures: Departures | None, selected: np.ndarray) -> Figures:
-    """The figures of the selected observations. `selected` is a mask, or the indices of winds."""
+    """The figures of the selected observations."""
     return pooled(figures_by(departures, selected))
 
 
@@ -76,7 +76,7 @@ def figures_by(
         counts = np.count_nonzero(selected, axis=0)
     else:
         # Few winds are kept, so it pays to gather them.
-        rows = np.flatnonzero(selected) if selected.dtype == bool else selected
+        rows = np.flatnonzero(selected)
         groups = None if groups is None else groups[rows]
         counts = np.array([rows.size]) if groups is None else np.bincount(groups, minlength=size)
     if departures is None:

@@ -141,8 +141,21 @@ class Derived:
 
     def codes(self, name: str) -> np.ndarray:
         """A column of codes as int16, with -1 where it is absent."""
+        if name == "satellite" and self.has(name) and self.observations[name].dtype.kind in "OSU":
+            return self._satellite_ids()
         values = self.column(name)
         return np.where((values >= 0) & (values <= MAX_ID), values, np.int16(-1)).astype(np.int16)
+
+    def distinct(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        """The `codes` that occur, ascending, and each row's place among them (int16)."""
+
+        def find() -> tuple[np.ndarray, np.ndarray]:
+            codes = self.codes(name).astype(np.int32) + 1
+            present = np.bincount(codes) > 0
+            places = (np.cumsum(present) - 1).astype(np.int16)
+            return (np.flatnonzero(present) - 1).astype(np.int16), places[codes]
+
+        return self.memo.get(f"winds.distinct {name}", None, find)
 
     def time(self) -> np.ndarray:
         """The time of each wind."""
@@ -189,28 +202,12 @@ class Derived:
     @property
     def satellites(self) -> np.ndarray:
         """The WMO ids present, ascending (int16); -1 for winds that name none."""
-        return self._satellites[0]
+        return self.distinct("satellite")[0]
 
     @property
     def satellite_index(self) -> np.ndarray:
         """Each wind's place in `satellites` (int16)."""
-        return self._satellites[1]
-
-    @_kept
-    def minutes(self) -> np.ndarray:
-        """Minutes from the cycle."""
-        return (self.since_cycle() / np.timedelta64(1, "m")).astype(np.float32)
-
-    @_kept
-    def over_land(self) -> np.ndarray:
-        """Whether the wind is over land (bool): as the file says, else by the land mask."""
-        from qccore.geography import over_land
-
-        given = self.column("over_land")
-        land, unknown = given > 0, ~(given >= 0)
-        if unknown.any():
-            land[unknown] = over_land(self.column("lat")[unknown], self.column("lon")[unknown])
-        return land
+        return self.distinct("satellite")[1]
 
     @_kept
     def background_speed(self) -> np.ndarray:
@@ -243,16 +240,7 @@ class Derived:
         possible = is_possible("speed", self.column("speed"))
         return tuple(np.where(possible, c, np.nan).astype(np.float32) for c in self.observed())
 
-    @_kept
-    def _satellites(self) -> tuple[np.ndarray, np.ndarray]:
-        ids = self._satellite_ids().astype(np.int32) + 1
-        present = np.bincount(ids) > 0
-        places = (np.cumsum(present) - 1).astype(np.int16)
-        return (np.flatnonzero(present) - 1).astype(np.int16), places[ids]
-
     def _satellite_ids(self) -> np.ndarray:
-        if not self.has("satellite") or self.observations["satellite"].dtype.kind in "iuf":
-            return self.codes("satellite")
         texts = np.asarray(self.observations["satellite"].values).astype(str)
         names, places = np.unique(texts, return_inverse=True)
         ids = {name: identify(name) for name in names.tolist()}

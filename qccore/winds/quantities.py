@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from qccore import satellites
-from qccore.engine.quantities import Inputs, quantity
-from qccore.geography import wrap_longitude
+from qccore import geography, satellites
+from qccore.engine.quantities import Inputs, Quantity, quantity
 from qccore.profile import Integer, ListOf
 from qccore.profile.codes import Methods, SatelliteId
 from qccore.winds.columns import METHODS, Derived, is_possible
@@ -74,7 +73,7 @@ def _possible(data: Inputs, name: str) -> np.ndarray:
 
 @quantity("Satellite", codes=ListOf(SatelliteId(), 1, 200), names=satellites.name)
 def satellite(data: Inputs) -> np.ndarray:
-    return columns(data).satellites[columns(data).satellite_index]
+    return columns(data).codes("satellite")
 
 
 @quantity()
@@ -99,7 +98,12 @@ def method(data: Inputs) -> np.ndarray:
 
 @quantity("Over land")
 def over_land(data: Inputs) -> np.ndarray:
-    return columns(data).over_land
+    """As the file says, else by the land mask."""
+    given, lat, lon = map(columns(data).column, ("over_land", "lat", "lon"))
+    land, unknown = given > 0, ~(given >= 0)
+    if unknown.any():
+        land[unknown] = geography.over_land(lat[unknown], lon[unknown])
+    return land
 
 
 @quantity("Surface", labels=("sea", "land"))
@@ -115,7 +119,7 @@ def latitude(data: Inputs) -> np.ndarray:
 @quantity("Longitude", "°", span=(-180, 180, 1))
 def longitude(data: Inputs) -> np.ndarray:
     lon = _possible(data, "lon")
-    return wrap_longitude(real(data, lon)) if ((lon < -180) | (lon >= 180)).any() else lon
+    return geography.wrap_longitude(real(data, lon)) if ((lon < -180) | (lon >= 180)).any() else lon
 
 
 @quantity("Time from the cycle", "min", span=(-360, 360, 5))
@@ -165,25 +169,19 @@ def wavelength(data: Inputs) -> np.ndarray:
     return _where(values, values > 0)
 
 
-@quantity("QI with forecast", "%", requires=("qi1",), span=_PER_CENT)
-def qi1(data: Inputs) -> np.ndarray:
-    return _possible(data, "qi1")
+def _indicator(name: str, title: str) -> Quantity:
+    return Quantity(name, lambda data: _possible(data, name), title, "%", (name,), _PER_CENT)
 
 
-@quantity("QI without forecast", "%", requires=("qi2",), span=_PER_CENT)
-def qi2(data: Inputs) -> np.ndarray:
-    return _possible(data, "qi2")
+qi1 = _indicator("qi1", "QI with forecast")
+qi2 = _indicator("qi2", "QI without forecast")
+rff = _indicator("rff", "RFF")
 
 
 @quantity("QI", "%", requires=("qi1|qi2",), span=_PER_CENT)
 def qi(data: Inputs) -> np.ndarray:
     """With forecast, else without."""
     return data[qi1] if data.known(qi1) is True else np.where(data.known(qi1), data[qi1], data[qi2])
-
-
-@quantity("RFF", "%", requires=("rff",), span=_PER_CENT)
-def rff(data: Inputs) -> np.ndarray:
-    return _possible(data, "rff")
 
 
 @quantity("Background error", "m/s", requires=("background_error",), span=(0, 20, 0.1))

@@ -54,34 +54,35 @@ class WindStatistics:
     @property
     def speed_bias(self) -> np.ndarray:
         """The mean of observed minus background speed."""
-        return self._of(1).mean
+        return self.moments(1).mean
 
     @property
     def mvd(self) -> np.ndarray:
         """The mean vector difference."""
-        return self._of(2).mean
+        return self.moments(2).mean
 
     @property
     def rmsvd(self) -> np.ndarray:
         """The root mean square vector difference."""
-        return self._of(2).rms
+        return self.moments(2).rms
 
     @property
     def sdvd(self) -> np.ndarray:
         """The standard deviation of the vector difference."""
-        return self._of(2).spread
+        return self.moments(2).spread
 
     @property
     def background_speed(self) -> np.ndarray:
         """The background's mean speed."""
-        return self._of(4).mean
+        return self.moments(4).mean
 
     @property
     def nrmsvd(self) -> np.ndarray:
         """RMSVD over the background's mean speed, which has no unit."""
         return self.rmsvd / np.where(self.background_speed > 0, self.background_speed, np.nan)
 
-    def _of(self, column: int) -> Moments:
+    def moments(self, column: int) -> Moments:
+        """Those of one column of `sums`, with the squares of the vector difference."""
         return Moments(self.count, self.sums[:, column], self.sums[:, 3])
 
 

@@ -11,8 +11,8 @@ from qccore.results import write_observations
 from qccore.simulate.incidents import ChannelBias, ConstantIndicator, SwappedComponents
 from tests.browser.driver import Server, whole
 from tests.monitor.tables import add_winds, quiet_duty
-from tests.onboarding import fleets
-from tests.onboarding.fleets import CYCLE, INSAT, METEOSAT_7
+from tests.onboarding import cases
+from tests.onboarding.cases import CYCLE, INSAT, METEOSAT_7
 
 EARLIER, FAULTY, UNKNOWN = "2016030306", "2016030318", "2016030400"
 SIGNS = "Signs of wrong decoding"
@@ -22,10 +22,10 @@ SIGNS = "Signs of wrong decoding"
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("onboarding")
     cycles = [
-        fleets.winds(cycle=EARLIER),
-        fleets.winds(),
-        fleets.winds(ConstantIndicator(INSAT), SwappedComponents(INSAT), cycle=FAULTY),
-        fleets.winds(cycle=UNKNOWN, newcomer=999),
+        cases.winds(cycle=EARLIER),
+        cases.winds(),
+        cases.winds(ConstantIndicator(INSAT), SwappedComponents(INSAT), cycle=FAULTY),
+        cases.winds(cycle=UNKNOWN, newcomer=999),
     ]
     for winds in cycles:
         write_observations(winds, folder / f"{winds.attrs['cycle']}.nc")
@@ -80,8 +80,8 @@ def signs(tab, outcome):
 
 
 def test_match_the_volume_activate_and_export(visit, server, folder, satqc, opened, tmp_path):
-    winds = fleets.winds()
-    target, counts = fleets.passing(winds, METEOSAT_7, Profile()), fleets.brute_force(winds, INSAT)
+    winds = cases.winds()
+    target, counts = cases.passing(winds, METEOSAT_7, Profile()), cases.brute_force(winds, INSAT)
     best = min(counts, key=lambda threshold: abs(counts[threshold] - target))
     tab = visit(server, {"page": "onboarding", "cycle": CYCLE})
     assert said(tab, "answer") == "INSAT-3D may go in, but look at its volume first."
@@ -134,7 +134,7 @@ def test_the_inventory_finds_planted_faults_and_only_those(visit, server):
 def test_pooling_adds_up_the_cycles_and_lasts_through_a_look_at_the_observations(visit, server):
     tab = visit(server, {"page": "onboarding", "cycle": CYCLE, "view": "activation"})
     tab.choose("cycles", 2).page.locator(".note progress").wait_for(state="detached")
-    both = fleets.winds(), fleets.winds(cycle=EARLIER)
+    both = cases.winds(), cases.winds(cycle=EARLIER)
     assert tab.page.locator("button.tile").count() == 0  # No page shows two cycles' winds.
     assert tab.figure("received") == sum(int((w["satellite"] == INSAT).sum()) for w in both)
     assert "2 cycles from 2016-03-03 06 UTC" in tab.click("Summary").text()

@@ -90,7 +90,7 @@ def test_bad_options_write_nothing(satqc, tmp_path, words):
     assert status == 2 and words[1] in err and not (tmp_path / "new").exists()
 
 
-def test_an_end_date_brings_its_fleet_and_incidents_befall_their_cycles(satqc, tmp_path):
+def test_an_end_date_brings_its_satellites_and_incidents_befall_their_cycles(satqc, tmp_path):
     faults = "--incident", "outage:GOES-18", "--incident", "Drop:himawari 9:2025010100:2025010100"
     assert satqc("sample", tmp_path, "--end", "2025010106", "--cycles", 2, *faults).status == 0
     first, last = (winds.satellite.to_series().value_counts() for winds in qccore.read(tmp_path))

@@ -14,7 +14,7 @@ from qccore.flags.tables import CMC, FAMILIES, TABLES
 )  # fmt: skip
 def test_each_system_numbers_its_bits_its_own_way(table, bit, mask):
     assert TABLES[table].mask(bit) == mask
-    assert [flag.bit for flag in TABLES[table].decode(mask).flags] == [bit]
+    assert [flag.bit for flag in TABLES[table].decode(mask)] == [bit]
 
 
 def test_all_24_cmc_bits_have_a_meaning_in_each_family():
@@ -30,11 +30,12 @@ def test_all_24_cmc_bits_have_a_meaning_in_each_family():
 def test_a_missing_word_has_no_bit():
     words = np.array([1024, 524287, -1, 0], np.int32)
     assert TABLES["033077"].is_set(words, 9).tolist() == [True, False, False, False]
-    assert TABLES["033077"].decode(524287) == (True, ())
+    assert TABLES["033077"].decode(524287) == []
+    assert TABLES["033077"].missing == 524287
 
 
 def test_all_ones_is_an_ordinary_madis_word():
-    assert len(TABLES["madis"].decode(1023).flags) == 10
+    assert len(TABLES["madis"].decode(1023)) == 10
 
 
 def test_bufr_has_no_bit_0():

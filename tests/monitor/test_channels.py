@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from benchmarks import alert_trials
-from benchmarks.synthetic import FLEET, Fault, cycle_at, datasets, fill
+from benchmarks.synthetic import SOURCES, Fault, cycle_at, datasets, fill
 from qccore import Profile
 from qccore.monitor import trends
 from qccore.monitor.duty import Duty
 
-CRIS = next(source for source in FLEET if source.instrument == "cris")  # channels 1, 6, 11, ...
+CRIS = next(source for source in SOURCES if source.instrument == "cris")  # channels 1, 6, 11, ...
 
 
 def cris_duty(folder, faults, cycles=41, profile=None):

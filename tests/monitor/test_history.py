@@ -21,7 +21,7 @@ ROOT = Path(__file__).parents[2]
 WRITER = """
 import resource, signal, sys
 from pathlib import Path
-from benchmarks.synthetic import FLEET, datasets
+from benchmarks.synthetic import SOURCES, datasets
 from qccore import Profile, SatqcError
 from qccore.monitor.database import Database
 from qccore.monitor.recording import record
@@ -29,7 +29,7 @@ from qccore.monitor.recording import record
 signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
 resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv[2]),) * 2)
 try:
-    for key, tallies in datasets(FLEET[:10], int(sys.argv[3]), 0):
+    for key, tallies in datasets(SOURCES[:10], int(sys.argv[3]), 0):
         record(Database(Path(sys.argv[1])), key, tallies, Profile())
         print(key.cycle, flush=True)
 except SatqcError as error:

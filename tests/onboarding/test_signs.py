@@ -10,8 +10,8 @@ from qccore.onboarding.signs import FOUND, NOT_EVALUATED, Sign, worst
 from qccore.onboarding.study_setup import wind_counts
 from qccore.onboarding.wind_study import study_winds
 from qccore.simulate.incidents import ConstantIndicator, DeadChannel, SwappedComponents
-from tests.onboarding import fleets
-from tests.onboarding.fleets import CYCLE, INSAT, setup
+from tests.onboarding import cases
+from tests.onboarding.cases import CYCLE, INSAT, setup
 
 BACKGROUND = ["u_background", "v_background"]
 REAL = (
@@ -25,7 +25,7 @@ def named(winds, state=FOUND, subject=None):
 
 
 def spoilt(name, change):
-    winds = fleets.winds()
+    winds = cases.winds()
     return winds.assign({name: winds[name].where(winds["satellite"] != INSAT, change(winds[name]))})
 
 
@@ -50,26 +50,26 @@ def test_a_spoilt_column(column, change, expected):
 
 
 def test_winds_that_arrive_twice():
-    winds = fleets.winds()
+    winds = cases.winds()
     twice = winds.isel(obs=np.r_[: winds.sizes["obs"], : winds.sizes["obs"] : 5])
     assert named(twice) == ["Repeated positions"]
 
 
 def test_planted_faults():
-    assert named(fleets.winds(ConstantIndicator(INSAT, "qi2", 70))) == ["Constant indicator"]
-    assert named(fleets.winds(SwappedComponents(INSAT))) == ["Swapped u and v"]
+    assert named(cases.winds(ConstantIndicator(INSAT, "qi2", 70))) == ["Constant indicator"]
+    assert named(cases.winds(SwappedComponents(INSAT))) == ["Swapped u and v"]
 
 
 def test_collocated_winds_stand_in_for_a_background():
-    swapped = fleets.winds(SwappedComponents(INSAT)).drop_vars(BACKGROUND)
+    swapped = cases.winds(SwappedComponents(INSAT)).drop_vars(BACKGROUND)
     assert named(swapped) == ["Swapped u and v"]
-    assert named(fleets.winds().drop_vars(BACKGROUND)) == []
+    assert named(cases.winds().drop_vars(BACKGROUND)) == []
     lacking = ["Wrong unit of speed", "Swapped u and v", "Reversed direction"]
     assert named(swapped, NOT_EVALUATED, setup(reference=None)) == lacking
 
 
 def test_a_handful_of_winds_shows_no_pattern():
-    winds = fleets.winds(ConstantIndicator(INSAT))
+    winds = cases.winds(ConstantIndicator(INSAT))
     few = winds.isel(obs=np.flatnonzero(winds["satellite"] == INSAT)[:5])
     assert named(few) == [] and "Constant indicator" in named(few, NOT_EVALUATED)
 

@@ -21,8 +21,8 @@ from qccore.onboarding.volume import closest
 from qccore.onboarding.wind_study import study_winds
 from qccore.onboarding.wind_sums import HEIGHT_ERRORS
 from qccore.simulate.incidents import ChannelBias, HeightError, Outage, SpeedBias
-from tests.onboarding import fleets
-from tests.onboarding.fleets import CYCLE, INSAT, METEOSAT_7, setup
+from tests.onboarding import cases
+from tests.onboarding.cases import CYCLE, INSAT, METEOSAT_7, setup
 
 RULE = {"amv.rules": [{"satellite": [INSAT], "method": [2], "quality": 70}]}
 
@@ -36,10 +36,10 @@ def levels(winds):
 
 
 def test_the_newcomer_and_its_neighbour_are_found():
-    winds = fleets.winds()
+    winds = cases.winds()
     assert likeliest_newcomer(winds, Profile()) == INSAT
     assert nearest_reference(winds, winds, setup()) == METEOSAT_7
-    westerly = fleets.winds(newcomer=999, longitude=-100.0, scale=0.5)
+    westerly = cases.winds(newcomer=999, longitude=-100.0, scale=0.5)
     assert nearest_reference(westerly, westerly, setup(999)) == 257
 
 
@@ -47,12 +47,12 @@ def test_the_newcomer_and_its_neighbour_are_found():
     ("newcomer", "settings"), [(INSAT, {}), (INSAT, RULE), (257, {"amv.min_speed": 8})]
 )
 def test_the_volume_is_that_of_a_run_at_each_threshold(newcomer, settings):
-    subject, winds = setup(newcomer, **settings), fleets.winds()
+    subject, winds = setup(newcomer, **settings), cases.winds()
     winds = winds.assign(
         qi1=winds["qi1"].where(winds["lat"] < 40), qi2=winds["qi2"].where(winds["lat"] < 45)
     )
-    counts = fleets.brute_force(winds, newcomer, subject.profile)
-    found, target = study(winds, subject), fleets.passing(winds, METEOSAT_7, subject.profile)
+    counts = cases.brute_force(winds, newcomer, subject.profile)
+    found, target = study(winds, subject), cases.passing(winds, METEOSAT_7, subject.profile)
     assert found.volume.passing[::100].tolist() == list(counts.values())
     assert found.match.target == target
     assert found.match.passing == counts[found.match.threshold]
@@ -60,23 +60,23 @@ def test_the_volume_is_that_of_a_run_at_each_threshold(newcomer, settings):
 
 
 def test_fractional_indicators_get_a_fractional_threshold():
-    winds = fleets.winds()
+    winds = cases.winds()
     tenths = np.arange(winds.sizes["obs"]) % 10 / 10
     winds = winds.assign(qi1=(winds["qi1"] - tenths).clip(0).astype(np.float32))
     match = study(winds).match
-    counts = fleets.brute_force(winds, INSAT, thresholds=[n / 10 for n in range(920, 980)])
+    counts = cases.brute_force(winds, INSAT, thresholds=[n / 10 for n in range(920, 980)])
     assert match.passing == counts[match.threshold]
     assert abs(match.passing - match.target) == min(abs(n - match.target) for n in counts.values())
 
 
 def test_no_threshold_is_offered_where_none_matters():
     assert closest(np.full(10_001, 7), 3) is None
-    assert study(fleets.winds().drop_vars(["qi1", "qi2", "rff"])).match is None
+    assert study(cases.winds().drop_vars(["qi1", "qi2", "rff"])).match is None
 
 
 def test_a_blocked_satellite_is_studied_as_if_active():
     blocked = setup(**{f"amv.satellites.{s}.status": "blocked" for s in (INSAT, METEOSAT_7)})
-    assert study(fleets.winds(), blocked).match == study(fleets.winds()).match
+    assert study(cases.winds(), blocked).match == study(cases.winds()).match
 
 
 @pytest.mark.parametrize("limits", [PairLimits(), PairLimits(300, 5, 10), PairLimits(20, 200, 360)])
@@ -102,23 +102,23 @@ def test_collocation_agrees_with_trying_every_pair(limits):
 
 
 def test_collocations_and_departures_show_a_speed_bias():
-    fast = fleets.winds(SpeedBias(INSAT, 3))
+    fast = cases.winds(SpeedBias(INSAT, 3))
     sound, biased = (
-        study(w).all_pairs.by_layer.pooled().speed_bias[0] for w in (fleets.winds(), fast)
+        study(w).all_pairs.by_layer.pooled().speed_bias[0] for w in (cases.winds(), fast)
     )
     assert biased - sound == pytest.approx(3, abs=0.3)
-    assert (levels(fleets.winds())["Departures"], levels(fast)["Departures"]) == ("good", "caution")
+    assert (levels(cases.winds())["Departures"], levels(fast)["Departures"]) == ("good", "caution")
 
 
 def test_best_fit_pressure_shows_a_height_error(tmp_path):
     simulate.model_background(CYCLE, step=2.5).to_netcdf(tmp_path / "model.nc")
     sound, low = (
-        apply_background(fleets.winds(*faults), tmp_path / "model.nc")
+        apply_background(cases.winds(*faults), tmp_path / "model.nc")
         for faults in ((), (HeightError(INSAT, 50),))
     )
     error = median_of(study(low).newcomer.received.height_errors, HEIGHT_ERRORS)
     assert error == pytest.approx(50, abs=10)
-    assert [levels(w)["Heights"] for w in (fleets.winds(), sound, low)] == [
+    assert [levels(w)["Heights"] for w in (cases.winds(), sound, low)] == [
         "unknown",
         "good",
         "caution",
@@ -126,7 +126,7 @@ def test_best_fit_pressure_shows_a_height_error(tmp_path):
 
 
 def test_activation_is_the_difference_of_two_runs():
-    winds = fleets.winds()
+    winds = cases.winds()
     before = qccore.run(winds)["kept"].values
     after = qccore.run(winds, Profile().set({"amv.satellites.471.status": "active"}))["kept"].values
     effect, lost = study(winds).activation, before & ~after
@@ -143,7 +143,7 @@ def pooled(entries, **options):
 
 
 def test_a_predecessor_need_not_overlap_and_a_bad_cycle_is_left_out():
-    old, new = fleets.winds(Outage(INSAT), cycle="2016030300"), fleets.winds(Outage(METEOSAT_7))
+    old, new = cases.winds(Outage(INSAT), cycle="2016030300"), cases.winds(Outage(METEOSAT_7))
 
     def unreadable():
         raise InputError("it is cut short")
@@ -154,8 +154,8 @@ def test_a_predecessor_need_not_overlap_and_a_bad_cycle_is_left_out():
         entry(CYCLE, lambda: new),
     ]
     found, problems = pooled(entries)
-    assert found.match.target == fleets.passing(old, METEOSAT_7, Profile())
-    assert found.newcomer.passing.number == fleets.passing(new, INSAT, Profile())
+    assert found.match.target == cases.passing(old, METEOSAT_7, Profile())
+    assert found.newcomer.passing.number == cases.passing(new, INSAT, Profile())
     assert found.all_pairs is None and found.cycles == ["2016030300", CYCLE]
     assert problems == ["2016-03-03 06 UTC is left out: it is cut short"]
     with pytest.raises(InputError, match="No cycle"):
@@ -166,7 +166,7 @@ def test_pooling_adds_up_and_holds_one_cycle_at_a_time():
     alive, most = weakref.WeakValueDictionary(), []
 
     def load():
-        alive[len(most)] = winds = fleets.winds().copy(deep=True)
+        alive[len(most)] = winds = cases.winds().copy(deep=True)
         return winds
 
     entries = [entry(f"20160303{hour:02}", load) for hour in (0, 6, 12)]
@@ -175,7 +175,7 @@ def test_pooling_adds_up_and_holds_one_cycle_at_a_time():
         thrice = pooled(entries, progress=lambda *_: most.append(len(alive))).study
     finally:
         gc.enable()
-    once = study(fleets.winds())
+    once = study(cases.winds())
     assert most == [0, 0, 0]
     assert thrice.match == once.match
     np.testing.assert_array_equal(thrice.newcomer.coverage, 3 * once.newcomer.coverage)

@@ -16,7 +16,7 @@ from dashboard.pages.onboarding.study_request import forget_pooling, request_stu
 from dashboard.report import figures
 from qccore.progress import silent
 from qccore.results import write_observations
-from tests.onboarding import fleets
+from tests.onboarding import cases
 from tests.pages.drawing import _Tab, draw, workspace
 
 FILES = (
@@ -78,8 +78,8 @@ def test_a_satellite_can_be_declared_before_its_data_arrive(shared):
 
 
 def test_the_reference_may_come_in_another_format(tmp_path):
-    winds = fleets.winds()
-    own = (winds["satellite"] == fleets.INSAT).values
+    winds = cases.winds()
+    own = (winds["satellite"] == cases.INSAT).values
     write_observations(winds.isel(obs=own), tmp_path / "trial.csv")
     write_observations(winds.isel(obs=~own), tmp_path / "operations.nc")
     served = workspace(tmp_path)

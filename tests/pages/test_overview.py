@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from benchmarks.synthetic import FLEET, Fault, Source, cycle_at, datasets, fill
+from benchmarks.synthetic import SOURCES, Fault, Source, cycle_at, datasets, fill
 from dashboard.frame.context import DrawContext
 from dashboard.frame.state import State
 from dashboard.pages.catalogue import PAGES
@@ -46,10 +46,10 @@ def test_each_alert_links_to_a_view_that_shows_it(tmp_path):
     served = workspace(tmp_path)
     served.duty.simulated = True
     faults = {
-        FLEET[0]: Fault(lost=1),
-        FLEET[1]: Fault(bias=3, parts=(3,)),
-        FLEET[12]: Fault(dead=True, parts=(7,)),
-        FLEET[13]: Fault(lost=0.6),
+        SOURCES[0]: Fault(lost=1),
+        SOURCES[1]: Fault(bias=3, parts=(3,)),
+        SOURCES[12]: Fault(dead=True, parts=(7,)),
+        SOURCES[13]: Fault(lost=0.6),
         IASI: Fault(bias=2, parts=tuple(range(3000, 3400))),
     }
     run = datasets(tuple(faults), 21, 0, {(20, source): fault for source, fault in faults.items()})

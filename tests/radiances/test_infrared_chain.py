@@ -11,7 +11,7 @@ from qccore.chains import chain_named, inputs
 from qccore.engine.describing import unavailable
 from qccore.lazy import lazy_variable
 from qccore.progress import Cancelled
-from qccore.radiances import planck, profiles
+from qccore.radiances import profiles
 from tests.radiances.cases import CUBE, has, infrared, random_infrared, reasons, run, unevaluated
 from tests.radiances.plain import check_view
 
@@ -176,7 +176,7 @@ def test_optical_depth_is_taken_along_the_slant_path():
 
 
 def test_a_radiance_that_is_not_positive_has_no_temperature():
-    radiance = [planck.radiance(280, 900), 0, -1e-4]
+    radiance = [0.086, 0, -1e-4]  # 280 K at 900 cm⁻¹
     verdict = run(infrared(3, brightness_temperature=None, radiance=radiance))
     assert reasons(verdict) == ["kept", "range", "range"]
 

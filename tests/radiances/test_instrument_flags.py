@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import qccore
-from qccore.radiances.instrument_flags import count_flags, switch_effects
+from qccore.radiances.instrument_flags import SWITCHES, count_flags, switch_effects
 from tests.radiances.cases import bits, failing, infrared, reasons, run, unevaluated
 
 
@@ -93,7 +93,7 @@ def test_what_each_switch_alone_would_change():
     effects = switch_effects(views, qccore.Profile())
     baseline = run(views)["kept"]
     for effect in effects:
-        differs = run(views, {effect.setting.key: not effect.on})["kept"] != baseline
+        differs = run(views, {SWITCHES[effect.fault].key: not effect.on})["kept"] != baseline
         assert effect.changed == differs.any("channel").sum()
     by_bit = {e.fault.bit: e for e in effects if e.fault.table == "033077"}
     counts = [(by_bit[bit].flagged, by_bit[bit].changed) for bit in (1, 2, 4, 5, 6)]

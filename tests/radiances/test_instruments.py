@@ -5,11 +5,12 @@ from pytest import approx
 from qccore import instruments
 from qccore.radiances import planck
 from tests.radiances.cases import infrared, microwave
+from tests.readers.bufr.encode import planck_radiance
 
 
 def test_planck():
     # 1.191043e-8·1000³ / (exp(1438.7769/300) − 1) = 11.91043/120.016.
-    assert planck.radiance(300, 1000) == approx(0.099240, rel=1e-4)
+    assert planck_radiance(300, 1000) == approx(0.099240, rel=1e-4)
     found = planck.brightness_temperature([0.099240, 0, -1e-5, np.nan], 1000)
     assert found == approx([300, np.nan, np.nan, np.nan], abs=0.01, nan_ok=True)
 

@@ -39,7 +39,7 @@ def goes(*planted, cycle=CYCLE):
     return with_departures(simulate.winds(cycle, scale=0.1, satellites=[259], incidents=planted))
 
 
-def test_the_fleet_sends_what_cmc_received(full):
+def test_each_satellite_sends_what_cmc_received(full):
     received = {
         (259,): 242_836,
         (257,): 277_284,

@@ -2,8 +2,8 @@ import pytest
 
 from qccore import satellites
 from qccore.simulate import demo
-from qccore.simulate.platforms import wind_fleet
-from qccore.simulate.retrievals import sounding_fleet
+from qccore.simulate.platforms import wind_platforms
+from qccore.simulate.retrievals import sounding_sectors
 
 
 @pytest.mark.parametrize(
@@ -33,10 +33,10 @@ from qccore.simulate.retrievals import sounding_fleet
         ),
     ],
 )
-def test_the_fleet_is_that_of_the_date(cycle, geostationary, polar):
-    places = {satellites.name(number): p.longitude for number, p in wind_fleet(cycle).items()}
+def test_the_satellites_are_those_of_the_date(cycle, geostationary, polar):
+    places = {satellites.name(number): p.longitude for number, p in wind_platforms(cycle).items()}
     assert places == geostationary | dict.fromkeys(polar.split())
-    assert sounding_fleet(cycle).keys() <= wind_fleet(cycle).keys()
+    assert sounding_sectors(cycle).keys() <= wind_platforms(cycle).keys()
 
 
 def test_noaa_20_does_not_fly_in_2016():

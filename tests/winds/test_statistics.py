@@ -24,7 +24,7 @@ def test_derived_columns():
     columns = derived(winds(departing(4, 12, minutes=-30), {"satellite": 4, "speed": 999}))
     assert columns.satellites.tolist() == [4, GOES]
     assert columns.satellite_index.tolist() == [1, 0]
-    assert columns.minutes.tolist() == [-30, 0]
+    assert (columns.since_cycle() / np.timedelta64(1, "m")).tolist() == [-30, 0]
     np.testing.assert_allclose(columns.u, [20, np.nan])
     np.testing.assert_allclose(columns.background_speed, [20, np.nan])
     np.testing.assert_allclose(columns.vector_difference, [160**0.5, np.nan])

@@ -81,7 +81,7 @@ def list_words(
 
 def bit_list(words: WordSet, word: int) -> Markup:
     """A word's bits, each with its meaning on hover; a code's meaning."""
-    flags = words.table.decode(word, words.family).flags
+    flags = words.table.decode(word, words.family)
     if words.table.is_code:
         return join(flag.meaning for flag in flags)
     bits = [tag("abbr", flag.bit, title=flag.meaning) for flag in flags]

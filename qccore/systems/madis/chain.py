@@ -15,7 +15,7 @@ from qccore.soundings.columns import column
 from qccore.soundings.derived import derived_variables
 from qccore.soundings.descriptors import VARIABLES
 from qccore.soundings.lists import ACCEPT_LIST, REJECT_LIST, Lists, listed, read_lists
-from qccore.soundings.validity import HIGHEST, LOWEST, MARGIN, SLACK, is_valid, limits_for
+from qccore.soundings.validity import HIGHEST, LOWEST, MARGIN, SLACK, limits_for
 from qccore.systems.madis.report import report
 from qccore.text import counted
 
@@ -53,7 +53,8 @@ def _limits(data: Inputs) -> tuple[np.ndarray, ...]:
 
 @quantity()
 def _valid(data: Inputs) -> np.ndarray:
-    return is_valid(data[level.values], *data[_limits])
+    values, (lowest, highest) = data[level.values], data[_limits]
+    return (values >= lowest - SLACK) & (values <= highest + SLACK)
 
 
 @quantity()

@@ -135,8 +135,9 @@ def liquid_water(data: Inputs) -> np.ndarray:
 
 @quantity("Dryness index", "K", span=(-100, 100, 1))
 def dryness_index(data: Inputs) -> np.ndarray:
+    """Channel 3 less channel 5: high where the vapour channels see the surface."""
     if _formulas(data) == "amsub":
-        return retrievals.dryness(*_t(data, 3, 5))
+        return np.subtract(*_t(data, 3, 5))
     return views(data, "dryness_index")
 
 

@@ -16,34 +16,24 @@ from qccore.systems.cmc.winds.observation_error import error
 from qccore.winds import quantities as wind
 from qccore.winds.satellites import Limit, Member
 
-_SCORE = Number(0, 200, 0.5)
 
-LEVEL_1 = Limit(
-    "amv.background.level_1",
-    "Background score, level 1",
-    "From this score a wind is suspect, and gets bit 13",
-    _SCORE,
-    10,
-    origin=Origin.MIDAS,
+def _level(number: int, effect: str, default: float) -> Limit:
+    return Limit(
+        f"amv.background.level_{number}",
+        f"Background score, level {number}",
+        f"From this score a wind {effect}",
+        Number(0, 200, 0.5),
+        default,
+        origin=Origin.MIDAS,
+        often_tuned=number == 2,
+    )
+
+
+LEVELS = (
+    _level(1, "is suspect, and gets bit 13", 10),
+    _level(2, "gets bit 14, and by default is rejected", 20),
+    _level(3, "gets bit 15, and is rejected", 30),
 )
-LEVEL_2 = Limit(
-    "amv.background.level_2",
-    "Background score, level 2",
-    "From this score a wind gets bit 14, and by default is rejected",
-    _SCORE,
-    20,
-    origin=Origin.MIDAS,
-    often_tuned=True,
-)
-LEVEL_3 = Limit(
-    "amv.background.level_3",
-    "Background score, level 3",
-    "From this score a wind gets bit 15, and is rejected",
-    _SCORE,
-    30,
-    origin=Origin.MIDAS,
-)
-LEVELS = (LEVEL_1, LEVEL_2, LEVEL_3)
 REJECT_LEVEL = Limit(
     "amv.background.reject_level",
     "Level that rejects",

@@ -10,37 +10,22 @@ from qccore.winds.satellites import Limit, geostationary
 
 STAGE = "Final thinning"
 
-HIGH = Limit(
-    "amv.departure.high",
-    "Greatest O-P, high",
-    "Geostationary winds at high levels that are further from the background are rejected",
-    Number(0, 100, 0.25),
-    7.5,
-    "m/s",
-    Origin.CMC,
-    applies=geostationary,
-    often_tuned=True,
-)
-MIDDLE = Limit(
-    "amv.departure.middle",
-    "Greatest O-P, middle",
-    "Geostationary winds at middle levels that are further from the background are rejected",
-    Number(0, 100, 0.25),
-    6,
-    "m/s",
-    Origin.CMC,
-    applies=geostationary,
-)
-LOW = Limit(
-    "amv.departure.low",
-    "Greatest O-P, low",
-    "Geostationary winds at low levels that are further from the background are rejected",
-    Number(0, 100, 0.25),
-    4,
-    "m/s",
-    Origin.CMC,
-    applies=geostationary,
-)
+
+def _greatest(level: str, default: float) -> Limit:
+    return Limit(
+        f"amv.departure.{level}",
+        f"Greatest O-P, {level}",
+        f"Geostationary winds at {level} levels that are further from the background are rejected",
+        Number(0, 100, 0.25),
+        default,
+        "m/s",
+        Origin.CMC,
+        applies=geostationary,
+        often_tuned=level == "high",
+    )
+
+
+HIGH, MIDDLE, LOW = _greatest("high", 7.5), _greatest("middle", 6), _greatest("low", 4)
 ENABLED = Limit(
     "amv.departure.enabled",
     "Limit O-P",

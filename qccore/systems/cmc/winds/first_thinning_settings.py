@@ -1,5 +1,7 @@
 """The settings of first thinning."""
 
+from functools import partial
+
 from qccore.profile import ListOf, Number, Origin, Switch
 from qccore.profile.codes import Methods
 from qccore.winds.satellites import (
@@ -14,6 +16,10 @@ from qccore.winds.satellites import (
 )
 
 _WAVELENGTHS = ListOf(ListOf(Number(0, 100), 2, 2, ascending=True), longest=3)
+_cmc = partial(Limit, origin=Origin.CMC)
+_geostationary = partial(_cmc, applies=geostationary)
+_polar = partial(_cmc, applies=polar)
+_goes = partial(_cmc, applies=of_family("goes"))
 
 MIN_PRESSURE = Limit(
     "amv.possible.min_pressure",
@@ -39,44 +45,38 @@ MAX_SPEED = Limit(
     250,
     "m/s",
 )
-MAX_ZENITH = Limit(
+MAX_ZENITH = _geostationary(
     "amv.max_zenith",
     "Maximum zenith angle",
     "Geostationary winds seen at a greater angle are rejected",
     Number(0, 90, 0.5),
     55,
     "°",
-    Origin.CMC,
-    applies=geostationary,
     often_tuned=True,
 )
-WINDOW = Limit(
+WINDOW = _cmc(
     "amv.window_minutes",
     "Time window",
     "Winds further than this from the cycle are rejected",
     Number(0, 1440, 5),
     180,
     "min",
-    Origin.CMC,
     often_tuned=True,
 )
-HOURLY = Limit(
+HOURLY = _cmc(
     "amv.hourly",
     "Meteosat every hour",
     "If off, Meteosat winds of even hours are rejected",
     Switch(),
     True,
-    origin=Origin.CMC,
     applies=of_family("meteosat", "msg"),
 )
-METHODS = Limit(
+METHODS = _geostationary(
     "amv.methods",
     "Geostationary methods",
     "The methods in use: 1 infrared, 2 visible; vapour: 3 cloudy, 5 clear-air, 7 unspecified",
     Methods(),
     (1, 2, 3, 7),
-    origin=Origin.CMC,
-    applies=geostationary,
 )
 POLAR_METHODS = Limit(
     "amv.polar_methods",
@@ -86,138 +86,115 @@ POLAR_METHODS = Limit(
     (1, 2, 3, 5, 7),
     applies=polar,
 )
-VISIBLE_MIN = Limit(
+VISIBLE_MIN = _geostationary(
     "amv.pressure.visible_min",
     "Visible winds from",
     "Geostationary visible winds at a lower pressure are rejected",
     PRESSURE,
     700,
     "hPa",
-    Origin.CMC,
-    applies=geostationary,
 )
-VAPOUR_MAX = Limit(
+VAPOUR_MAX = _geostationary(
     "amv.pressure.vapour_max",
     "Vapour winds up to",
     "Geostationary vapour winds at a greater pressure are rejected",
     PRESSURE,
     400,
     "hPa",
-    Origin.CMC,
-    applies=geostationary,
 )
-POLAR_INFRARED_MAX = Limit(
+POLAR_INFRARED_MAX = _polar(
     "amv.pressure.polar_infrared_max",
     "Polar infrared winds up to",
     "Polar infrared winds at a greater pressure are rejected",
     PRESSURE,
     700,
     "hPa",
-    Origin.CMC,
-    applies=polar,
 )
-POLAR_VAPOUR_MAX = Limit(
+POLAR_VAPOUR_MAX = _polar(
     "amv.pressure.polar_vapour_max",
     "Polar vapour winds up to",
     "Polar vapour winds at a greater pressure are rejected",
     PRESSURE,
     550,
     "hPa",
-    Origin.CMC,
-    applies=polar,
 )
-MIN_SPEED = Limit(
+MIN_SPEED = _cmc(
     "amv.min_speed",
     "Minimum speed",
     "Slower winds are rejected",
     Number(0, 100, 0.5),
     3,
     "m/s",
-    Origin.CMC,
     often_tuned=True,
 )
-QI = Limit(
+QI = _cmc(
     "amv.quality.qi",
     "QI, geostationary",
     "The least QI of a geostationary wind, other than Himawari's and those of GOES with an RFF",
     PER_CENT,
     85,
     "%",
-    Origin.CMC,
     applies=outside_family("himawari"),
     often_tuned=True,
 )
-HIMAWARI_QI = Limit(
+HIMAWARI_QI = _cmc(
     "amv.quality.himawari",
     "QI, Himawari",
     "The least QI of a Himawari wind",
     PER_CENT,
     98,
     "%",
-    Origin.CMC,
     applies=of_family("himawari"),
     often_tuned=True,
 )
-POLAR_QUALITY = Limit(
+POLAR_QUALITY = _polar(
     "amv.quality.polar",
     "RFF or QI, polar",
     "The least RFF of a polar wind, or QI if it has no RFF",
     PER_CENT,
     60,
     "%",
-    Origin.CMC,
-    applies=polar,
 )
-RFF_HIGH = Limit(
+RFF_HIGH = _goes(
     "amv.quality.rff_high",
     "RFF, GOES high",
     "The least RFF of a GOES wind at high levels",
     PER_CENT,
     65,
     "%",
-    Origin.CMC,
-    applies=of_family("goes"),
     often_tuned=True,
 )
-RFF_MIDDLE = Limit(
+RFF_MIDDLE = _goes(
     "amv.quality.rff_middle",
     "RFF, GOES middle",
     "The least RFF of a GOES wind at middle levels",
     PER_CENT,
     70,
     "%",
-    Origin.CMC,
-    applies=of_family("goes"),
 )
-RFF_LOW = Limit(
+RFF_LOW = _goes(
     "amv.quality.rff_low",
     "RFF, GOES low",
     "The least RFF of a GOES wind at low levels",
     PER_CENT,
     75,
     "%",
-    Origin.CMC,
-    applies=of_family("goes"),
 )
-RFF_TROPICS = Limit(
+RFF_TROPICS = _goes(
     "amv.quality.rff_tropics",
     "RFF, more in the tropics",
     "Added to the GOES thresholds in the tropics",
     Number(-50, 50),
     5,
     "%",
-    Origin.CMC,
-    applies=of_family("goes"),
 )
-TROPICS = Limit(
+TROPICS = _goes(
     "amv.bands.tropics",
     "Tropics end at",
     "Winds this near the equator or nearer are tropical",
     LATITUDE,
     20,
     "°",
-    Origin.CMC,
-    applies=of_family("goes"),
 )
 THRESHOLD = Limit(
     "amv.quality.threshold",
@@ -227,73 +204,64 @@ THRESHOLD = Limit(
     None,
     "%",
 )
-LAND_PRESSURE = Limit(
+LAND_PRESSURE = _cmc(
     "amv.land.max_pressure",
     "Over land, up to",
     "Winds over land at a greater pressure are rejected",
     PRESSURE,
     400,
     "hPa",
-    Origin.CMC,
     often_tuned=True,
 )
-LAND_LATITUDE = Limit(
+LAND_LATITUDE = _cmc(
     "amv.land.max_latitude",
     "Over land, as far north as",
     "Geostationary winds over land further north are rejected",
     Number(-90, 90),
     20,
     "°N",
-    Origin.CMC,
     applies=outside_family("meteosat", "msg"),
 )
-METEOSAT_LAND_LATITUDE = Limit(
+METEOSAT_LAND_LATITUDE = _cmc(
     "amv.land.meteosat_max_latitude",
     "Meteosat over land, as far north as",
     "Meteosat winds over land further north are rejected",
     Number(-90, 90),
     25,
     "°N",
-    Origin.CMC,
     applies=of_family("meteosat", "msg"),
 )
-MSG_CHANNELS = Limit(
+MSG_CHANNELS = _cmc(
     "amv.frequency.msg",
     "MSG channels left out",
     "Ranges of wavelength, ends included; by default channels 12 and 6",
     _WAVELENGTHS,
     ((0.70, 0.78), (7.1, 7.7)),
     "µm",
-    Origin.CMC,
     applies=of_family("msg"),
 )
-HIMAWARI_CHANNELS = Limit(
+HIMAWARI_CHANNELS = _cmc(
     "amv.frequency.himawari",
     "Himawari channels left out",
     "Ranges of wavelength, ends included; by default all vapour channels but 6.9 µm",
     _WAVELENGTHS,
     ((6.0, 6.6), (7.1, 7.7)),
     "µm",
-    Origin.CMC,
     applies=of_family("himawari"),
 )
-HIGH_LEVELS = Limit(
+HIGH_LEVELS = _geostationary(
     "amv.bands.high",
     "High levels end at",
     "Winds at this pressure or less are high",
     PRESSURE,
     400,
     "hPa",
-    Origin.CMC,
-    applies=geostationary,
 )
-MIDDLE_LEVELS = Limit(
+MIDDLE_LEVELS = _geostationary(
     "amv.bands.middle",
     "Middle levels end at",
     "Winds at a greater pressure than this are low",
     PRESSURE,
     700,
     "hPa",
-    Origin.CMC,
-    applies=geostationary,
 )

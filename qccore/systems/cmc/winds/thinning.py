@@ -1,6 +1,7 @@
 """Final thinning in space and time, and the status `monitored`."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -24,26 +25,24 @@ METHOD = Setting(
     "boxes",
     origin=Origin.CMC,
 )
-BOX = Setting(
+_for_boxes = partial(Setting, origin=Origin.CMC, only_if=(METHOD, "boxes"))
+_for_distance = partial(Setting, origin=Origin.MIDAS, only_if=(METHOD, "distance"))
+BOX = _for_boxes(
     "amv.thinning.box_degrees",
     "Geostationary box",
     "One geostationary wind is kept in each box, layer and time slot",
     Number(0.1, 30, 0.05),
     1.5,
     "°",
-    Origin.CMC,
-    only_if=(METHOD, "boxes"),
     often_tuned=True,
 )
-POLAR_BOX = Setting(
+POLAR_BOX = _for_boxes(
     "amv.thinning.polar_box_km",
     "Polar box",
     "One polar wind is kept in each box, layer and time slot",
     Number(10, 3000, 10),
     180,
     "km",
-    Origin.CMC,
-    only_if=(METHOD, "boxes"),
 )
 STEP = Setting(
     "amv.thinning.step_minutes",
@@ -54,36 +53,30 @@ STEP = Setting(
     "min",
     Origin.CMC,
 )
-DISTANCE = Setting(
+DISTANCE = _for_distance(
     "amv.thinning.distance_km",
     "Distance",
     "In thinning by distance, a wind nearer than this to a kept one is thinned",
     Number(0, 3000, 10),
     200,
     "km",
-    Origin.MIDAS,
-    only_if=(METHOD, "distance"),
     often_tuned=True,
 )
-SLOTS_APART = Setting(
+SLOTS_APART = _for_distance(
     "amv.thinning.slots_apart",
     "Slots apart",
     "In thinning by distance, winds this many slots apart or more do not compete",
     Integer(1, 100),
     6,
     "slots",
-    Origin.MIDAS,
-    only_if=(METHOD, "distance"),
 )
-MIN_INDICATOR = Setting(
+MIN_INDICATOR = _for_distance(
     "amv.thinning.min_indicator",
     "Indicator must exceed",
     "In thinning by distance, a wind with this indicator or less, or none, is thinned",
     Number(0, 100),
     10,
     "%",
-    Origin.MIDAS,
-    only_if=(METHOD, "distance"),
 )
 LAYERS = Setting(
     "amv.thinning.layers",
