@@ -96,25 +96,19 @@ def _watching(scratch: Path) -> Ratio:
 def nothing_new(scratch: Path) -> Ratio:
     """`satqc monitor` on an archive that it has recorded, with a cache that holds none of it."""
 
-    def monitor(folder: Path) -> None:
-        command = [
-            sys.executable,
-            "-m",
-            "dashboard",
-            "monitor",
-            folder,
-            "--state",
-            f"{folder}.state",
-        ]
-        env = os.environ | {"SATQC_CACHE_MB": "0"}
-        subprocess.run(command, env=env, check=True, stdout=subprocess.DEVNULL)
+    def monitor(folder: Path, **cache: str) -> None:
+        words = ["-m", "dashboard", "monitor", folder, "--state", f"{folder}.state"]
+        env = os.environ | cache
+        subprocess.run([sys.executable, *words], env=env, check=True, stdout=subprocess.DEVNULL)
 
     folders = {files: scratch / f"archive-{files}" for files in (3000, 300)}
     for files, folder in folders.items():
         for number in range(0 if folder.exists() else files):
             cycle, satellite = cycle_at(number // 2), (257, 259)[number % 2]
             write(folder, cycle, table(cycle, satellite, 40), str(satellite))
-    # The round of warming up records them.
-    many, few = best_times(*(partial(monitor, folder) for folder in folders.values()), rounds=5)
+        monitor(folder, SATQC_CACHE=str(scratch / "recording"))
+    uncached = {"SATQC_CACHE": str(scratch / "outgrown"), "SATQC_CACHE_MB": "0"}
+    runs = (partial(monitor, folder, **uncached) for folder in folders.values())
+    many, few = best_times(*runs, rounds=5)
     work = "`satqc monitor` with nothing new, 3,000 files"
     return Ratio(work, many / few, "× 300 files", at_most=2, detail=against(many, few))

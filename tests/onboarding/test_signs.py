@@ -87,7 +87,7 @@ def test_sound_satellites_raise_no_sign(shared):
 
 def test_radiance_signs():
     def found(views):
-        signs = study_radiances(views, None, setup(3, None, "radiance")).signs
+        signs = study_radiances(views, None, setup(3, None, "microwave")).signs
         return {sign.name: sign.evidence for sign in signs if sign.state == FOUND}
 
     sound = simulate.amsua(CYCLE, 3, size="small")
