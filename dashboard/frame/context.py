@@ -12,6 +12,7 @@ from dashboard.frame.page import Empty
 from dashboard.frame.state import LATEST, State
 from dashboard.ui.controls import link
 from dashboard.workspace.workspace import Workspace
+from qccore import satellites
 from qccore.chains import inputs
 from qccore.cycles import cycle_label, cycle_time
 from qccore.engine.counts import count_reasons
@@ -113,6 +114,20 @@ class DrawContext:
         """What one of the observations is called."""
         return KIND_NOUNS[self.entry.key.kind]
 
+    @property
+    @once
+    def satellites(self) -> dict[int, str]:
+        """The satellites on show, by the names that the profile gives them."""
+        key, given = self.entry.key, self.observations
+        if key.kind == "radiance":
+            return {key.satellite: satellites.name(key.satellite)} if key.satellite >= 0 else {}
+        ids = self.cached("satellites", None, lambda: np.unique(given["satellite"].values))
+        return {
+            n: (key.kind == "amv" and self.profile[f"amv.satellites.{n}.name"])
+            or satellites.name(n)
+            for n in ids[ids >= 0].astype(int).tolist()
+        }
+
     def title(self, reason: str) -> str:
         """A reason in words."""
         return self.chain.title(reason)
@@ -146,12 +161,8 @@ class DrawContext:
         """The verdict under the server's profile."""
         return self.run(self.observations, self.baseline)
 
-    def reason_counts(self, baseline: bool = False, satellite: int | None = None) -> np.ndarray:
-        """How many observations have each reason, whatever the filters: all, or one satellite's."""
-        return self.column_counts(baseline, satellite).sum(axis=0)
-
     def column_counts(self, baseline: bool = False, satellite: int | None = None) -> np.ndarray:
-        """The same for each channel or variable: (columns, reasons)."""
+        """The count by column and reason, whatever the filters: of all, or of one satellite."""
         verdict = self.baseline_verdict if baseline else self.verdict
 
         def count() -> np.ndarray:

@@ -4,7 +4,7 @@ import csv
 import io
 
 from dashboard.frame.context import DrawContext
-from dashboard.frame.filters import FILTERS
+from dashboard.frame.filters import FILTERS, usable
 from dashboard.frame.header import is_simulated
 from dashboard.ui.updates import PendingUpdates
 from qccore.cycles import cycle_label
@@ -21,9 +21,11 @@ def describe(ctx: DrawContext, picture: PendingUpdates) -> None:
     if ctx.found:
         named["dataset"] = f"{ctx.found.key.title} ({ctx.found.key.stream})"
     named["profile"] = ctx.baseline.name
+    idle = {*_NO_FILTERS, *(FILTERS.keys() - usable(ctx) if ctx.found else FILTERS)}
     for key in ctx.page.parameters:
-        if key in ctx.state.values and key not in _NO_FILTERS and ctx.takes(key):
-            named[key] = _in_words(ctx, key)
+        if key in ctx.state.values and key not in idle and ctx.takes(key):
+            choices = key in FILTERS and FILTERS[key].choices
+            named[key] = (choices and choices(ctx).get(ctx[key])) or to_text(ctx[key])
     picture.filters = named | picture.filters
     labels = {"simulated data": is_simulated(ctx), "what-if": ctx.is_what_if}
     picture.labels = [label for label, applies in labels.items() if applies]
@@ -49,10 +51,3 @@ def csv_text(picture: PendingUpdates, name: str) -> str:
 
 def _filters(picture: PendingUpdates) -> str:
     return "; ".join(f"{key}: {value}" for key, value in picture.filters.items())
-
-
-def _in_words(ctx: DrawContext, key: str) -> str:
-    value, rule = ctx[key], FILTERS.get(key)
-    if rule and rule.choices and ctx.found and rule.variable in ctx.observations:
-        return rule.choices(ctx).get(value) or to_text(value)
-    return to_text(value)

@@ -9,7 +9,6 @@ import numpy as np
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext, once
-from dashboard.frame.names import satellite_names
 from dashboard.frame.page import Empty, Parameter
 from dashboard.ui import controls
 from dashboard.ui.markup import join
@@ -68,7 +67,7 @@ FILTERS = {
         Parameter(Integer(0, 32767)),
         "satellite",
         lambda v, x, _: v == x,
-        satellite_names,
+        lambda ctx: ctx.satellites,
     ),
     "method": Filter(
         "Method", Parameter(Integer(0, 15)), "method", lambda v, x, _: v == x, _methods
@@ -107,11 +106,6 @@ FILTERS = {
 _NWP_SAF = "The NWP SAF's usual selection: QI without forecast from 80, or 60 for polar winds"
 
 
-def parameters(*names: str) -> dict[str, Parameter]:
-    """Some filters' URL parameters, for a page to declare. They last from page to page."""
-    return {name: FILTERS[name].parameter for name in names}
-
-
 def active(ctx: DrawContext) -> Hashable:
     """What the selected rows depend on: a key for caches."""
     return tuple(_chosen(ctx).items()), ctx.get("nwp_saf") and ctx.profile
@@ -139,7 +133,7 @@ def selected(ctx: DrawContext) -> np.ndarray | None:
 def filter_controls(ctx: DrawContext) -> Markup:
     """The controls of the page's filters."""
     parts = []
-    for name in _usable(ctx):
+    for name in usable(ctx):
         rule, value = FILTERS[name], ctx[name]
         if rule.choices:
             parts.append(
@@ -158,10 +152,11 @@ def chip(text: str, *keys: str) -> Markup:
 
 
 def _chosen(ctx: DrawContext) -> dict[str, Any]:
-    return {name: ctx[name] for name in _usable(ctx) if name in ctx.state.values}
+    return {name: ctx[name] for name in usable(ctx) if name in ctx.state.values}
 
 
-def _usable(ctx: DrawContext) -> list[str]:
+def usable(ctx: DrawContext) -> list[str]:
+    """The filters that this view takes and these data allow."""
     return [
         name
         for name, rule in FILTERS.items()

@@ -36,6 +36,11 @@ def flagged(words: str, bit: int | None = None, **narrowed: Any) -> Changes:
     return {"page": "flags", "view": "observations", "words": words, **narrowed}
 
 
+def counted(ctx: "DrawContext", key: DatasetKey, reason: str | None) -> Changes:
+    """Open the observations behind a count of a whole dataset."""
+    return dataset(key, view=ctx.state.pages[DATA_PAGES[key.kind]].opens, reason=reason)
+
+
 def rejected(ctx: "DrawContext", reason: str) -> Changes:
     """Open all that have a reason, whatever the filters, of the satellite that is being tuned."""
     kind = ctx.entry.key.kind

@@ -39,9 +39,8 @@ def setting_control(ctx: DrawContext, control: Control, disabled: bool) -> Marku
         remark = f"For channel {key.split('.')[-2]} only."
     elif (other := control.setting.only_if) and ctx.profile.idle(control.setting):
         remark = f"No effect unless “{other[0].label}” is {to_text(other[1])}."
-    added = (
-        key.startswith("steps.") and ctx.baseline[key] is None
-    )  # There is nothing to go back to.
+    # A step that only the what-if has leaves nothing to go back to.
+    added = key.startswith("steps.") and ctx.baseline[key] is None
     back = _way_back(ctx, key, baseline) if value != baseline and not added else None
     return _drawn(control, value, baseline, disabled, remark, back)
 
@@ -64,9 +63,8 @@ def _drawn(
     if isinstance(kind, Switch):
         line = controls.checkbox(label, key, value, **common)
     elif isinstance(kind, Choice):
-        choices = ({None: "default"} if setting.default is None else {}) | {
-            o: o for o in kind.options
-        }
+        choices: dict[Any, str] = {None: "default"} if setting.default is None else {}
+        choices |= {option: option for option in kind.options}
         select = tag("select", controls.options(choices, value), data_key=key, **common)
         line = join(tag("span", label), select)
     else:

@@ -7,7 +7,6 @@ from markupsafe import Markup
 
 from dashboard.frame import links
 from dashboard.frame.context import DrawContext, once
-from dashboard.frame.names import satellite_names
 from dashboard.frame.setting_control import Control, setting_control
 from dashboard.plots import palette
 from dashboard.ui import controls
@@ -45,7 +44,7 @@ def panel(ctx: DrawContext) -> Markup:
             )
             key = f"{stage} {ctx['find']}"  # A search opens what the user has folded.
             groups.append(tag("details", title, rows, cls="stage", open=True, id=key))
-    scopes: dict[Any, str] = {None: "all satellites", **satellite_names(ctx)}
+    scopes: dict[Any, str] = {None: "all satellites", **ctx.satellites}
     marks = " ".join(f"{origin.mark} {origin.value}." for origin in Origin if origin.mark)
     return tag(
         "aside",
@@ -66,7 +65,7 @@ def panel(ctx: DrawContext) -> Markup:
 @once
 def _counts(ctx: DrawContext) -> dict[str, tuple[int, int]]:
     """What each check rejects: under the what-if, and under the baseline."""
-    now, before = (ctx.reason_counts(baseline, ctx["scope"]).tolist() for baseline in (False, True))
+    now, before = (ctx.column_counts(b, ctx["scope"]).sum(axis=0).tolist() for b in (False, True))
     return dict(zip(ctx.chain.reasons, zip(now, before, strict=True), strict=True))
 
 
@@ -93,13 +92,8 @@ def _step(ctx: DrawContext, step: Step, own: list[Control], listed: set[str]) ->
     """A step's count, and those of its controls that are not yet `listed`."""
     why_not, counts = _unavailable(ctx).get(step.name), _counts(ctx).get(step.name)
     said = f"{'Rejects' if counts else 'Acts'} where {step.meaning}."
-    hint = (
-        tag("p", why_not, cls="hint why")
-        if why_not
-        else None
-        if own
-        else tag("p", said, cls="hint")
-    )
+    hint = tag("p", why_not or said, cls="hint why" if why_not else "hint")
+    hint = hint if why_not or not own else Markup()
     own = [control for control in own if control.key not in listed]
     listed.update(control.key for control in own)
     rows = [setting_control(ctx, control, why_not is not None) for control in own]

@@ -67,23 +67,15 @@ class FilesView(View):
             for report in reports
             for p in report.problems
         ]
-        self._tiles.show(
-            tiles(
-                tile(
-                    "Files read",
-                    number(sum(bool(report.datasets) for report in reports)),
-                    name="read",
-                ),
-                tile(
-                    "With a problem",
-                    number(sum(bool(r.problems) for r in reports)),
-                    name="problems",
-                ),
-                tile("Datasets", number(len(ctx.entries))),
-                tile("Cycles", number(len({entry.key.cycle for entry in ctx.entries}))),
-            ),
-            tag("p", _served(ctx), cls="hint", style="margin-top:8px"),
+        read = sum(bool(report.datasets) for report in reports)
+        faulty = sum(bool(report.problems) for report in reports)
+        figures = tiles(
+            tile("Files read", number(read), name="read"),
+            tile("With a problem", number(faulty), name="problems"),
+            tile("Datasets", number(len(ctx.entries))),
+            tile("Cycles", number(len({entry.key.cycle for entry in ctx.entries}))),
         )
+        self._tiles.show(figures, tag("p", _served(ctx), cls="hint", style="margin-top:8px"))
         remove = controls.button("Remove my uploads", "clear") if uploads.reports else None
         hint = (
             "BUFR, tables, netCDF, GSI, IODA, MADIS, BURP or SQLite, gzipped or not, up to "

@@ -47,7 +47,7 @@ _TIP = """
 const data = source.data, i = special_vars.index
 if (data.tip) return data.tip[i]
 const text = (number) => number.toLocaleString("en", {maximumFractionDigits: 3})
-const name = source.tags[data.series[i]]
+const name = source.tags[data.code[i]]
 return data.at ? `${name ? name + ": " : ""}${text(data.value[i])} at ${text(data.at[i])}` : name
 """
 

@@ -19,7 +19,7 @@ from dashboard.plots.canvas import Canvas
 from dashboard.plots.layers import Range, layers_of
 from dashboard.plots.marks import Boxes, Dots, Heat, Line, Mark, Outline
 from dashboard.ui.controls import export_button
-from dashboard.ui.displays import empty, heading, legend
+from dashboard.ui.displays import Changes, empty, heading, legend
 from dashboard.ui.updates import later
 
 _NUMBER = """
@@ -31,20 +31,19 @@ return tickFormat.format(tick + 0).replace("-", "−")
 class Chart(Canvas):
     """A chart. `time` makes x a time axis, and `downward` turns y over, as for pressure.
 
-    `on_tap(x, y)` is called on the event loop: it should only call `Tab.change` or `Tab.act`.
+    `change` is the tab's, for a chart on which a click `opens` something.
     """
 
     def __init__(
         self,
-        height: int | str = 260,
+        height: str = "260px",
         *,
         time: bool = False,
         downward: bool = False,
-        on_tap: Callable[[float, float], None] | None = None,
+        change: Callable[[Changes], None] | None = None,
         **css: str,
     ) -> None:
         layers = "image", "boxes", "lines", "dots", "labels"
-        height = height if isinstance(height, str) else f"{height}px"
         super().__init__(layers, ("boxes", "dots"), height, True, **css)
         self.downward, figure = downward, self.figure
         figure.axis.formatter = CustomJSTickFormatter(code=_NUMBER)
@@ -63,8 +62,9 @@ class Chart(Canvas):
         self._zoomed = False
         self._subject: Hashable = None
         figure.on_event(events.RangesUpdate, self._on_zoom)
-        if on_tap:
-            self.on_tap(on_tap)
+        self._opens: Callable[[float, float], Changes] = lambda x, y: {}
+        if change:
+            self.on_tap(lambda x, y: change(self._opens(x, y)))
 
     def show(
         self,
@@ -77,14 +77,17 @@ class Chart(Canvas):
         hint: Any = None,
         x_range: tuple[Any, Any] | None = None,
         y_range: tuple[Any, Any] | None = None,
+        headroom: float = 0,
         x_ticks: Mapping[float, str] | None = None,
         y_ticks: Mapping[float, str] | None = None,
-        legend_changes: Mapping[str, Mapping[str, Any]] | None = None,
+        legend_changes: Mapping[str, Changes] | None = None,
+        opens: Callable[[float, float], Changes] = lambda x, y: {},
         subject: Hashable = None,
         table: Callable[[], tidy.Columns] | None = None,
     ) -> None:
         """Draw marks. Ranges run from low to high, and fit the marks unless given.
 
+        `headroom` is a share of y's span to add on top, for labels that hang from there.
         A zoom that the user has made lasts until `subject` or an axis label changes.
         The CSV holds the marks' data. Where the coordinates are not the data, as on an axis with
         its own ticks, `table` gives them.
@@ -97,11 +100,9 @@ class Chart(Canvas):
         given, marks = marks, [m.line if isinstance(m, Outline) else m for m in marks]
         xs, ys = zip(*map(shapes.coordinates, marks), strict=True) if marks else ((), ())
         filled = any(isinstance(mark, Heat) for mark in marks)
-        x, y = (
-            _range(x_range, xs, 0 if filled else 0.02),
-            _range(y_range, ys, 0 if filled else 0.08),
-        )
-        y = (y[1], y[0]) if self.downward else y
+        x = _range(x_range, xs, 0 if filled else 0.02)
+        low, high = _range(y_range, ys, 0 if filled else 0.08)
+        y = (high, low) if self.downward else (low, high + headroom * (high - low))
         fills = layers_of(marks, x, y)
         colours = {
             m.label: m.colour for m in marks if isinstance(m, Line | Dots | Boxes) and m.label
@@ -113,7 +114,7 @@ class Chart(Canvas):
         )
 
         def update() -> None:
-            self.frame.visible = True
+            self.frame.visible, self._opens = True, opens
             for layer, fill in fills.items():
                 self.fill(layer, *fill)
             self._zoomed &= self._subject == (subject, x_label, y_label)

@@ -13,7 +13,6 @@ from dashboard.plots.scales import Scale
 from dashboard.ui.displays import legend
 from qccore.engine.steps import Chain
 from qccore.engine.verdict import KEPT
-from qccore.kernels import kernel
 
 
 class Coloured(NamedTuple):
@@ -60,10 +59,8 @@ class Mean:
         self, x: np.ndarray, y: np.ndarray, extent: Extent, size: tuple[int, int]
     ) -> Coloured:
         with np.errstate(invalid="ignore"):
-            means = raster.total(x, y, self.values, extent, size) / raster.total(
-                x, y, self.codes, extent, size
-            )
-        return _scaled(means, self.scale)
+            sums, counts = (raster.total(x, y, v, extent, size) for v in (self.values, self.codes))
+            return _scaled(sums / counts, self.scale)
 
     def points(self, indices: np.ndarray) -> Coloured:
         return _scaled(self.values[indices], self.scale)
@@ -91,9 +88,7 @@ def _scaled(values: np.ndarray, scale: Scale) -> Coloured:
     return Coloured(scale.codes(values), scale.colours, scale.legend())
 
 
-def by_stage(
-    chain: Chain, reason: np.ndarray, shown: np.ndarray | None, counts: np.ndarray
-) -> Categories:
+def by_stage(chain: Chain, reason: np.ndarray, shown: np.ndarray, counts: np.ndarray) -> Categories:
     """Kept observations in one strong colour, above the rejected in a muted one for each stage."""
     labels = [f"✕ {stage[0].lower()}{stage[1:]}" for stage in chain.stages]
     colours = {
@@ -107,7 +102,7 @@ def by_stage(
 
 
 def by_reason(
-    chain: Chain, reason: np.ndarray, shown: np.ndarray | None, counts: np.ndarray
+    chain: Chain, reason: np.ndarray, shown: np.ndarray, counts: np.ndarray
 ) -> Categories:
     """A colour for each reason that occurs: the rarer above the commoner, and kept on top."""
     order = sorted(range(len(counts)), key=lambda code: (code == KEPT, -counts[code]))
@@ -126,13 +121,6 @@ def recode(
     """`codes[value]` as uint8, for values below 256; 0 where hidden or where there is no code."""
     table = np.zeros(256, np.uint8)
     table[: len(codes)] = codes[:256]
-    recoded = _look_up(np.ascontiguousarray(values, np.uint8), table)
-    return recoded if shown is None else np.multiply(recoded, shown.view(np.uint8), out=recoded)
-
-
-@kernel
-def _look_up(values: np.ndarray, table: np.ndarray) -> np.ndarray:
-    codes = np.empty(values.size, np.uint8)
-    for i in range(values.size):
-        codes[i] = table[values[i]]
-    return codes
+    # Several times quicker than indexing, which first widens every value to eight bytes.
+    recoded = np.frombuffer(values.astype(np.uint8).tobytes().translate(table.tobytes()), np.uint8)
+    return recoded if shown is None else recoded * shown.view(np.uint8)

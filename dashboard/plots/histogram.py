@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dashboard.plots.marks import Boxes, Mark
 from qccore.kernels import kernel
 
 _SAMPLE = 20_000
@@ -34,6 +35,15 @@ def histogram(
     flat = np.ascontiguousarray(values, np.float32).ravel()
     _count(flat, np.ascontiguousarray(groups).ravel(), edges[0], edges[1] - edges[0], counts)
     return counts
+
+
+def stacked(edges: np.ndarray, counts: np.ndarray, keys: Sequence[tuple[str, str]]) -> list[Mark]:
+    """A `histogram` as bars, each group that occurs with its colour and label."""
+    return [
+        Boxes(edges[:-1], edges[1:], top - own, top, *key, open_ends=True)
+        for key, own, top in zip(keys, counts, counts.cumsum(0), strict=True)
+        if own.any()
+    ]
 
 
 @kernel

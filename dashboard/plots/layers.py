@@ -50,7 +50,6 @@ def lines(marks: Sequence[Line]) -> Fill:
         "ys": [numbers(mark.y) for mark in marks],
         "width": [mark.width for mark in marks],
         "dash": ["dashed" if mark.dashed else "solid" for mark in marks],
-        "tip": [mark.label for mark in marks],
         "code": list(range(len(marks))),
     }
     return columns, [mark.colour for mark in marks], ()
@@ -100,7 +99,7 @@ def _stacked(
         for name in parts[0][0]
     }
     codes = np.repeat(np.arange(len(marks), dtype=np.uint16), [shown.sum() for _, shown in parts])
-    columns |= {"code": codes, "series": codes}
+    columns["code"] = codes
     if all(mark.tips is not None for mark in marks):
         tips = [np.asarray(m.tips)[shown] for m, (_, shown) in zip(marks, parts, strict=True)]
         columns["tip"] = np.concatenate(tips).tolist()

@@ -67,11 +67,10 @@ class Map(Canvas):
         height: str = "380px",
         *,
         on_pick: Callable[[Any, int | None], None] | None = None,
-        **css: str,
     ) -> None:
         self._tab, self._on_pick = tab, on_pick
         layers = "image", "barbs", "dots", "lines", "rings", "labels"
-        super().__init__(layers, ("dots",), height, False, **css)
+        super().__init__(layers, ("dots",), height)
         self._foot = Html()
         self.layout.append(self._foot)
         self._size = (720, 380)
@@ -147,9 +146,7 @@ class Map(Canvas):
             self.fill("rings", rings, (palette.LOST, palette.KEPT))
             self._show_lines(view, extent, barbs, ink)
             self._place(view, whole, extent, zoom is not None)
-            self._pickable = (
-                (x, y, colouring.codes, _PICK_PIXELS * pixel) if self._on_pick else None
-            )
+            self._pickable = x, y, colouring.codes, _PICK_PIXELS * pixel
 
         later(update)
 

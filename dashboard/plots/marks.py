@@ -94,8 +94,8 @@ class Band:
 
     left: Any
     right: Any
-    label: str = ""
-    colour: str = "#8a93a01c"
+    label: str
+    colour: str
 
 
 Mark = Line | Dots | Boxes | Outline | Heat | Limit | Band
@@ -123,8 +123,11 @@ def coordinates(mark: Mark) -> tuple[list[Any], list[Any]]:
     return [], []
 
 
-def y_limits(marks: Sequence[Mark]) -> tuple[float, float] | None:
-    """The lowest and the highest y of some marks, if they differ."""
-    values = np.concatenate([[], *(numbers(y) for mark in marks for y in coordinates(mark)[1])])
-    values = values[np.isfinite(values)]
-    return (float(values.min()), float(values.max())) if values.size and np.ptp(values) else None
+def curve(line: Line, size: float | None = None, tips: Sequence[str] | None = None) -> list[Mark]:
+    """A line with a dot on each value. With no `size`, only those get one that join no other."""
+    x, y = np.asarray(line.x), np.asarray(line.y)
+    if size is not None:
+        return [line, Dots(x, y, line.colour, line.label, size, tips)]
+    known = np.pad(np.isfinite(y), 1)
+    alone = known[1:-1] & ~known[:-2] & ~known[2:]
+    return [line, Dots(x[alone], y[alone], line.colour, line.label, 4)] if alone.any() else [line]

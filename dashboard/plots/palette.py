@@ -3,7 +3,7 @@
 The categories are from Okabe and Ito's and from Paul Tol's colour-blind-safe sets.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextvars import ContextVar
 from functools import cache
 from zlib import crc32
@@ -72,12 +72,8 @@ def stage_colour(chain: Chain, stage: str) -> str:
     return colours[chain.stages.index(stage) % len(colours)]
 
 
-def satellite_colours(ids: Iterable[int]) -> dict[int, str]:
-    """Each satellite's colour, the same in any company: its family's hue, in a shade of its own."""
-    return {id_: _satellite_colour(id_) for id_ in ids}
-
-
-def _satellite_colour(satellite: int) -> str:
+def satellite_colour(satellite: int) -> str:
+    """A satellite's colour, the same in any company: its family's hue, in a shade of its own."""
     hue = _FAMILIES.get(satellites.lookup(satellite).family)
     if hue is None:
         return CATEGORIES[satellite % len(CATEGORIES)]

@@ -20,9 +20,8 @@ def highest(
     x: np.ndarray, y: np.ndarray, codes: np.ndarray, extent: Extent, size: tuple[int, int]
 ) -> np.ndarray:
     """The highest code in each cell, and 0 where there is none."""
-    return np.nan_to_num(
-        _reduce("max", x, y, codes.astype(np.uint8, copy=False), extent, size)
-    ).astype(np.uint8)
+    cells = _reduce("max", x, y, codes.astype(np.uint8, copy=False), extent, size)
+    return np.nan_to_num(cells).astype(np.uint8)
 
 
 def total(

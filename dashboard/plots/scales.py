@@ -34,8 +34,7 @@ class Scale:
 
     def legend(self) -> Markup:
         """The colour bar."""
-        decimals = (
-            0 if self.log or self.high - self.low >= 10 else 1 if self.high - self.low >= 1 else 2
-        )
+        span = self.high - self.low
+        decimals = 0 if self.log or span >= 10 else 1 if span >= 1 else 2
         low, high = (number(float(end), decimals) for end in (self.low, self.high))
         return colour_bar(self.colours, low, high, self.label)

@@ -8,7 +8,7 @@ from markupsafe import Markup
 from dashboard.plots import palette
 from dashboard.plots.canvas import CLEAR
 from dashboard.plots.chart import Chart
-from dashboard.plots.marks import Dots, Limit, Line, Mark
+from dashboard.plots.marks import Limit, Line, curve
 from dashboard.report import status
 from dashboard.report.document import page, section
 from dashboard.report.figures import figure
@@ -78,7 +78,7 @@ def _series(duty: Duty, board: Board, alert: Alert, chart: Chart) -> Markup | No
     if not np.isfinite(y := trend.values.get(measure, np.empty(0))).any():
         return None
     x, usual = trends.times(trend.cycles), trend.usual.get(measure)
-    marks: list[Mark] = [Line(x, y, palette.KEPT), Dots(x, y, palette.KEPT, size=4)]
+    marks = curve(Line(x, y, palette.KEPT), 4)
     marks += [] if usual is None else [Line(x, usual, palette.BASELINE, "usual", dashed=True)]
     marks += [Limit(y=0, colour=CLEAR)] * (measure in COUNTS)
     marks += [Limit(text, x=trends.times([cycle])[0]) for cycle, text in trend.changes.items()]

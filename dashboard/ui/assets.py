@@ -24,9 +24,3 @@ def stylesheet() -> str:
     """The styles. They go into the page itself, where the script finds them for its components."""
     sheets = sorted(FOLDER.glob("*.css"), key=lambda path: (path.name != "satqc.css", path.name))
     return "\n".join(path.read_text("utf-8") for path in sheets)
-
-
-@cache
-def table_stylesheet() -> str:
-    """The styles of a list's Tabulator."""
-    return (FOLDER / "list.css").read_text("utf-8")

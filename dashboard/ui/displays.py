@@ -34,6 +34,13 @@ class Cell(NamedTuple):
     shown: Any
 
 
+def linked(value: Any, changes: Changes | None) -> Any:
+    """A table's cell that leads somewhere, unless it is a count of none or has no `changes`."""
+    if changes is None or value == 0:
+        return value
+    return Cell(value, link(value if isinstance(value, str) else number(value), changes))
+
+
 def number(value: Any, decimals: int = 2) -> str:
     """A number with thousands separators; a dash where there is none."""
     if value is None or not math.isfinite(value):
@@ -90,6 +97,11 @@ def tile(
 def tiles(*children: Any) -> Markup:
     """Headline numbers in a line."""
     return tag("div", children, cls="tiles")
+
+
+def bullets(lines: Iterable[Any], cls: str | None = None) -> Markup:
+    """A list."""
+    return tag("ul", [tag("li", line) for line in lines], cls=cls)
 
 
 def swatch(colour: str) -> Markup:

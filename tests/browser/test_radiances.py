@@ -54,8 +54,8 @@ def drawn_share(tab, reason):
     """The summed height (%) of a reason's bars, as the browser holds them."""
     code = """
         const source = view.model.renderers.find((r) => r.glyph.type == "Quad").data_source
-        const {series, value} = source.data
-        return [...value].reduce((sum, v, i) => sum + (source.tags[series[i]] == a ? v : 0), 0)"""
+        const {code, value} = source.data
+        return [...value].reduce((sum, v, i) => sum + (source.tags[code[i]] == a ? v : 0), 0)"""
     return tab._on_plot(BREAKDOWN, code, reason)
 
 

@@ -38,7 +38,7 @@ def workspace(*paths, profile=None, state=None, background=None):
 class _Tab:
     """Stands in for a browser's tab, which views only call when someone clicks."""
 
-    steered = None
+    steered = change = None
     tasks = {}  # noqa: RUF012
 
 

@@ -3,11 +3,13 @@ import pytest
 
 from dashboard.plots import projection, raster
 from dashboard.plots.barbs import barb_lines
+from dashboard.plots.chart import Chart
 from dashboard.plots.histogram import bin_edges, histogram
 from dashboard.plots.map import nearest
-from dashboard.plots.marks import Limit, Line, y_limits
+from dashboard.plots.marks import Limit, Line, curve
 from dashboard.ui.displays import number, percent
 from dashboard.ui.markup import tag
+from dashboard.ui.updates import collect_updates
 
 KNOT = 1852 / 3600
 
@@ -113,8 +115,24 @@ def test_the_first_view_shows_no_void_that_it_need_not(extent, slid):
     assert projection.slid_inside("global", extent) == slid
 
 
-def test_the_limits_of_y_pass_over_gaps_and_need_two_values():
-    line = Line(np.arange(3), np.array([2, np.nan, 5]), "#000000")
-    assert y_limits([line, Limit(y=-1), Limit(x=9)]) == (-1, 5)
-    assert y_limits([Limit(y=3)]) is None
-    assert y_limits([]) is None
+@pytest.mark.parametrize(
+    ("marks", "headroom", "ends"),
+    [
+        ([Line([0, 1, 2], [2, np.nan, 9], "#000000"), Limit(y=-1), Limit(x=99)], 0, (-1.8, 9.8)),
+        ([Line([0, 1], [0, 100], "#000000")], 0.5, (0, 162)),
+        ([Limit(y=20)], 0, (19, 21)),
+        ([], 0, (0, 1.08)),
+    ],
+)
+def test_the_range_of_y_passes_over_gaps_and_is_never_empty(marks, headroom, ends):
+    chart = Chart()
+    with collect_updates() as picture:
+        chart.show("", marks, "", "", headroom=headroom)
+    for update in picture.updates:
+        update()
+    assert (chart.figure.y_range.start, chart.figure.y_range.end) == pytest.approx(ends)
+
+
+def test_a_value_that_no_line_reaches_gets_a_dot():
+    _, dots = curve(Line(range(6), [1, 2, np.nan, 4, np.nan, 6], "#000000"))
+    assert (dots.x.tolist(), dots.y.tolist()) == ([3, 5], [4, 6])

@@ -12,8 +12,8 @@ from dashboard.pages.common import selection
 from dashboard.pages.common.headline import headline, not_evaluated, reason_bar, totals
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
-from dashboard.plots.histogram import bin_edges, histogram
-from dashboard.plots.marks import Boxes, Limit, Mark
+from dashboard.plots.histogram import bin_edges, histogram, stacked
+from dashboard.plots.marks import Limit
 from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.displays import Bar, bars
@@ -83,27 +83,20 @@ class ChecksView(View):
             why = describing.unavailable(ctx.inputs).get(step.name)
             self._histogram.show_nothing(title, why or "This check has no number to show.", picker)
             return
-        limits, values = (
-            measured.limits(ctx.get("satellite")),
-            np.where(np.isinf(values), np.nan, values),
-        )
+        limits = measured.limits(ctx.get("satellite"))
+        values = np.where(np.isinf(values), np.nan, values)
         edges = bin_edges(values, list(limits.values()))
         fails = check_bit(ctx.verdict, step.name)[shown].view(np.uint8)
-        passing, failing = histogram(values, edges, fails, 2)
-        bins = edges[:-1], edges[1:]
-        marks: list[Mark] = [
-            Boxes(*bins, 0, passing, palette.KEPT, "pass this check", open_ends=True),
-            Boxes(*bins, passing, passing + failing, palette.LOST, "fail it", open_ends=True),
-            *(Limit(f"{value:g}", x=value) for value in sorted(set(limits.values()))),
-        ]
+        keys = (palette.KEPT, "pass this check"), (palette.LOST, "fail it")
+        marks = stacked(edges, histogram(values, edges, fails, 2), keys)
+        marks += [Limit(f"{value:g}", x=value) for value in sorted(set(limits.values()))]
         label = f"{measured.label} ({measured.unit})" if measured.unit else measured.label
-        room = (0, 1.25 * (passing + failing).max())  # The limits' labels stand above the bars.
         listed = "; ".join(f"{label} {value:g}" for label, value in limits.items())
         hint = (
             f"Limits: {listed}. " * bool(listed) + "The end bars also hold what lies beyond them."
         )
         self._histogram.show(
-            title, marks, label, f"{ctx.noun}s", tools=picker, hint=hint, y_range=room
+            title, marks, label, f"{ctx.noun}s", tools=picker, hint=hint, headroom=0.16
         )
 
 
@@ -129,10 +122,8 @@ def _tally(ctx: DrawContext, counts: np.ndarray) -> Markup:
             bar = reason_bar(ctx, check.name, count, _only(ctx, **{how: check.name}))
             idle = check.name in unavailable and not count
             rows.append(bar._replace(label=f"{bar.label} (not evaluated)") if idle else bar)
-    choice, hint = (
-        controls.segmented("tally", _TALLIES, how),
-        f"{_MEANINGS[how]} {not_evaluated(ctx)}",
-    )
+    choice = controls.segmented("tally", _TALLIES, how)
+    hint = f"{_MEANINGS[how]} {not_evaluated(ctx)}"
     return tag("div", bars("By check", rows, choice, hint=hint), cls="long")
 
 

@@ -9,7 +9,6 @@ from markupsafe import Markup
 
 from dashboard.frame import links
 from dashboard.frame.context import DrawContext
-from dashboard.frame.names import satellite_names
 from dashboard.pages.common import selection
 from dashboard.plots import palette
 from dashboard.plots.projection import place
@@ -34,13 +33,11 @@ _PHRASES = {
 
 def describe(ctx: DrawContext, rows: np.ndarray) -> list[str]:
     """What, where and when each of a few rows is, as far as the data say."""
-    given, names = ctx.observations, satellite_names(ctx)
+    given, names = ctx.observations, ctx.satellites
 
     def values(name: str) -> list[Any]:
         by_row = name in given and given[name].dims == ctx.verdict["reason"].dims[:1]
-        return pd.Series(
-            given[name].values[rows] if by_row else np.full(len(rows), np.nan)
-        ).tolist()
+        return pd.Series(given[name].values[rows]).tolist() if by_row else [np.nan] * len(rows)
 
     parts = [
         [names.get(satellite) for satellite in values("satellite")],
@@ -85,11 +82,8 @@ def explanation(
     """
     if (code := ctx.verdict["reason"].values[at]) == ABSENT:
         return tag("p", f"{name} was not observed.", cls="hint"), None
-    (lines, rival), reason, followed = (
-        explain(ctx.inputs, at),
-        ctx.chain.reasons[code],
-        followed or {},
-    )
+    lines, rival = explain(ctx.inputs, at)
+    reason, followed = ctx.chain.reasons[code], followed or {}
     lines.sort(key=lambda line: not followed and line.outcome != FAILED)
     more = [[after.get(line.step) for after in followed.values()] for line in lines]
     data = [

@@ -16,7 +16,6 @@ from panel.io import JSCode
 
 from dashboard.frame import filters, links
 from dashboard.frame.context import DrawContext
-from dashboard.frame.names import satellite_names
 from dashboard.frame.page import Parameter, View
 from dashboard.pages.common import selection
 from dashboard.plots.map import in_view
@@ -72,8 +71,8 @@ class Field(NamedTuple):
     """One column of a list: values by row, by row and column, or of shape (1, columns)."""
 
     values: np.ndarray
-    label: Callable[[Any], str] | None = None
-    """Puts a code into words."""
+    label: Callable[[Any], str | None] | None = None
+    """Puts a code into words, if it has any."""
 
 
 Fields = Mapping[str, Field]
@@ -81,7 +80,7 @@ Fields = Mapping[str, Field]
 
 def place(ctx: DrawContext, column: str = "", names: np.ndarray | None = None) -> dict[str, Field]:
     """Which observation it is, and where and when. `names` are those of a `column`."""
-    observations, satellites = ctx.observations, satellite_names(ctx)
+    observations = ctx.observations
     rows = np.arange(1, len(ctx.verdict["reason"]) + 1, dtype=np.int32)
     fields = {"view" if "fov" in observations.dims else "row": Field(rows)}
     if column and names is not None:
@@ -89,9 +88,7 @@ def place(ctx: DrawContext, column: str = "", names: np.ndarray | None = None) -
     if "sounding" in observations:
         fields["sounding"] = Field(observations["sounding"].values, str)
     if "satellite" in observations:
-        fields["satellite"] = Field(
-            observations["satellite"].values, lambda n: satellites.get(n, "")
-        )
+        fields["satellite"] = Field(observations["satellite"].values, ctx.satellites.get)
     return fields | _variables(ctx, _PLACE, 1)
 
 
@@ -101,9 +98,7 @@ def decisions(ctx: DrawContext) -> dict[str, Field]:
     names = dict(enumerate(ctx.chain.reasons))
     decided = [("reason", Field(ctx.verdict["reason"].values, lambda code: ctx.title(names[code])))]
     if (stored := selection.stored_decisions(ctx)) is not None:
-        decided.append(
-            ("in the file", Field(stored, lambda n: {1: "kept", 0: "rejected"}.get(n, "")))
-        )
+        decided.append(("in the file", Field(stored, {1: "kept", 0: "rejected"}.get)))
     leading = 1 + bool(selection.column_kind(ctx))
     return dict([*fields[:leading], *decided, *fields[leading:]])
 
@@ -129,7 +124,7 @@ class Listing:
             show_index=False,
             pagination=None,
             theme="simple",
-            stylesheets=[assets.table_stylesheet()],
+            stylesheets=[(assets.FOLDER / "list.css").read_text("utf-8")],
             sizing_mode="stretch_width",
             margin=0,
         )
@@ -236,7 +231,7 @@ def _take(field: Field, positions: np.ndarray, shape: tuple[int, ...]) -> pd.Ser
     values = table[np.divmod(positions, shape[1])]
     if field.label:
         codes, distinct = pd.factorize(values, use_na_sentinel=False)
-        words = [field.label(value) for value in distinct.tolist()]
+        words = [field.label(value) or "" for value in distinct.tolist()]
         order = pd.Index(sorted(set(words), key=str.lower), dtype=object)
         return pd.Series(pd.Categorical(words, order).take(codes))
     if values.dtype.kind == "i":
@@ -276,9 +271,7 @@ class ListView(View):
         fields = decisions(ctx) | {"flags": Field(ctx.verdict["flags"].values)}
         fields |= _variables(ctx, _MEASURED, 2)
         if "method" in ctx.observations:
-            fields["method"] = Field(
-                ctx.observations["method"].values, lambda n: METHODS.get(n, "")
-            )
+            fields["method"] = Field(ctx.observations["method"].values, METHODS.get)
         if "speed" in ctx.observations:
             fields["vector O-P (m/s)"] = Field(derived(ctx.observations).vector_difference)
         self._list(ctx, f"{ctx.noun.capitalize()}s", selection.shown(ctx), fields)

@@ -24,10 +24,11 @@ from qccore.flags.word_sets import column_names, stored_words
 from qccore.profile import Choice, Integer, ListOf, Text
 from qccore.radiances.channels import channel_numbers
 from qccore.soundings.descriptors import VARIABLES
+from qccore.winds.columns import derived
 
 _CHECK, _CHANNEL, _NEW_DATA = Text(80), Integer(1, 99_999), ("page", "data")
 _PARAMETERS = {
-    **filters.parameters(*filters.FILTERS),
+    **{name: rule.parameter for name, rule in filters.FILTERS.items()},
     "channels": Parameter(ListOf(_CHANNEL, 2, 2, ascending=True), cleared_by=("data",)),
     "channel": Parameter(_CHANNEL, cleared_by=("data", "channels")),
     "variable": Parameter(Choice(VARIABLES), cleared_by=("view",)),
@@ -45,7 +46,7 @@ Grouping = Callable[[DrawContext], tuple[np.ndarray, int]]
 
 
 def parameters(*names: str) -> dict[str, Parameter]:
-    """Some of the URL parameters that narrow a page."""
+    """Some of the URL parameters that narrow a page. They last from page to page."""
     return {name: _PARAMETERS[name] for name in names}
 
 
@@ -190,6 +191,17 @@ def shown(ctx: DrawContext, column: int | slice | None = None) -> np.ndarray:
 def both(mask: np.ndarray | None, other: np.ndarray) -> np.ndarray:
     """Two selections at once, of which the first may be all."""
     return other if mask is None else mask & other
+
+
+def by_satellite(ctx: DrawContext) -> tuple[np.ndarray, int]:
+    """The winds' satellites, as a `Grouping`."""
+    return derived(ctx.observations).satellite_index, len(satellite_groups(ctx))
+
+
+def satellite_groups(ctx: DrawContext) -> dict[int, str]:
+    """The id and name of each of those groups, in order. A negative id is no satellite's."""
+    ids = derived(ctx.observations).satellites.tolist()
+    return {id_: ctx.satellites.get(id_, "no satellite") for id_ in ids}
 
 
 def counts(ctx: DrawContext, baseline: bool = False, by: Grouping | None = None) -> np.ndarray:

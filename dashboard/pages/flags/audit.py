@@ -11,7 +11,7 @@ from dashboard.pages.common.selection import NARROWING
 from dashboard.pages.flags.decoder import list_words
 from dashboard.ui.components import Html
 from dashboard.ui.controls import link
-from dashboard.ui.displays import Cell, note, number, table
+from dashboard.ui.displays import linked, note, table
 from dashboard.ui.layout import card, column
 from dashboard.ui.markup import tag
 from dashboard.ui.updates import later
@@ -54,7 +54,7 @@ class AuditView(View):
             (
                 tag("b", finding.fault) if finding is shown else finding.fault,
                 finding.words.title,
-                _count(finding),
+                None if finding.skipped else linked(finding.count, {"rule": finding.name}),
                 None if finding.skipped else finding.examined,
                 *([finding.skipped and f"not applied: {finding.skipped}"] if skipped else []),
             )
@@ -74,9 +74,3 @@ def _other_radiances(ctx: DrawContext) -> list[Markup]:
     keys = [entry.key for entry in ctx.entries if entry.key.cycle == ctx.cycle]
     series = {key.title: key.series for key in reversed(keys) if key.kind == "radiance"}
     return [link(title, {"data": series[title]}, "button") for title in sorted(series)[:4]]
-
-
-def _count(finding: Finding) -> Cell | int | None:
-    if finding.count:
-        return Cell(finding.count, link(number(finding.count), {"rule": finding.name}))
-    return None if finding.skipped else 0

@@ -13,7 +13,7 @@ from dashboard.pages.flags.decoder import bit_list, decode_box
 from dashboard.plots import palette
 from dashboard.ui.components import Html
 from dashboard.ui.controls import link
-from dashboard.ui.displays import Cell, note, number, percent, table, tile, tiles
+from dashboard.ui.displays import Cell, linked, note, number, percent, table, tile, tiles
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import join, tag
 from dashboard.ui.updates import offer_export
@@ -75,7 +75,7 @@ def _bit_table(ctx: DrawContext, words: WordSet, census: Census) -> Markup:
         if bit not in flags.bits and not any(counts):
             continue
         cells = [
-            Cell(count, link(number(count), word_sets.behind(ctx, one, bit)) if count else "0")
+            linked(count, word_sets.behind(ctx, one, bit))
             for (one, _), count in zip(counted_sets, counts, strict=True)
         ]
         meaning = flags.meaning(bit, words.family)
@@ -121,7 +121,7 @@ def _commonest(ctx: DrawContext, words: WordSet, census: Census) -> Markup:
         (
             Cell(word, link(word, {"value": str(word)}, title="Decode it")),
             bit_list(words, word),
-            Cell(count, link(number(count), word_sets.behind(ctx, words, word=word))),
+            linked(count, word_sets.behind(ctx, words, word=word)),
             Cell(100 * count / census.total, percent(count, census.total)),
         )
         for word, count in rows(_COMMONEST)

@@ -7,7 +7,7 @@ from markupsafe import Markup
 from dashboard.frame.context import DrawContext
 from dashboard.pages.onboarding.study_request import range_of, requested, wind_sources
 from dashboard.ui.controls import button, controls, link, select, text_box
-from dashboard.ui.displays import heading
+from dashboard.ui.displays import bullets, heading
 from dashboard.ui.markup import join, tag
 from qccore import satellites
 from qccore.cycles import cycle_label, cycle_time
@@ -117,9 +117,7 @@ def declaration(ctx: DrawContext, setup: StudySetup) -> Markup:
         _identity(ctx, setup, known) if setup.kind == "amv" else None,
         tag("div", status_buttons(setup), cls="onboarding-line"),
         heading(f"Changes from {setup.baseline.name}"),
-        tag("ul", [tag("li", line) for line in changes], cls="onboarding-changes")
-        if changes
-        else tag("p", "None yet.", cls="hint"),
+        bullets(changes, "changes") if changes else tag("p", "None yet.", cls="hint"),
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.pages.onboarding.wording import NEWCOMER, REFERENCE, no_pairs, sides
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
-from dashboard.plots.marks import Boxes, Dots, Limit, Line, Mark, Outline
+from dashboard.plots.marks import Boxes, Dots, Limit, Line, Mark, Outline, curve
 from qccore.onboarding.pooling import Study
 from qccore.onboarding.radiance_study import RadianceStudy
 from qccore.onboarding.study_setup import StudySetup
@@ -66,10 +66,8 @@ def distributions(study: Study, setup: StudySetup) -> list[Plot]:
     if isinstance(study, RadianceStudy):
         return _by_channel(study, setup)[_OF_THE_KEPT:]
     hint = "Solid: all received. Dashed: those that pass first thinning."
-    heights, speeds = (
-        _shares(study, setup, "heights", LAYERS),
-        _shares(study, setup, "speeds", SPEEDS),
-    )
+    heights = _shares(study, setup, "heights", LAYERS)
+    speeds = _shares(study, setup, "speeds", SPEEDS)
     return [
         Plot("Heights", heights, hint, "% of received, in 50 hPa", _PRESSURE),
         Plot("Speeds", speeds, hint, "Speed (m/s)", "% of received"),
@@ -231,4 +229,4 @@ def _curve(
     middles = np.where(known, _MID_LAYERS if by_layer else _MID_QUALITIES, np.nan)
     values = np.where(known, values, np.nan)
     x, y = (values, middles) if by_layer else (middles, values)
-    return [Line(x, y, colour), Dots(x, y, colour, label, 5)] if known.any() else []
+    return curve(Line(x, y, colour, label), 5) if known.any() else []

@@ -13,7 +13,7 @@ from dashboard.plots.chart import Chart
 from dashboard.plots.map import Map
 from dashboard.report.document import page, section
 from dashboard.report.figures import figure
-from dashboard.ui.displays import note
+from dashboard.ui.displays import bullets, note
 from dashboard.ui.markup import join, tag
 from qccore.instruments import instrument_name
 from qccore.observations import notices
@@ -53,7 +53,7 @@ def onboarding_report(ctx: DrawContext, shown: StudyOnShow) -> str:
             for problem in (*shown.problems, *unlike_cycles(study, setup))
         ],
         study.newcomer and _evidence(ctx, study, setup),
-        remarks and section("Notes on the data", tag("ul", [tag("li", n) for n in remarks])),
+        remarks and section("Notes on the data", bullets(remarks)),
         section("Profile", status, listing),
         subtitle=f"{period(study.cycles)} · {data.stream} · {beside} · profile {profile}",
         simulated=data.simulated,

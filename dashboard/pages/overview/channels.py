@@ -1,12 +1,11 @@
 """Radiances as a heat map of channels against time."""
 
-from functools import partial
+from typing import Any
 
 import numpy as np
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import View
-from dashboard.frame.tab import Tab
 from dashboard.pages.overview import sources
 from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Heat, Limit, Mark
@@ -30,16 +29,10 @@ class ChannelsView(View):
 
     title = "Channels"
 
-    def __init__(self, tab: Tab) -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._bar = Html()
-        self._chart = Chart(
-            "max(360px, 100vh - 280px)",
-            time=True,
-            on_tap=lambda x, y: tab.act(partial(self._open, y)),
-        )
-        self._shown: tuple[Subject, str, list[np.ndarray]] | None = None
-        self.layout = column(self._bar, self._chart.layout)
+        self._chart = Chart("max(360px, 100vh - 280px)", time=True, change=self.tab.change)
+        return column(self._bar, self._chart.layout)
 
     def draw(self, ctx: DrawContext) -> None:
         rows = [row for row in sources.board(ctx).rows if row.subject.has_channels]
@@ -63,7 +56,7 @@ class ChannelsView(View):
             return
         step = -(-len(table.channels) // _MOST_ROWS)
         groups = np.split(table.channels, range(step, len(table.channels), step))
-        self._shown = subject, measure, groups
+        series = [sources.series_of(subject, measure, (int(g[0]), int(g[-1]))) for g in groups]
         marks: list[Mark] = [
             _heat(subject, measure, _merged(table.values - table.usual, step), cycles)
         ]
@@ -78,6 +71,7 @@ class ChannelsView(View):
             y_ticks={row + 0.5: str(groups[row][0]) for row in range(0, len(groups), every)},
             hint="The usual is the channel's median at the same hour in this period; blank is no "
             f"data. Click a row for its time series.{merged}",
+            opens=lambda _, y: series[int(y)] if 0 <= y < len(series) else {},
             subject=(subject, cycles[0], cycles[-1]),
             table=lambda: {
                 "channel": table.channels[:, None],
@@ -87,12 +81,6 @@ class ChannelsView(View):
                 "change": table.values - table.usual,
             },
         )
-
-    def _open(self, y: float, ctx: DrawContext) -> None:
-        if self._shown and 0 <= y < len(self._shown[2]):
-            subject, measure, groups = self._shown
-            first, last = groups[int(y)][[0, -1]].tolist()
-            self.tab.change(sources.series_of(subject, measure, (first, last)))
 
 
 def _merged(changes: np.ndarray, step: int) -> np.ndarray:

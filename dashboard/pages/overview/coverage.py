@@ -6,7 +6,6 @@ import numpy as np
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import View
-from dashboard.frame.tab import Tab
 from dashboard.pages.overview import sources
 from dashboard.plots import palette, projection
 from dashboard.plots.chart import Chart
@@ -31,13 +30,12 @@ class CoverageView(View):
 
     title = "Coverage"
 
-    def __init__(self, tab: Tab) -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._bar, self._slots = Html(), Chart(f"max(200px, 100vh - 350px - {_MAP_HEIGHT})")
         maps = [Chart(_MAP_HEIGHT, width=_CARD_WIDTH, flex="none") for _ in range(3)]
         self._now, self._usual, self._change = maps
         beside = row(*(chart.layout for chart in maps), flex_wrap="wrap")
-        self.layout = column(self._bar, beside, self._slots.layout)
+        return column(self._bar, beside, self._slots.layout)
 
     def draw(self, ctx: DrawContext) -> None:
         board, history = sources.board(ctx), sources.history(ctx)

@@ -8,11 +8,10 @@ import numpy as np
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import View
-from dashboard.frame.tab import Tab
 from dashboard.pages.overview import sources
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
-from dashboard.plots.marks import Dots, Limit, Line, Mark
+from dashboard.plots.marks import Dots, Limit, Line, Mark, curve
 from dashboard.report.status import COLOURS
 from dashboard.ui import controls
 from dashboard.ui.components import Html
@@ -37,13 +36,12 @@ class SeriesView(View):
 
     title = "Time series"
 
-    def __init__(self, tab: Tab) -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._bar, self._main = Html(), Chart(_HEIGHT, time=True)
         self._reasons, self._bits = Chart(_HEIGHT, time=True), Chart(_HEIGHT, time=True)
         self._satellites = Chart(_HEIGHT, time=True)
         breakdown = row(self._reasons.layout, self._bits.layout)
-        self.layout = column(self._bar, self._main.layout, breakdown, self._satellites.layout)
+        return column(self._bar, self._main.layout, breakdown, self._satellites.layout)
 
     def draw(self, ctx: DrawContext) -> None:
         rows = sources.board(ctx).rows
@@ -104,15 +102,14 @@ class SeriesView(View):
             if (each.subject.kind, each.subject.instrument, each.subject.stream)
             == (subject.kind, subject.instrument, subject.stream)
         ]
-        colours = palette.satellite_colours({each.subject.satellite for each in alike})
         lines: list[Mark] = []
         clicks, x = {}, trends.times(cycles)
         for each in alike:
             trend = trends.trend(history, each.subject, cycles, ctx.baseline, parts)
             if measure in trend.values:
                 label, width = each.subject.satellite_name, 3 if each is chosen else 1.2
-                values, colour = trend.values[measure], colours[each.subject.satellite]
-                lines += _visible(Line(x, values, colour, label, width))
+                colour = palette.satellite_colour(each.subject.satellite)
+                lines += curve(Line(x, trend.values[measure], colour, label, width))
                 clicks[label] = sources.series_of(each.subject, measure, parts)
         title = f"By satellite: {measure_title(subject, measure)}"
         unit = measure_unit(subject, measure)
@@ -195,12 +192,8 @@ def _against_usual(chosen: Row, trend: trends.Trend, measure: str, x: np.ndarray
             if cell.cycle in trend.cycles and (expected := getattr(cell, f"usual_{measure}")):
                 usual[trend.cycles.index(cell.cycle)] = expected
         marks.insert(0, Line(x, usual, palette.BASELINE, "usual at that hour", dashed=True))
-    tips = np.array(
-        [
-            f"{cycle_label(c)}: {amount(subject, measure, v)}"
-            for c, v in zip(trend.cycles, values, strict=True)
-        ]
-    )
+    dated = zip(map(cycle_label, trend.cycles), values, strict=True)
+    tips = np.array([f"{when}: {amount(subject, measure, value)}" for when, value in dated])
     if len(x) <= _MOST_DOTS:
         marks.append(Dots(x, values, palette.KEPT, size=4 if len(x) > 8 else 7, tips=list(tips)))
     for state in (Status.WARNING, Status.ALARM, Status.ABSENT):
@@ -222,20 +215,10 @@ def _breakdown(
     width = 1.2 if causes & labels.keys() else 2
     for name, spare in zip(labels, repeat(palette.CATEGORIES)):
         values = trend.values[name]
+        kind, _, which = name.partition(":")
         if name in causes:
-            line = Line(x, values, COLOURS[Status.ALARM], labels[name], 4)
-        elif family(name) == "reason":
-            line = Line(
-                x, values, palette.reason_colour(name.partition(":")[2]), labels[name], width
-            )
+            marks += curve(Line(x, values, COLOURS[Status.ALARM], labels[name], 4))
         else:
-            line = Line(x, values, spare, labels[name])
-        marks += _visible(line)
+            colour = palette.reason_colour(which) if kind == "reason" else spare
+            marks += curve(Line(x, values, colour, labels[name], width))
     return marks
-
-
-def _visible(line: Line) -> list[Mark]:
-    """A line, with a dot for each value that has no neighbour to be joined to."""
-    known = np.pad(np.isfinite(line.y), 1)
-    alone = known[1:-1] & ~known[:-2] & ~known[2:]
-    return [line, Dots(line.x[alone], line.y[alone], line.colour)] if alone.any() else [line]

@@ -9,6 +9,7 @@ from markupsafe import Markup
 from dashboard.frame import links
 from dashboard.frame.context import DrawContext, once
 from dashboard.frame.header import is_simulated
+from dashboard.frame.links import Changes
 from dashboard.frame.page import Empty, Parameter
 from dashboard.report import status
 from dashboard.ui import controls
@@ -38,7 +39,6 @@ class _Span(ListOf):
         return tuple(sorted(super().parse(value)))
 
 
-Changes = dict[str, Any]
 PARAMETERS = {
     "source": Parameter(Text(220)),
     "measure": Parameter(Text(100), cleared_by=("view",)),
@@ -53,7 +53,7 @@ _BAND = 8
 @once
 def board(ctx: DrawContext) -> Board:
     """The board of the cycle on show. Where there is none, the view is empty and says why."""
-    workspace, files = (ctx.workspace, controls.link("See the files", {"page": "files"}, "button"))
+    workspace, files = ctx.workspace, controls.link("See the files", {"page": "files"}, "button")
     if ctx.cycle is None:
         why = "There is no history yet: it is made from the files that are served, not uploads."
         raise Empty(why, files)
@@ -118,21 +118,17 @@ def source_bar(ctx: DrawContext, rows: Sequence[Row], row: Row, *more: Any) -> M
     name_filter("source", row.label)
     names = {source_name(each.subject): each.label for each in rows}
     picker = controls.select("Source", "source", names, source_name(row.subject))
-    alerts = [alert for alert in board(ctx).alerts if alert.subject == row.subject]
-    lines = [
-        tag(
-            "div",
-            status.badge(Status(alert.finding.level)),
-            tag(
-                "span",
-                alert.finding.message,
-                tag("span", " · ", board(ctx).duration(alert), cls="hint"),
-            ),
-            observations_link(ctx, alert),
-            cls="controls source-alert",
-        )
-        for alert in alerts
-    ]
+    lines = []
+    for alert in board(ctx).alerts:
+        if alert.subject == row.subject:
+            lasted = tag("span", " · ", board(ctx).duration(alert), cls="hint")
+            said = (
+                status.badge(Status(alert.finding.level)),
+                tag("span", alert.finding.message, lasted),
+            )
+            lines.append(
+                tag("div", said, observations_link(ctx, alert), cls="controls source-alert")
+            )
     return join(caveats(ctx), controls.controls(picker, more), lines)
 
 
@@ -183,7 +179,7 @@ def observations_link(ctx: DrawContext, alert: Alert) -> Markup | None:
     elif len(alert.channels) > 1:
         counted_only = family(finding.measure) in (*COUNTS, *SHARES)
         narrowed |= {"view": "channels" if counted_only else "departures", "channels": alert.span}
-    changes = _observations(entry, row.subject, **narrowed)
+    changes = links.dataset(entry.key, **narrowed, **_satellite(row.subject))
     return controls.link(f"See the {row.subject.nouns}", changes, "button")
 
 
@@ -207,9 +203,8 @@ def count_link(ctx: DrawContext, row: Row, count: str, text: str) -> Markup:
         why = workspace.duty.why_changed(entry, workspace.inputs, subject, count)
     if why or entry is None:
         return tag("span", text, title=why)
-    view = ctx.state.pages[links.DATA_PAGES[subject.kind]].opens
-    reason = "kept" if count == "kept" else None
-    return controls.link(text, _observations(entry, subject, reason=reason, view=view))
+    changes = links.counted(ctx, entry.key, "kept" if count == "kept" else None)
+    return controls.link(text, changes | _satellite(subject))
 
 
 def _served(ctx: DrawContext, subject: Subject, cycle: str) -> Entry | None:
@@ -219,7 +214,6 @@ def _served(ctx: DrawContext, subject: Subject, cycle: str) -> Entry | None:
     )
 
 
-def _observations(entry: Entry, subject: Subject, **narrowed: Any) -> Changes:
-    if not subject.has_channels and subject.satellite >= 0:
-        narrowed["satellite"] = subject.satellite
-    return links.dataset(entry.key, **narrowed)
+def _satellite(subject: Subject) -> Changes:
+    """The filter that picks a source out of its dataset."""
+    return {} if subject.has_channels or subject.satellite < 0 else {"satellite": subject.satellite}

@@ -8,7 +8,6 @@ from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import View
-from dashboard.frame.tab import Tab
 from dashboard.pages.overview import sources
 from dashboard.report import status
 from dashboard.ui import controls
@@ -29,11 +28,10 @@ class SummaryView(View):
 
     title = "This cycle"
 
-    def __init__(self, tab: Tab) -> None:
-        super().__init__(tab)
+    def build(self) -> Any:
         self._alerts, self._grid = Html(), Html()
         self._open: dict[str, Any] | None = None
-        self.layout = column(card(self._alerts), card(self._grid), gap="8px")
+        return column(card(self._alerts), card(self._grid), gap="8px")
 
     def draw(self, ctx: DrawContext) -> None:
         board = sources.board(ctx)

@@ -13,9 +13,8 @@ from dashboard.pages.radiances.charts import ChannelChart, Height
 from dashboard.plots.scales import Scale
 from dashboard.ui import controls
 from dashboard.ui.components import Html
-from dashboard.ui.displays import Cell, number, percent, table
+from dashboard.ui.displays import Cell, linked, percent, table
 from dashboard.ui.layout import card, column
-from dashboard.ui.updates import later
 from qccore.engine.counts import count_bits
 from qccore.flags.origin import has_cmc_words
 from qccore.flags.tables import CMC
@@ -28,8 +27,10 @@ class BitsView(View):
     title, ignores = "Flag bits", links.ISOLATING
 
     def build(self) -> Any:
-        self._bits: list[int] = []
-        self._heat, self._table = ChannelChart(Height(240, "36vh"), self._on_click), Html()
+        self._heat = ChannelChart(
+            self.tab, Height(240, "36vh"), view="channel", reason=None, bit=None
+        )
+        self._table = Html()
         return column(self._heat.layout, card(self._table))
 
     def draw(self, ctx: DrawContext) -> None:
@@ -51,34 +52,23 @@ class BitsView(View):
             {f"bit {bit}": share[:, bit] for bit in bits},
             Scale(0, 100, "% of the channel's radiances; blank is none"),
             marked=selection.chosen(ctx),
+            rows_open=[{"bit": bit} for bit in bits],
             tools=tools,
             hint=f"Click a cell for its map.{pooling}",
         )
-        later(lambda: setattr(self, "_bits", bits))
 
         family, whole, rows = family_of(ctx.observations), int(words[axis.columns].sum()), []
         for bit in bits:
             own, total = counts[axis.columns, bit], int(totals[bit])
             worst = int(axis.spectrum.numbers[axis.columns[own.argmax()]])
-            behind = links.flagged(name, bit)
             on_map = {"view": "channel", "channel": worst, "reason": None, "bit": bit}
-            rows.append(
-                (
-                    bit,
-                    CMC.meaning(bit, family),
-                    Cell(total, controls.link(number(total), behind)),
-                    Cell(100 * total / whole, percent(total, whole)),
-                    np.count_nonzero(own),
-                    Cell(worst, controls.link(f"channel {worst}", on_map)),
-                )
-            )
+            part = Cell(100 * total / whole, percent(total, whole))
+            most = Cell(worst, controls.link(f"channel {worst}", on_map))
+            count = linked(total, links.flagged(name, bit))
+            rows.append((bit, CMC.meaning(bit, family), count, part, np.count_nonzero(own), most))
         header = ("bit", "meaning", "radiances", "share", "channels", "most in")
         hint = "Every check that fails sets its bits, so a radiance can count under several."
         self._table.show(table("Bits of the CMC flag word", header, rows, hint=hint))
-
-    def _on_click(self, channel: int, y: float) -> None:
-        bit = self._bits[-1 - int(y)] if 0 <= y < len(self._bits) else None
-        self.tab.change({"view": "channel", "channel": channel, "reason": None, "bit": bit})
 
 
 def _count(ctx: DrawContext) -> tuple[np.ndarray, np.ndarray]:

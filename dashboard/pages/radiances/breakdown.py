@@ -36,12 +36,8 @@ class BreakdownView(View):
 
     def build(self) -> Any:
         self._headline, self._side = Html(), Html()
-        self._reasons, self._spectrum = (
-            ChannelChart(
-                height, lambda channel, _: self.tab.change({"view": "channel", "channel": channel})
-            )
-            for height in _HEIGHTS
-        )
+        self._reasons = ChannelChart(self.tab, _HEIGHTS[0], view="channel")
+        self._spectrum = ChannelChart(self.tab, _HEIGHTS[1], view="channel")
         charts = column(self._reasons.layout, self._spectrum.layout)
         return column(self._headline, row(charts, card(self._side, **_SIDE)))
 
@@ -60,7 +56,7 @@ class BreakdownView(View):
         self._side.show(reason_bars(ctx, columns), _worst(ctx))
 
     def _show_reasons(self, ctx: DrawContext) -> None:
-        axis, counts, names = (spectrum.axis(ctx), selection.counts(ctx), ctx.chain.reasons)
+        axis, counts, names = spectrum.axis(ctx), selection.counts(ctx), ctx.chain.reasons
         received = counts.sum(axis=1)
         layers = {
             ctx.title(names[code]): (counts[:, code], palette.reason_colour(names[code]))
@@ -93,7 +89,7 @@ class BreakdownView(View):
             tools=spectrum.axis_choice(ctx),
             hint=hint,
             legend_changes={ctx.title(name): links.only(ctx, reason=name) for name in names},
-            **({} if ctx["reason"] else self._reasons.percent_axis(axis)),
+            **({} if ctx["reason"] else self._reasons.percent_axis()),
         )
 
     def _show_spectrum(self, ctx: DrawContext) -> None:
@@ -126,7 +122,7 @@ def _barren(ctx: DrawContext) -> Markup:
 
 def _worst(ctx: DrawContext) -> Markup | None:
     """The channels that lose most: to the isolated reason, or else to any check."""
-    columns, names, whole = (selection.in_range(ctx), ctx.chain.reasons, spectrum.of(ctx))
+    columns, names, whole = selection.in_range(ctx), ctx.chain.reasons, spectrum.of(ctx)
     reason, codes = ctx["reason"], selection.isolated(ctx)
     if reason in (None, "rejected"):
         columns = columns[quantities.channels(ctx.baseline_inputs).active[columns]]

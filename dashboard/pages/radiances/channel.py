@@ -14,9 +14,8 @@ from dashboard.pages.radiances import measures, spectrum
 from dashboard.pages.radiances.headline import radiance_headline
 from dashboard.plots import colouring, palette
 from dashboard.plots.chart import Chart
-from dashboard.plots.histogram import bin_edges, histogram
+from dashboard.plots.histogram import bin_edges, histogram, stacked
 from dashboard.plots.map import Map
-from dashboard.plots.marks import Boxes
 from dashboard.plots.scales import Scale
 from dashboard.ui import controls
 from dashboard.ui.components import Html
@@ -89,7 +88,7 @@ class ChannelView(View):
                 controls.select("", "colour", offered, colour),
             ],
             hint="Click a view to have it explained.",
-            tips=lambda views: _tips(ctx, views, reason, values),
+            tips=lambda views: [_tip(ctx, view, reason, values) for view in views],
             marked=() if picked is None else (picked,),
         )
         quantity = colour if colour in values else quantity
@@ -104,17 +103,10 @@ class ChannelView(View):
         values = np.where(np.isfinite(values), values, np.nan)
         edges = bin_edges(values, bins=int(np.clip(2 * np.sqrt(values.size), 12, 60)))
         counts = histogram(values, edges, reason, len(ctx.chain.reasons))
-        bins = edges[:-1], edges[1:]
-        marks = [
-            Boxes(
-                *bins, top - own, top, palette.reason_colour(name), ctx.title(name), open_ends=True
-            )
-            for name, own, top in zip(ctx.chain.reasons, counts, counts.cumsum(0), strict=True)
-            if own.any()
-        ]
+        keys = [(palette.reason_colour(name), ctx.title(name)) for name in ctx.chain.reasons]
         self._histogram.show(
             "Histogram",
-            marks,
+            stacked(edges, counts, keys),
             _LABELS[quantity],
             "Radiances",
             legend_changes={ctx.title(n): links.only(ctx, reason=n) for n in ctx.chain.reasons},
@@ -160,17 +152,9 @@ def _kept_figure(values: dict[str, np.ndarray], quantity: str, ctx: DrawContext,
     return tile(label, figure, "K" if own.size else None)
 
 
-def _tips(
-    ctx: DrawContext, views: np.ndarray, reason: np.ndarray, values: dict[str, np.ndarray]
-) -> list[str]:
-    names = [*map(ctx.title, ctx.chain.reasons)]
-    tips = [
-        f"View {view + 1}, {names[code]}: {kelvin:.1f} K"
-        for view, code, kelvin in zip(
-            *(v.tolist() for v in (views, reason[views], values["temperature"][views])), strict=True
-        )
-    ]
+def _tip(ctx: DrawContext, view: int, reason: np.ndarray, values: dict[str, np.ndarray]) -> str:
+    said = f"View {view + 1}, {ctx.title(ctx.chain.reasons[reason[view]])}: "
+    said += f"{number(float(values['temperature'][view]), 1)} K"
     if "departure" in values:
-        departures = values["departure"][views].tolist()
-        tips = [f"{tip}, O-P {d:+.2f} K" for tip, d in zip(tips, departures, strict=True)]
-    return [tip.replace("+nan", "?").replace("nan", "?") for tip in tips]
+        said += f", O-P {number(float(values['departure'][view]))} K"
+    return said

@@ -11,9 +11,10 @@ from dashboard.frame.page import Empty, Parameter, View
 from dashboard.pages.common import selection
 from dashboard.pages.radiances import measures, spectrum
 from dashboard.pages.radiances.charts import ChannelChart, Height, curve
+from dashboard.plots import marks as shapes
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
-from dashboard.plots.marks import Dots, Limit, Line, Mark
+from dashboard.plots.marks import Limit, Line, Mark
 from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.layout import column, row
@@ -54,12 +55,7 @@ class DeparturesView(View):
 
     def build(self) -> Any:
         self._bar = Html()
-        self._channels = {
-            name: ChannelChart(
-                _HEIGHT, lambda n, _: self.tab.change({"view": "channel", "channel": n})
-            )
-            for name in _MEASURES
-        }
+        self._channels = {n: ChannelChart(self.tab, _HEIGHT, view="channel") for n in _MEASURES}
         self._scans = {name: Chart(_SCAN_HEIGHT, width="38%", flex="none") for name in _MEASURES}
         rows = [row(self._channels[name].layout, self._scans[name].layout) for name in _MEASURES]
         return column(self._bar, *rows)
@@ -91,10 +87,7 @@ class DeparturesView(View):
             for one in series:
                 marks += curve(axis, getattr(one.by_column, name), one.colour, one.label)
                 values = getattr(one.by_position, name)
-                across += [
-                    Line(positions, values, one.colour, width=1.3),
-                    Dots(positions, values, one.colour, one.label, 4),
-                ]
+                across += shapes.curve(Line(positions, values, one.colour, one.label, 1.3), 4)
             self._channels[name].show(
                 f"{word} by channel", axis, marks, _LABELS[name], table, chosen
             )

@@ -14,7 +14,7 @@ from dashboard.plots.marks import Heat
 from dashboard.plots.scales import Scale
 from dashboard.ui import controls
 from dashboard.ui.components import Html
-from dashboard.ui.displays import Cell, number, percent, table
+from dashboard.ui.displays import Cell, linked, number, percent, table
 from dashboard.ui.layout import card, column
 from dashboard.ui.markup import tag
 from qccore.flags.tables import TABLES
@@ -159,12 +159,11 @@ def _table(ctx: DrawContext, counts: dict[str | None, Counts], raised: list[Faul
         flags, total = TABLES[fault.table], int(_of(counts[None], fault)[0].sum())
         where = f"{fault.table} {flags.noun} {fault.bit}"
         name = [_meaning(fault), " ", tag("span", where, cls="hint")]
-        behind = links.flagged(fault.table, fault.bit)
         rows.append(
             [
                 Cell(f"{where}: {_meaning(fault)}", name),
                 _switch(ctx, fault),
-                Cell(total, controls.link(number(total), behind)),
+                linked(total, links.flagged(fault.table, fault.bit)),
                 *_shaded(*_of(counts["band"], fault), highest * (fault in SWITCHES)),
                 *_shaded(*_of(counts["detector"], fault), highest * (fault in SWITCHES)),
             ]
@@ -197,16 +196,11 @@ def _switch(ctx: DrawContext, fault: Fault) -> Cell:
 def _shaded(counts: np.ndarray, words: np.ndarray, highest: float) -> list[Cell]:
     """Counts, shaded by their share of the words up to `highest`; with 0, not at all."""
     strengths = np.sqrt(counts / words.clip(1) / (highest or np.inf))
-    return [
-        Cell(
-            count,
-            tag(
-                "span",
-                number(count) if count else "·",
-                cls="shade",
-                style=f"--strength:{strength:.2f}",
-                title=f"{percent(count, whole)} of {whole:,}",
-            ),
+    cells = []
+    for count, whole, strength in zip(counts.tolist(), words.tolist(), strengths, strict=True):
+        looks = {"style": f"--strength:{strength:.2f}", "cls": "shade"}
+        share = f"{percent(count, whole)} of {whole:,}"
+        cells.append(
+            Cell(count, tag("span", number(count) if count else "·", title=share, **looks))
         )
-        for count, whole, strength in zip(counts.tolist(), words.tolist(), strengths, strict=True)
-    ]
+    return cells

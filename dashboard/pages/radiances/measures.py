@@ -51,17 +51,13 @@ def uncorrected(ctx: DrawContext) -> np.ndarray | None:
     return ctx.cached("uncorrected departures", None, undo)
 
 
-def _groups(ctx: DrawContext) -> np.ndarray | None:
-    views = selection.rows(ctx)
-    return None if views is None else views.astype(np.int16) - np.int16(1)
-
-
 def temperature_moments(ctx: DrawContext) -> Moments:
     """The filtered views' brightness temperatures, by column."""
 
     def add_up() -> Moments:
         present = ctx.baseline_verdict["reason"].values != ABSENT
-        return moments(temperature(ctx), present, _groups(ctx)).pooled(0)
+        groups = None if (views := selection.rows(ctx)) is None else views - np.int16(1)
+        return moments(temperature(ctx), present, groups).pooled(0)
 
     return ctx.cached("temperature moments", filters.active(ctx), add_up, keep=4)
 

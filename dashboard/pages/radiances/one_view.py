@@ -42,16 +42,14 @@ class OneView(View):
 
     def build(self) -> Any:
         self._headline, self._side = Html(), Html()
-        self._spectrum, self._weights, self._departures = (
-            ChannelChart(_HEIGHTS[3], lambda channel, _: self.tab.change({"channel": channel}))
-            for _ in range(3)
-        )
+        made = (ChannelChart(self.tab, _HEIGHTS[3]) for _ in range(3))
+        self._spectrum, self._weights, self._departures = made
         charts = column(self._spectrum.layout, self._weights.layout, self._departures.layout)
         side = card(self._side, width="clamp(380px, 28vw, 520px)", flex="none")
         return column(self._headline, row(charts, side))
 
     def draw(self, ctx: DrawContext) -> None:
-        axis, at, passing = (spectrum.axis(ctx), measures.focus(ctx), selection.rows(ctx))
+        axis, at, passing = spectrum.axis(ctx), measures.focus(ctx), selection.rows(ctx)
         size = ctx.observations.sizes["fov"]
         views = np.arange(size) if passing is None else np.flatnonzero(passing)
         index = selection.picked(ctx) or int(views[0])
@@ -72,17 +70,15 @@ class OneView(View):
             explanation(ctx, (index, at), name, followed=followed)[0], _flags(ctx, index)
         )
 
-        kelvin, departure = (
-            measures.temperature(ctx)[index],
-            measures.table(ctx, "departure")[index],
-        )
+        kelvin = measures.temperature(ctx)[index]
+        departure = measures.table(ctx, "departure")[index]
         departed = bool(np.isfinite(departure).any())
         self._arrange({self._spectrum: True, self._weights: weighted, self._departures: departed})
         reasons = np.array([*ctx.chain.reasons, ""]).take(verdict["reason"].values, mode="clip")
         self._spectrum.show(
             f"Spectrum of view {index + 1:,}",
             axis,
-            [axis.line(kelvin, palette.BASELINE, width=0.7), *_dots(ctx, axis, kelvin, reasons)],
+            [axis.line(kelvin, palette.BASELINE, "", 0.7), *_dots(ctx, axis, kelvin, reasons)],
             "Temperature (K)",
             {"brightness temperature (K)": kelvin, "reason": reasons},
             at,
@@ -125,10 +121,10 @@ def _summary(ctx: DrawContext, verdict: xr.Dataset, index: int) -> Markup:
     """How the view was seen, how much of it is kept, and its cloud."""
     zenith, sun = (measures.table(ctx, name)[index, 0] for name in ("zenith", "solar_zenith"))
     surface = quantities.column(ctx.inputs, quantities.surface, np.int8)[index]
-    scene = SURFACE_NAMES.get(int(surface)), np.isfinite(sun) and ("day" if sun < 90 else "night")
+    seen = SURFACE_NAMES.get(int(surface)), np.isfinite(sun) and ("day" if sun < 90 else "night")
     kept, received = int(verdict["kept"].sum()), int((verdict["reason"] != ABSENT).sum())
     figures = [
-        tile("Scene", ", ".join(filter(None, scene)) or "–"),
+        tile("Scene", ", ".join(filter(None, seen)) or "–"),
         tile("Zenith angle", f"{abs(zenith):.1f}°") if np.isfinite(zenith) else None,
         tile("Channels kept", number(kept), f"of {received:,}", name="kept"),
     ]
@@ -163,13 +159,8 @@ def _dots(ctx: DrawContext, axis: Axis, values: np.ndarray, reasons: np.ndarray)
         if (own := np.flatnonzero((reasons == name)[axis.columns] & known)).size:
             own = own[:: 1 + own.size // (3 * MOST_BARS)]
             columns, title = axis.columns[own], ctx.title(name)
-            tips = [
-                f"Channel {channel}, {title}: {value:.2f} K"
-                for channel, value in zip(
-                    axis.spectrum.numbers[columns], values[columns], strict=True
-                )
-            ]
-            marks.append(
-                Dots(axis.x[own], values[columns], palette.reason_colour(name), title, size, tips)
-            )
+            pairs = zip(axis.spectrum.numbers[columns], values[columns], strict=True)
+            tips = [f"Channel {channel}, {title}: {value:.2f} K" for channel, value in pairs]
+            colour = palette.reason_colour(name)
+            marks.append(Dots(axis.x[own], values[columns], colour, title, size, tips))
     return marks

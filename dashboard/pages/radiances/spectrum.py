@@ -97,9 +97,9 @@ class Axis:
         else:
             self.left, self.right = self.x - 0.5, self.x + 0.5
 
-    def pooled(self, values: np.ndarray, how: np.ufunc = np.add) -> np.ndarray:
+    def pooled(self, values: np.ndarray) -> np.ndarray:
         """From a value for each of the dataset's columns to one for each bar."""
-        return how.reduceat(values[self.columns], self.starts)
+        return np.add.reduceat(values[self.columns], self.starts)
 
     @cached_property
     def bar_names(self) -> list[str]:
@@ -115,11 +115,11 @@ class Axis:
         """The number of the channel nearest to a click."""
         return int(self.spectrum.numbers[self.columns[np.abs(self.x - x).argmin()]])
 
-    def line(self, values: np.ndarray, colour: str, label: str = "", **style: Any) -> Line:
+    def line(self, values: np.ndarray, colour: str, label: str, width: float) -> Line:
         """A line through a value for each column, broken between bands."""
         breaks = [run[0] for run in self._runs[1:]]
         x, y = (np.insert(v.astype(float), breaks, np.nan) for v in (self.x, values[self.columns]))
-        return Line(x, y, colour, label, **style)
+        return Line(x, y, colour, label, width)
 
     def backdrop(self, marked: int | None, shaded: bool) -> list[Mark]:
         """The bands, shaded or parted by lines, and a line at the channel in column `marked`."""

@@ -16,9 +16,7 @@ class StoredView(stored.StoredView):
     title = "Stored"
 
     def build(self) -> Any:
-        self._channels = ChannelChart(
-            Height(130, "16vh"), lambda channel, _: self.tab.change({"channel": channel})
-        )
+        self._channels = ChannelChart(self.tab, Height(130, "16vh"))
         return column(self._channels.layout, super().build())
 
     def draw(self, ctx: DrawContext) -> None:
@@ -40,5 +38,5 @@ class StoredView(stored.StoredView):
             {name: counts for name, (counts, _) in layers.items()},
             at,
             hint="Click a bar to narrow what is below to its channel.",
-            **self._channels.percent_axis(axis),
+            **self._channels.percent_axis(),
         )

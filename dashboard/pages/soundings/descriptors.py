@@ -1,6 +1,7 @@
 """Descriptor counts, by level and by satellite."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,7 @@ from dashboard.pages.soundings.profile import descriptor_colour
 from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Boxes, Mark
 from dashboard.ui.components import Html
-from dashboard.ui.controls import link
-from dashboard.ui.displays import Cell, legend, number, table
+from dashboard.ui.displays import legend, linked, table
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import join
 from qccore import satellites
@@ -34,7 +34,7 @@ class DescriptorsView(View):
     title, ignores = "Descriptors", (*ISOLATING, "variable")
 
     def build(self) -> Any:
-        self._charts = [Chart(280, downward=True) for _ in VARIABLES]
+        self._charts = [Chart("280px", downward=True) for _ in VARIABLES]
         self._satellites, self._levels = Html(), Html()
         charts = row(*(chart.layout for chart in self._charts))
         return column(charts, card(self._satellites), card(self._levels))
@@ -106,25 +106,12 @@ def _table(
     """Counts of shape (groups, variables, descriptors). Given `ids`, rejects link to their list."""
     occurs = sum(counts.sum(axis=(0, 1)) for counts in sources.values())
     shown = [(n, letter) for n, letter in enumerate(DESCRIPTORS) if np.asarray(occurs)[n]]
-    rows = [
-        [
-            name,
-            variable + source,
-            *(
-                _cell(
-                    int(counts[group, v, n]),
-                    letter,
-                    ids[group] if ids and not source else -1,
-                    variable,
-                )
-                for n, letter in shown
-            ),
-        ]
-        for group, name in enumerate(names)
-        for v, variable in enumerate(VARIABLES)
-        for source, counts in sources.items()
-        if counts[group, v].any()
-    ]
+    rows = []
+    for (group, name), (v, variable) in product(enumerate(names), enumerate(VARIABLES)):
+        for source, counts in sources.items():
+            satellite, own = ids[group] if ids and not source else -1, counts[group, v].tolist()
+            cells = [linked(own[n], _behind(letter, satellite, variable)) for n, letter in shown]
+            rows += [[name, variable + source, *cells]] if any(own) else []
     header = [heading, "variable", *(letter for _, letter in shown)]
     keys = {_key(letter): descriptor_colour(letter) for _, letter in shown}
     return join(table(f"Descriptors by {what}", header, rows), legend(keys))
@@ -134,13 +121,8 @@ def _key(letter: str) -> str:
     return f"{letter} {DESCRIPTORS[letter]}"
 
 
-def _cell(count: int, letter: str, satellite: int, variable: str) -> Cell | int:
-    if not count or satellite < 0 or letter not in REASONS:
-        return count
+def _behind(letter: str, satellite: int, variable: str) -> dict[str, Any] | None:
+    if satellite < 0 or letter not in REASONS:
+        return None
     changes = {"satellite": satellite, "variable": variable, "reason": REASONS[letter]}
-    return Cell(
-        count,
-        link(
-            number(count), {"view": "list", "zoom": None, "failed": None, "only": None, **changes}
-        ),
-    )
+    return {"view": "list", "zoom": None, "failed": None, "only": None, **changes}

@@ -10,8 +10,7 @@ from dashboard.frame.context import DrawContext
 from dashboard.frame.page import View
 from dashboard.pages.common import selection
 from dashboard.ui.components import Html
-from dashboard.ui.controls import link
-from dashboard.ui.displays import Cell, heading, number, table
+from dashboard.ui.displays import heading, linked, table
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import join, tag
 from qccore import satellites
@@ -69,15 +68,8 @@ def _entries(ctx: DrawContext, setting: Setting, entries: tuple[ListEntry, ...])
         opens = links.dataset(
             ctx.entry.key, view="list", satellite=entry.satellite, variable=variable
         )
-        show = link(number(count), opens)
-        rows.append(
-            (
-                entry.line,
-                satellites.name(entry.satellite),
-                " and ".join(entry.variables),
-                Cell(count, show) if count else 0,
-                count - failing if setting is REJECT_LIST else failing,
-            )
-        )
+        changed = count - failing if setting is REJECT_LIST else failing
+        whose = satellites.name(entry.satellite), " and ".join(entry.variables)
+        rows.append((entry.line, *whose, linked(count, opens), changed))
     header = ("line", "satellite", "variable", "values", "verdicts changed")
     return table(setting.label, header, rows, hint=f"From {name}.")

@@ -85,7 +85,7 @@ def _worst_level(ctx: DrawContext, number: int | None) -> int | None:
 
 def _colouring(ctx: DrawContext) -> Categories:
     """Profiles that lose values take the colour of the isolated reason, else of their commonest."""
-    counts, shown, checks = (grouping.counts(ctx), grouping.shown(ctx), ctx.chain.reasons[1:])
+    counts, shown, checks = grouping.counts(ctx), grouping.shown(ctx), ctx.chain.reasons[1:]
     main = counts[shown, 1:].argmax(axis=1)
     if ctx["reason"] in checks:
         main[:] = checks.index(ctx["reason"])

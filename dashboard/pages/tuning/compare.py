@@ -8,8 +8,8 @@ from markupsafe import Markup
 
 from dashboard.frame import filters, links
 from dashboard.frame.context import DrawContext
-from dashboard.frame.names import satellite_names
 from dashboard.frame.page import Empty, Parameter, View
+from dashboard.pages.common import selection
 from dashboard.pages.tuning import focus, profiles
 from dashboard.plots import palette
 from dashboard.plots.colouring import Categories
@@ -19,17 +19,18 @@ from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.displays import (
     Bar,
-    Cell,
     bars,
+    bullets,
     difference,
     heading,
+    linked,
     note,
     number,
     table,
     tile,
     tiles,
 )
-from dashboard.ui.layout import card, column, row
+from dashboard.ui.layout import card, column, row, side_card
 from dashboard.ui.markup import join, tag
 from qccore.chains import chain_for
 from qccore.engine.counts import count_reasons
@@ -71,14 +72,11 @@ class CompareView(View):
     def build(self) -> Any:
         self._headline, self._side, self._parts = Html(), Html(), Html()
         self._map = Map(self.tab, "max(280px, calc(100vh - 350px))", on_pick=self._explain)
-        side = card(
-            self._side, width="clamp(350px, 24vw, 460px)", flex="none", overflow_y="auto",
-            contain="size",
-        )  # fmt: skip
+        side = side_card(self._side, 350)
         return column(self._headline, row(self._map.layout, side), card(self._parts))
 
     def draw(self, ctx: DrawContext) -> None:
-        focus.needs_observations(ctx)
+        selection.rows(ctx)
         before, after = _side(ctx, "before"), _side(ctx, "after")
         result, codes = _compared(ctx, before, after)
         departures = departures_of(ctx.observations)
@@ -125,15 +123,13 @@ def _compared(ctx: DrawContext, before: _Side, after: _Side) -> tuple[Comparison
     observations = ctx.observations
 
     def work() -> tuple[Comparison, np.ndarray]:
-        shown = focus.shown(ctx)
+        shown = selection.shown(ctx)
         _, kept, gained, lost = (
             (mask.any(axis=1) if mask.ndim > 1 else mask).view(np.uint8)
             for mask in selections(before.verdict, after.verdict, shown)
         )
         changed = lost + 2 * gained
-        groups: tuple[np.ndarray | None, int] = (None, 1)
-        if focus.is_winds(ctx):
-            groups = derived(observations).satellite_index, len(derived(observations).satellites)
+        groups = selection.by_satellite(ctx) if focus.is_winds(ctx) else (None, 1)
         result = compare(observations, before.verdict, after.verdict, shown, *groups)
         return result, np.add(changed, kept | lost)
 
@@ -228,25 +224,22 @@ def _changes(ctx: DrawContext, before: _Side, after: _Side) -> Markup:
     lines = describe_changes(after.profile, before.profile)
     hint = None if lines else "None yet: move a threshold, or choose a scenario to compare with."
     save = controls.link("Save or export…", {"view": "scenarios"}) if ctx.is_what_if else None
-    return join(heading("Changes", save, hint=hint), profiles.change_list(lines))
+    return join(heading("Changes", save, hint=hint), bullets(lines, "changes"))
 
 
 def _parts(ctx: DrawContext, result: Comparison, names: tuple[str, ...]) -> Markup:
-    if focus.is_winds(ctx):
-        key, ids = "satellite", derived(ctx.observations).satellites.tolist()
-        labels = satellite_names(ctx)
+    key = selection.column_kind(ctx) or "satellite"
+    if key == "satellite":
+        labels = selection.satellite_groups(ctx)
     else:
-        key = ctx.chain.kind.dims[1]
-        ids = ctx.chain.quantity(key).labels or ctx.observations[key].values.tolist()
-        labels = {id_: str(id_) for id_ in ids}
-    parts = [pair for pair in zip(ids, result.parts, strict=True) if any(s.number for s in pair[1])]
+        labels = {id_: str(id_) for id_ in selection.labels(ctx).tolist()}
+    parts = [p for p in zip(labels, result.parts, strict=True) if any(s.number for s in p[1])]
     parts.sort(key=lambda pair: -(pair[1].gained.number + pair[1].lost.number))
     header = [key.title(), "Kept before", "Kept after", "Gained", "Lost"]
     rows: list[list[object]] = []
     for id_, sides in parts:
-        label = labels.get(id_, "no satellite")
-        link = controls.link(label, {key: None if ctx.get(key) == id_ else id_})
-        name = Cell(label, link) if id_ in labels and ctx.takes(key) else label
+        narrows = ctx.takes(key) and id_ >= 0
+        name = linked(labels[id_], {key: None if ctx[key] == id_ else id_} if narrows else None)
         rms = [side.rms for side in sides] if names else []
         rows.append([name, *(side.number for side in sides), *rms])
     if names:

@@ -2,33 +2,27 @@
 
 from typing import Any
 
-import numpy as np
 from markupsafe import Markup
 
-from dashboard.frame import filters
 from dashboard.frame.context import DrawContext
-from dashboard.frame.names import satellite_names
-from dashboard.frame.page import Empty, Parameter
+from dashboard.frame.page import Parameter
+from dashboard.pages.common import selection
 from dashboard.ui import controls
 from dashboard.ui.markup import tag
 from qccore.profile import Integer
 
 PARAMETERS = {
-    **filters.parameters("satellite", "method", "level", "region", "minutes"),
+    **selection.parameters("satellite", "method", "level", "region", "minutes"),
     "channel": Parameter(Integer(0, 99_999), cleared_by=("data",)),
 }
+UNFILTERED = ("method", "level", "region", "minutes")
+"""What a sweep ignores: it counts a whole satellite or channel."""
 _MOST_LISTED = 500
 
 
 def is_winds(ctx: DrawContext) -> bool:
     """Whether the dataset on show is of winds, which have no channels or variables."""
     return ctx.entry.key.kind == "amv"
-
-
-def needs_observations(ctx: DrawContext) -> None:
-    """Leave the view empty if the dataset is."""
-    if not ctx.verdict["kept"].size:
-        raise Empty(f"The file is valid, but holds no {ctx.noun}s.")
 
 
 def statistic_names(ctx: DrawContext, unit: str) -> tuple[str, str]:
@@ -39,12 +33,7 @@ def statistic_names(ctx: DrawContext, unit: str) -> tuple[str, str]:
 
 def channel(ctx: DrawContext) -> int | None:
     """The one channel that is counted, if any."""
-    if "channel" not in ctx.observations.dims or ctx["channel"] is None:
-        return None
-    if ctx["channel"] not in ctx.observations["channel"].values:
-        remedy = controls.link("Show all channels", {"channel": None}, "button")
-        raise Empty(f"These data have no channel {ctx['channel']}.", remedy)
-    return ctx["channel"]
+    return None if selection.chosen(ctx) is None else ctx["channel"]
 
 
 def channel_control(ctx: DrawContext) -> Markup | None:
@@ -62,21 +51,10 @@ def count_control(ctx: DrawContext) -> Markup | None:
     """The choice of the satellite or channel that a sweep counts."""
     if "channel" in ctx.observations.dims:
         return channel_control(ctx)
-    choices: dict[Any, str] = {None: "all satellites", **satellite_names(ctx)}
+    choices: dict[Any, str] = {None: "all satellites", **ctx.satellites}
     return controls.select("Count", "satellite", choices, ctx["satellite"])
 
 
 def pickers(*children: Any) -> Markup:
     """The line of controls at the top of a view."""
     return tag("div", children, cls="controls tuning-pickers")
-
-
-def shown(ctx: DrawContext) -> np.ndarray | None:
-    """What passes the filters, in a shape that broadcasts to the verdict's; None for all."""
-    rows = filters.selected(ctx)
-    if is_winds(ctx):
-        return rows
-    columns = None if channel(ctx) is None else ctx.observations["channel"].values == channel(ctx)
-    if rows is None:
-        return columns
-    return rows[:, None] if columns is None else rows[:, None] & columns

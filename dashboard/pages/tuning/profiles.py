@@ -1,19 +1,12 @@
 """Scenarios and exports as this server runs them."""
 
-from typing import TYPE_CHECKING
-
-from markupsafe import Markup
-
 from dashboard.frame.context import DrawContext, once
-from dashboard.ui.markup import tag
+from dashboard.frame.tab import Tab
 from qccore.cycles import cycle_label
 from qccore.profile import FilePath, Profile
 from qccore.profile.registry import resolve
 from qccore.tuning.export import export
 from qccore.tuning.scenarios import Scenario, Scenarios
-
-if TYPE_CHECKING:
-    from dashboard.frame.tab import Tab
 
 
 def store(ctx: DrawContext) -> Scenarios:
@@ -44,12 +37,7 @@ def scenario(ctx: DrawContext, name: str) -> Profile:
     return as_served(ctx, store(ctx).get(name).profile)
 
 
-def change_list(lines: list[str]) -> Markup:
-    """A profile's changes, as `describe_changes` words them."""
-    return tag("ul", [tag("li", line) for line in lines], cls="tuning-changes")
-
-
-def download(tab: "Tab", ctx: DrawContext, profile: Profile) -> None:
+def download(tab: Tab, ctx: DrawContext, profile: Profile) -> None:
     """Hand over a profile's file, which also records what it does to the dataset on show."""
     profile, key = as_served(ctx, profile), ctx.entry.key
     kept = int(ctx.run(ctx.observations, profile)["kept"].sum())

@@ -13,7 +13,7 @@ from dashboard.frame.thresholds import setting_keys
 from dashboard.pages.tuning import focus, profiles
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
-from dashboard.plots.marks import Dots, Limit, Line, Mark, y_limits
+from dashboard.plots.marks import Dots, Limit, Line
 from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.displays import empty, note, number
@@ -107,6 +107,8 @@ def chosen_plan(ctx: DrawContext, values: str | None = None) -> SweepPlan:
 class QuestionView(View):
     """A view that asks for long work, and shows its answer for as long as the question stands."""
 
+    ignores = focus.UNFILTERED
+
     def build(self) -> Any:
         self._asked: Hashable = None
         self._top, self._table = Html(), Html()
@@ -185,7 +187,7 @@ class QuestionView(View):
                 x_label,
                 label,
                 x_range=None if numeric else (-0.5, len(rows) - 0.5),
-                y_range=_with_headroom(data) if limits else None,
+                headroom=0.17 if limits else 0,
                 x_ticks=ticks,
                 subject=wanted,
                 table=lambda: (
@@ -202,11 +204,3 @@ class QuestionView(View):
         else:
             self._rms.show_nothing("RMS departure", "These data have no background.")
         later(lambda: setattr(self._results, "visible", True))
-
-
-def _with_headroom(marks: list[Mark]) -> tuple[float, float] | None:
-    """A range of y that keeps the marks below the limits' labels, which hang from the top."""
-    if not (limits := y_limits(marks)):
-        return None
-    low, high = limits
-    return low - 0.08 * (high - low), high + 0.28 * (high - low)

@@ -9,7 +9,6 @@ from typing import Any
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
-from dashboard.frame.names import satellite_names
 from dashboard.ui import controls
 from dashboard.ui.markup import tag
 from qccore import satellites
@@ -57,7 +56,7 @@ def inputs(ctx: DrawContext, item: Item) -> Markup:
     sized = {name: _label(what) for name, what in known.items() if not what.is_coded}
     actions = {a: text for a, text in _STEP_ACTIONS.items() if a != "inflate" or ctx.chain.errors}
     actions |= _RULE_ACTIONS if RULES in ctx.chain.settings else {}
-    names = [tag("option", value=satellites.name(id_)) for id_ in satellite_names(ctx)]
+    names = [tag("option", value=satellites.name(id_)) for id_ in ctx.satellites]
     return tag(
         "div",
         tag("h3", f"Select {kind.noun}s"),

@@ -8,7 +8,7 @@ from markupsafe import Markup
 from dashboard.frame import links
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Parameter, View
-from dashboard.pages.tuning import rule_form
+from dashboard.pages.tuning import focus, rule_form
 from dashboard.pages.tuning.rule_form import Item
 from dashboard.ui import controls
 from dashboard.ui.components import Html
@@ -35,7 +35,7 @@ _CLOSED = dict.fromkeys(PARAMETERS)
 class RulesView(View):
     """Steps and rules in order, each with the observations that it matches."""
 
-    title = "Steps and rules"
+    title, ignores = "Steps and rules", tuple(focus.PARAMETERS)
 
     def build(self) -> Any:
         self._headline, self._lists, self._editor = Html(), Html(), Html()
@@ -43,8 +43,7 @@ class RulesView(View):
 
     def draw(self, ctx: DrawContext) -> None:
         now, before = (int(v["kept"].sum()) for v in (ctx.verdict, ctx.baseline_verdict))
-        view = ctx.state.pages[links.DATA_PAGES[ctx.chain.kind.name]].opens
-        opened = links.dataset(ctx.entry.key, view=view, reason="kept")
+        opened = links.counted(ctx, ctx.entry.key, "kept")
         kept = tile("Kept", number(now), difference(now, before), changes=opened, name="kept")
         self._headline.show(tiles(kept))
         self._lists.show(_steps(ctx), _rules(ctx) if RULES in ctx.chain.settings else None)

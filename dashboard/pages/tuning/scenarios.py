@@ -5,10 +5,10 @@ from typing import Any
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import View
-from dashboard.pages.tuning import profiles
+from dashboard.pages.tuning import focus, profiles
 from dashboard.ui import controls
 from dashboard.ui.components import Html
-from dashboard.ui.displays import Cell, heading, note, table
+from dashboard.ui.displays import Cell, bullets, heading, note, table
 from dashboard.ui.layout import card, column
 from dashboard.ui.markup import join, tag
 from qccore.text import counted
@@ -26,7 +26,7 @@ _SURE = {
 class ScenariosView(View):
     """The what-if's changes, above the scenarios that all tabs share."""
 
-    title = "Scenarios"
+    title, ignores = "Scenarios", tuple(focus.PARAMETERS)
 
     def build(self) -> Any:
         self._what_if, self._list = Html(), Html()
@@ -45,7 +45,7 @@ class ScenariosView(View):
                 controls.button("Export as a profile", "export", name=saved[0] if saved else ""),
                 hint=None if changes else f"No change from {ctx.baseline.name} yet.",
             ),
-            profiles.change_list(changes),
+            bullets(changes, "changes"),
             controls.form("save", name, submit="Save as a scenario"),
         )
         header = ["Name", f"Changes from {ctx.baseline.name}", "Saved (UTC)", ""]
@@ -97,7 +97,7 @@ class ScenariosView(View):
     def _row(self, ctx: DrawContext, scenario: Scenario) -> list[Any]:
         name, profile = scenario.name, profiles.as_served(ctx, scenario.profile)
         changes = describe_changes(profile, ctx.baseline)
-        shown = profiles.change_list(changes) if changes else "none"
+        shown = bullets(changes, "changes") if changes else "none"
         if len(changes) > _UNFOLDED:
             shown = tag("details", tag("summary", counted(len(changes), "change")), shown)
         saved = datetime.fromtimestamp(scenario.saved, UTC).strftime("%Y-%m-%d %H:%M")

@@ -9,9 +9,10 @@ from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Parameter
+from dashboard.pages.common import selection
 from dashboard.pages.tuning import focus, question
 from dashboard.ui import controls
-from dashboard.ui.displays import Cell, note, number, table
+from dashboard.ui.displays import Cell, bullets, note, number, table
 from dashboard.ui.markup import join, tag
 from qccore.cycles import cycle_label
 from qccore.errors import SatqcError
@@ -106,7 +107,7 @@ def _pinned(ctx: DrawContext) -> dict[str, str]:
 
 
 def _asked(ctx: DrawContext) -> _Asked:
-    focus.needs_observations(ctx)
+    selection.rows(ctx)
     return _Asked(question.chosen_plan(ctx, _values(ctx)), _available(ctx)[: ctx["cycles"]])
 
 
@@ -145,9 +146,12 @@ def _form(ctx: DrawContext) -> Markup:
 
 
 def _problems(result: Sweep) -> Markup | None:
-    lines = [tag("li", str(problem)) for problem in result.problems[:5]]
     left_out = f"{counted(len(result.problems), 'cycle')} left out:"
-    return note(left_out, tag("ul", lines), level="error") if lines else None
+    return (
+        note(left_out, bullets(map(str, result.problems[:5])), level="error")
+        if result.problems
+        else None
+    )
 
 
 def listing(ctx: DrawContext, title: str, wanted: SweepPlan, found: Curve, pinned: Any) -> Markup:

@@ -6,17 +6,16 @@ import numpy as np
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
-from dashboard.frame.names import satellite_names
 from dashboard.frame.page import Parameter, View
 from dashboard.pages.common import selection
-from dashboard.pages.winds.headline import background_name, by_satellite, commonest
+from dashboard.pages.winds.headline import background_name, commonest
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
-from dashboard.plots.marks import Dots, Heat, Limit, Line, Mark
+from dashboard.plots.marks import Heat, Limit, Line, curve
 from dashboard.plots.scales import Scale
 from dashboard.ui import controls
 from dashboard.ui.components import Html
-from dashboard.ui.displays import Cell, table
+from dashboard.ui.displays import linked, table
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import tag
 from qccore.profile import Choice, Integer
@@ -67,20 +66,14 @@ class DeparturesView(View):
         kinds = {kind: background_name(kind) for kind in sections["all"]}
         kind = ctx["background"] if ctx["background"] in kinds else commonest(sections["all"])
         statistic = "count" if kind is None else ctx["statistic"]
-        against = controls.select("Against", "background", kinds, kind) if kinds else None
+        alone = "Only counts show: these winds have no background (see --background)."
+        choices = (
+            controls.select("Show", "statistic", {**_STATISTICS, "count": "count"}, statistic),
+            controls.select("Against", "background", kinds, kind),
+        )
+        whose = controls.segmented("population", _POPULATIONS, population)
         self._options.show(
-            controls.controls(
-                controls.segmented("population", _POPULATIONS, population),
-                controls.select("Show", "statistic", {**_STATISTICS, "count": "count"}, statistic)
-                if kinds
-                else None,
-                against
-                or tag(
-                    "span",
-                    "Only counts show: these winds have no background (see --background).",
-                    cls="warning",
-                ),
-            )
+            controls.controls(whose, choices if kinds else tag("span", alone, cls="warning"))
         )
         if statistic == "count":
             grids = {name: _count(cells, mask) for name, mask in masks.items()}
@@ -96,10 +89,8 @@ class DeparturesView(View):
         self._table.show(_by_satellite(ctx, masks[population], kind, population))
 
     def _draw_section(self, grid: np.ndarray, statistic: str, population: str) -> None:
-        title, label = (
-            f"Latitude × pressure, {population} winds",
-            _STATISTICS.get(statistic, "winds"),
-        )
+        title = f"Latitude × pressure, {population} winds"
+        label = _STATISTICS.get(statistic, "winds")
         grid = np.where(grid > 0, grid, np.nan) if statistic == "count" else grid
         if not np.isfinite(grid).any():
             self._section.show_nothing(title, "No such winds.")
@@ -118,13 +109,11 @@ class DeparturesView(View):
 
     def _draw_profile(self, profiles: dict[str, np.ndarray], statistic: str) -> None:
         pressure = (np.arange(_LAYERS) + 0.5) * _LAYER_HPA
-        marks: list[Mark] = [Limit(x=0)]
-        for name, colour in (("all", palette.BASELINE), ("kept", palette.KEPT)):
-            label = "before QC" if name == "all" else "kept"
-            marks += [
-                Line(profiles[name], pressure, colour),
-                Dots(profiles[name], pressure, colour, label, 5),
-            ]
+        marks = [
+            Limit(x=0),
+            *curve(Line(profiles["all"], pressure, palette.BASELINE, "before QC"), 5),
+            *curve(Line(profiles["kept"], pressure, palette.KEPT, "kept"), 5),
+        ]
         x_label = _STATISTICS.get(statistic, "winds")
         self._profile.show("Profile", marks, x_label, "pressure (hPa)", y_range=_PRESSURES)
 
@@ -135,9 +124,8 @@ def _cells(ctx: DrawContext) -> np.ndarray:
     lat, pressure = columns.column("lat"), columns.column("pressure")
     valid = (np.abs(lat) <= 90) & (pressure > 0) & (pressure <= _LAYERS * _LAYER_HPA)
     band = np.minimum(np.floor((lat + 90) / _BAND_DEGREES), _BANDS - 1)
-    return np.where(valid, (np.ceil(pressure / _LAYER_HPA) - 1) * _BANDS + band, -1).astype(
-        np.int16
-    )
+    layer = np.ceil(pressure / _LAYER_HPA) - 1
+    return np.where(valid, layer * _BANDS + band, -1).astype(np.int16)
 
 
 def _count(cells: np.ndarray, mask: np.ndarray) -> np.ndarray:
@@ -154,31 +142,16 @@ def _by_layer(section: WindStatistics) -> WindStatistics:
 
 
 def _by_satellite(ctx: DrawContext, mask: np.ndarray, kind: int | None, population: str) -> Markup:
-    columns, names = derived(ctx.observations), satellite_names(ctx)
-    counts = selection.counts(ctx, by=by_satellite)
-    size = len(columns.satellites)
-    found = wind_statistics(ctx.observations, mask, columns.satellite_index, size)
-    each = _of_kind(found, kind, size)
+    groups, size = selection.by_satellite(ctx)
+    each = _of_kind(wind_statistics(ctx.observations, mask, groups, size), kind, size)
     both = WindStatistics(np.vstack([each.sums, each.pooled().sums]))
+    counts = selection.counts(ctx, by=selection.by_satellite)
     counts = np.vstack([counts, counts.sum(axis=0)])
-    labels = [
-        Cell(names[id_], controls.link(names[id_], {"satellite": id_}))
-        if id_ in names
-        else "no satellite"
-        for id_ in columns.satellites.tolist()
-    ]
-    figures = [both.count, *(getattr(both, name) for name in _STATISTICS)]
-    order = sorted(range(size), key=lambda n: names.get(int(columns.satellites[n]), "~").lower())
-    labels.append("all")
-    rows = [
-        [
-            labels[n],
-            int(counts[n].sum()),
-            int(counts[n, 0]),
-            *(figure[n].item() for figure in figures),
-        ]
-        for n in [*order, size]
-        if counts[n].any()
-    ]
+    figures = [counts.sum(axis=1), counts[:, 0], both.count]
+    figures += [getattr(both, name) for name in _STATISTICS]
+    named = [*selection.satellite_groups(ctx).items(), (-1, "all")]
+    order = sorted(range(size), key=lambda n: (named[n][0] < 0, named[n][1].lower()))
+    labels = [linked(name, {"satellite": id_} if id_ >= 0 else None) for id_, name in named]
+    rows = [[labels[n], *(f[n].item() for f in figures)] for n in [*order, size] if counts[n].any()]
     header = ["satellite", "received", "kept", "in the statistics", *_STATISTICS.values()]
     return table(f"O-P by satellite, {population} winds", header, rows)

@@ -5,7 +5,6 @@ from markupsafe import Markup
 
 from dashboard.frame import links
 from dashboard.frame.context import DrawContext
-from dashboard.frame.names import satellite_names
 from dashboard.pages.common import selection
 from dashboard.pages.common.headline import headline
 from dashboard.ui.controls import link
@@ -20,12 +19,6 @@ def wind_headline(ctx: DrawContext) -> Markup:
     """Received, kept and rejected, and the O-P of the kept."""
     label = "Received" if selection.rows(ctx) is None else "Received, in the filters"
     return headline(ctx, label, _quality(ctx), advice=_advice)
-
-
-def by_satellite(ctx: DrawContext) -> tuple[np.ndarray, int]:
-    """The winds' satellites, as a grouping for `selection.counts`."""
-    columns = derived(ctx.observations)
-    return columns.satellite_index, len(columns.satellites)
 
 
 def commonest(statistics: dict[int, WindStatistics]) -> int | None:
@@ -60,10 +53,12 @@ def _quality(ctx: DrawContext) -> list[Markup]:
 
 def _advice(ctx: DrawContext, main: int) -> Markup:
     """What the rejected mostly are, and a way forward where a satellite is only monitored."""
-    columns, names = derived(ctx.observations), satellite_names(ctx)
+    columns, names = derived(ctx.observations), ctx.satellites
     rejected = selection.both(selection.rows(ctx), ctx.verdict["reason"].values == main)
     method = METHODS.get(int(np.bincount(columns.codes("method")[rejected].clip(0)).argmax()))
-    present = columns.satellites[selection.counts(ctx, by=by_satellite).any(axis=1)].tolist()
+    present = columns.satellites[
+        selection.counts(ctx, by=selection.by_satellite).any(axis=1)
+    ].tolist()
     monitored = [
         (
             f" {names[id_]} is a monitored satellite, whose winds are never kept. ",

@@ -7,16 +7,11 @@ from markupsafe import Markup
 
 from dashboard.frame import links
 from dashboard.frame.context import DrawContext
-from dashboard.frame.names import satellite_names
 from dashboard.frame.page import Parameter, View
 from dashboard.pages.common import explanation, selection
 from dashboard.pages.common.headline import not_evaluated, reason_bars
-from dashboard.pages.winds.headline import (
-    background_name,
-    by_satellite,
-    commonest,
-    wind_headline,
-)
+from dashboard.pages.common.selection import by_satellite
+from dashboard.pages.winds.headline import background_name, commonest, wind_headline
 from dashboard.plots import colouring, palette
 from dashboard.plots.map import Map
 from dashboard.plots.projection import is_polar
@@ -99,12 +94,9 @@ def _colouring(ctx: DrawContext) -> tuple[colouring.Colouring, str]:
         kind = commonest(wind_statistics(ctx.observations, shown))
         values = np.where(shown & (columns.background_kind == kind), columns.speed_bias, np.nan)
         scale = Scale(-_BIAS_RANGE, _BIAS_RANGE, "observed − background speed (m/s)")
-        hint = (
-            "These winds have no background."
-            if kind is None
-            else f"Against {background_name(kind)}."
-        )
-        return colouring.Mean(values, scale), hint
+        if kind is None:
+            return colouring.Mean(values, scale), "These winds have no background."
+        return colouring.Mean(values, scale), f"Against {background_name(kind)}."
     if ctx["colour"] == "satellite":
         return _by_satellite(ctx, counts.sum(axis=1)), ""
     totals = counts.sum(axis=0) if shown.all() else np.bincount(reason[shown], None, len(counts.T))
@@ -115,35 +107,27 @@ def _colouring(ctx: DrawContext) -> tuple[colouring.Colouring, str]:
 
 
 def _by_satellite(ctx: DrawContext, totals: np.ndarray) -> colouring.Categories:
-    columns = derived(ctx.observations)
-    ids, names = columns.satellites.tolist(), _names(ctx)
-    own = palette.satellite_colours(ids)
+    ids, names = zip(*selection.satellite_groups(ctx).items(), strict=True)
     order = np.argsort(-totals, kind="stable")[:255]
     codes = np.zeros(len(ids), np.uint8)
     codes[order] = np.arange(1, len(order) + 1)
     return colouring.Categories(
-        codes[columns.satellite_index] * selection.shown(ctx),
-        {names[n]: own[ids[n]] for n in order},
+        codes[by_satellite(ctx)[0]] * selection.shown(ctx),
+        {names[n]: palette.satellite_colour(ids[n]) for n in order},
         {names[n]: {"satellite": ids[n]} for n in order if ids[n] >= 0},
         [names[n] for n in order if totals[n]],
     )
 
 
-def _names(ctx: DrawContext) -> list[str]:
-    names = satellite_names(ctx)
-    return [names.get(id_, "no satellite") for id_ in derived(ctx.observations).satellites.tolist()]
-
-
 def _kept_by_satellite(ctx: DrawContext) -> Markup:
     now, before = (selection.counts(ctx, base, by_satellite) for base in (False, True))
-    ids = derived(ctx.observations).satellites.tolist()
-    own, rows = palette.satellite_colours(ids), []
-    for n, (id_, name) in enumerate(zip(ids, _names(ctx), strict=True)):
+    rows = []
+    for n, (id_, name) in enumerate(selection.satellite_groups(ctx).items()):
         if now[n].any():
             pressed = (ctx["satellite"], ctx["reason"]) == (id_, "kept")
             narrowed = {"satellite": None} if pressed else {"satellite": id_, "reason": "kept"}
             changes = links.only(ctx, **narrowed) if id_ >= 0 else None
             kept, was = int(now[n, KEPT]), int(before[n, KEPT])
             hint = f"{name}: {kept:,} kept of {now[n].sum():,}"
-            rows.append(Bar(name, kept, own[id_], changes, pressed, was, hint))
+            rows.append(Bar(name, kept, palette.satellite_colour(id_), changes, pressed, was, hint))
     return bars("Kept by satellite", sorted(rows, key=lambda bar: -(bar.baseline or 0)))
