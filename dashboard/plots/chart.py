@@ -49,10 +49,10 @@ class Chart(Canvas):
         figure.axis.formatter = CustomJSTickFormatter(code=_NUMBER)
         if time:
             figure.xaxis.formatter = DatetimeTickFormatter(
-                hours="%d %b %Hh", days="%d %b", months="%b %Y"
+                hours="%Hh", days="%d %b", months="%b %Y"
             )
         self._tickers = (
-            DatetimeTicker(desired_num_ticks=9) if time else BasicTicker(),
+            DatetimeTicker(desired_num_ticks=7) if time else BasicTicker(),
             BasicTicker(),
         )
         figure.xaxis.ticker, figure.yaxis.ticker = self._tickers

@@ -88,7 +88,9 @@ def _scaled(values: np.ndarray, scale: Scale) -> Coloured:
     return Coloured(scale.codes(values), scale.colours, scale.legend())
 
 
-def by_stage(chain: Chain, reason: np.ndarray, shown: np.ndarray, counts: np.ndarray) -> Categories:
+def by_stage(
+    chain: Chain, reason: np.ndarray, shown: np.ndarray | None, counts: np.ndarray
+) -> Categories:
     """Kept observations in one strong colour, above the rejected in a muted one for each stage."""
     labels = [f"✕ {stage[0].lower()}{stage[1:]}" for stage in chain.stages]
     colours = {
@@ -102,7 +104,7 @@ def by_stage(chain: Chain, reason: np.ndarray, shown: np.ndarray, counts: np.nda
 
 
 def by_reason(
-    chain: Chain, reason: np.ndarray, shown: np.ndarray, counts: np.ndarray
+    chain: Chain, reason: np.ndarray, shown: np.ndarray | None, counts: np.ndarray
 ) -> Categories:
     """A colour for each reason that occurs: the rarer above the commoner, and kept on top."""
     order = sorted(range(len(counts)), key=lambda code: (code == KEPT, -counts[code]))

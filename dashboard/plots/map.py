@@ -113,7 +113,8 @@ class Map(Canvas):
         whole = projection.slid_inside(view, projection.fit(whole, *size))
         extent = projection.fit(zoom, *size) if zoom else whole
         pixel = (extent[1] - extent[0]) / size[0]
-        count = raster.count_inside(x, y, colouring.codes, np.array(extent, np.float32))
+        seen = raster.inside(x, y, extent) & (colouring.codes != 0)
+        count = int(np.count_nonzero(seen))
         image = dots = None
         barbs: list[Line] = []
         if count > MOST_GLYPHS or isinstance(colouring, Density):
@@ -121,7 +122,7 @@ class Map(Canvas):
             coloured = colouring.image(x, y, extent, (size[0] // cell, size[1] // cell))
             image = layers.image_columns(coloured.codes, extent)
         else:
-            few = raster.inside(x, y, colouring.codes, extent)
+            few = np.flatnonzero(seen)
             few = few[np.argsort(colouring.codes[few], kind="stable")]
             coloured = colouring.points(few)
             dots = {"x": x[few], "y": y[few], "code": coloured.codes}
@@ -199,6 +200,8 @@ class Map(Canvas):
             y.update(start=extent[2], end=extent[3])
             self._tab.steered = None if self._tab.steered is self else self._tab.steered
         self._placed = frame
+        # Where the globe is lower than the frame, the longitudes stay at its edge.
+        self.figure.xaxis.fixed_location = -90 if extent[2] < -90 else None
 
     def _on_steered(self, attribute: str, old: Any, new: float) -> None:
         if [new] != self.figure.x_range.tags[:1]:
@@ -227,7 +230,7 @@ def in_view(ctx: Parameters, positions: xr.Dataset) -> np.ndarray | None:
     view, x, y = _projected(ctx, positions)
     (left, right), (bottom, top) = sorted(ctx["zoom"][:2]), sorted(ctx["zoom"][2:])
     name_filter("area", projection.describe(view, (left, right, bottom, top)))
-    return (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
+    return raster.inside(x, y, (left, right, bottom, top))
 
 
 def _projected(ctx: Parameters, positions: xr.Dataset) -> tuple[str, np.ndarray, np.ndarray]:
@@ -241,8 +244,8 @@ def nearest(
     x: np.ndarray, y: np.ndarray, codes: np.ndarray, reach: float, at_x: float, at_y: float
 ) -> int | None:
     """The observation that a click means: the one on top just there, else the nearest in reach."""
-    near = raster.inside(x, y, codes, (at_x - reach, at_x + reach, at_y - reach, at_y + reach))
-    if not near.size:
+    square = raster.inside(x, y, (at_x - reach, at_x + reach, at_y - reach, at_y + reach))
+    if not (near := np.flatnonzero(square & (codes != 0))).size:
         return None
     distance = np.hypot(x[near] - at_x, y[near] - at_y)
     on_top = np.where(distance <= reach / 3, codes[near], 0).astype(int)

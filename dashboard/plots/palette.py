@@ -43,6 +43,8 @@ _REASONS = (
     "#a6761d", "#88ccee", "#d55e00", "#cc6677", "#a0522d", "#999933", "#7766cc", "#aa4499",
     "#44aa99", "#5e8fa8", "#117733", "#ff7f50", "#c9a0dc", "#b8d000",
 )  # fmt: skip
+_FEW_REASONS = ("#555f6b", LOST, "#aa4499", WHAT_IF)
+"""For a short chain, whose rare rejects must stand out from the kept."""
 _FAMILIES = {
     "goes": "#e8710a", "meteosat": "#009e73", "msg": "#009e73", "mtsat": "#aa4499",
     "himawari": "#aa4499", "metop": "#56b4e9", "noaa": "#c2b030", "npp": "#7766cc",
@@ -62,7 +64,8 @@ def _shipped_colours() -> tuple[dict[str, str], Sequence[str]]:
     chains, colours = [chain.reasons for chain in all_chains()], {"kept": KEPT}
     for name in dict.fromkeys(name for reasons in chains for name in reasons[1:]):
         taken = [colours.get(other) for reasons in chains if name in reasons for other in reasons]
-        colours[name] = min(_REASONS, key=taken.count)
+        offered = _FEW_REASONS if len(taken) <= len(_FEW_REASONS) + 1 else _REASONS
+        colours[name] = min(offered, key=taken.count)
     return colours, [colour for colour in _REASONS if colour not in colours.values()] or _REASONS
 
 

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from dashboard.plots.projection import Extent
-from qccore.kernels import kernel
 
 _COMPILING = {"max": threading.Lock(), "sum": threading.Lock()}
 _COMPILED: set[str] = set()
@@ -56,19 +55,7 @@ def _reduce(
     return canvas.points(frame, "x", "y", reduction).values
 
 
-@kernel
-def count_inside(x: np.ndarray, y: np.ndarray, codes: np.ndarray, extent: np.ndarray) -> int:
-    """How many positions with a code lie in the extent."""
-    left, right, bottom, top = extent
-    count = 0
-    for i in range(x.size):
-        count += (
-            (codes[i] != 0) & (x[i] >= left) & (x[i] <= right) & (y[i] >= bottom) & (y[i] <= top)
-        )
-    return count
-
-
-def inside(x: np.ndarray, y: np.ndarray, codes: np.ndarray, extent: Extent) -> np.ndarray:
-    """The indices of the positions with a code in the extent."""
-    left, right, bottom, top = extent
-    return np.flatnonzero((codes != 0) & (x >= left) & (x <= right) & (y >= bottom) & (y <= top))
+def inside(x: np.ndarray, y: np.ndarray, extent: Extent) -> np.ndarray:
+    """Which positions lie in the extent."""
+    left, right, bottom, top = map(float, extent)
+    return (x >= left) & (x <= right) & (y >= bottom) & (y <= top)

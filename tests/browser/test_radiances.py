@@ -99,6 +99,25 @@ def test_a_channel_opens_its_map_and_a_view_is_explained(one_tab, path, printed)
     assert float(last["weight (K⁻²)"]) == pytest.approx(verdict["inverse_variance"][view, column])
 
 
+def test_the_files_of_the_histogram_and_of_the_scan_hold_counts(one_tab, path):
+    (observations,) = qccore.read(path)
+    channel = int(observations["channel"][40])
+    tab = one_tab(page="radiances", view="channel", channel=channel)
+    bins = list(csv.DictReader(tab.export("Histogram").splitlines()))
+    departures = observations["departure"].sel(channel=channel)
+    assert sum(int(row["Radiances"]) for row in bins) == departures.notnull().sum()
+    assert sum(int(row["Radiances"]) for row in bins if row["series"] == "Kept") == tab.figure(
+        "kept"
+    )
+
+    tab.click("Instrument flags")
+    cells = list(csv.DictReader(tab.export("Faults by scan position").splitlines()))
+    flag, *_ = csv.DictReader(tab.export("Flags by band and detector").splitlines())
+    own = [cell for cell in cells if cell["fault"] == cells[0]["fault"]]
+    assert sum(int(cell["words with it"]) for cell in own) == int(flag["words"]) > 0
+    assert {int(cell["scan position"]) for cell in own} == set(observations["scan_position"].values)
+
+
 def test_a_switch_in_the_table_of_flags_is_the_threshold_s(one_tab, printed):
     tab = one_tab(page="radiances", view="instrument")
     tab.page.get_by_label("Reject on degraded overall quality").check()

@@ -1,3 +1,4 @@
+import csv
 import json
 
 import pytest
@@ -65,6 +66,20 @@ def test_an_edited_list_shows_on_a_reload(one_tab, folder):
         assert "line 1: unknown satellite 'GOSE-15'" in tab.reload().text()
     finally:
         (folder / "reject.txt").write_text("# nothing yet")
+
+
+def test_the_file_of_temperature_by_level_holds_levels_and_counts(one_tab):
+    tab = one_tab(page="soundings", view="descriptors", satellite=257)
+    rows = list(csv.DictReader(tab.export("Temperature by level").splitlines()))
+    counts = [(float(r["nearest level (hPa)"]), r["values"]) for r in rows if int(r["values"])]
+    assert counts == [(850, "1"), (500, "1")]
+    assert "satellite: GOES-13" in rows[0]["filters"]
+
+
+def test_a_download_names_no_filter_that_its_view_ignores(one_tab):
+    tab = one_tab(page="tuning", level="low")
+    assert "level: low" in tab.export("Statistics")
+    assert "level: low" not in tab.click("Sweep").export("Sweep")
 
 
 def test_a_picked_profile_does_not_outlive_its_filter(one_tab):

@@ -134,6 +134,7 @@ def test_the_list_sorts_pages_and_searches_all_the_winds(tab, folder):
     fastest = np.argsort(-winds["speed"].values, kind="stable") + 1
     lists.sort_by(lists.sort_by(tab.click("List"), "speed (m/s)"), "speed (m/s)")
     lists.assert_holds(tab, row=fastest[:20])
+    expect(lists.column(tab, "row").last).to_be_in_viewport()
     lists.assert_holds(tab.click("Next page"), row=fastest[20:40])
     tab.control("search").fill("goes-13")
     assert f"{int((winds['satellite'] == 257).sum()):,} found" in tab.settle().text()
