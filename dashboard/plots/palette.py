@@ -71,7 +71,7 @@ def _shipped_colours() -> tuple[dict[str, str], Sequence[str]]:
 
 def stage_colour(chain: Chain, stage: str) -> str:
     """The muted colour of what a stage rejects."""
-    colours = (*_STAGES, *(f"{colour}bb" for colour in reversed(_REASONS)))
+    colours = [*dict.fromkeys((*_STAGES, *(f"{colour}bb" for colour in reversed(_REASONS))))]
     return colours[chain.stages.index(stage) % len(colours)]
 
 

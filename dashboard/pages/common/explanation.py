@@ -126,13 +126,15 @@ def _rival(ctx: DrawContext, row: int) -> Markup:
 
 def _line(line: Line, more: list[float | None]) -> Markup:
     sign, style = _SIGNS.get(line.outcome, ("–", "hint"))
-    words = "; ".join(
-        filter(None, (line.limit, line.outcome not in (PASSED, FAILED) and line.outcome))
-    )
-    detail = tag("span", f"({words})" if line.value and words else words, cls="hint")
+    idle = line.outcome not in (PASSED, FAILED)
+    value, remarks = line.value, [line.limit, idle and line.outcome]
+    if idle and value == "absent":
+        value, remarks = line.outcome, [line.limit]
+    words = "; ".join(filter(None, remarks))
+    detail = tag("span", f"({words})" if value and words else words, cls="hint")
     return tag(
         "tr",
         tag("td", f"{sign} {line.step.title}", cls=style, title=line.step.meaning),
-        tag("td", line.value, " ", detail),
+        tag("td", value, " ", detail),
         (tag("td", "–" if n is None or np.isnan(n) else f"{n:.4g}") for n in more),
     )
