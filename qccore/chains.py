@@ -9,19 +9,36 @@ from qccore.engine.steps import Chain
 from qccore.errors import InputError
 from qccore.instruments import chain_name
 from qccore.profile import Profile
+from qccore.profile.registry import resolve
 from qccore.progress import Progress, silent
 from qccore.systems.own_steps import STEPS, with_own_steps
-from qccore.systems.shipped import NAMES, shipped_chain
+from qccore.systems.shipped import NAMES, system_chain, system_chains
+from qccore.systems.stored.hold import HOLD, against_stored
+from qccore.systems.stored.screening import with_screening
 
 
-def chain_named(name: str, profile: Profile | None = None) -> Chain:
-    """A profile's chain called amv, infrared, microwave or sounding."""
-    return with_own_steps(shipped_chain(name), profile[STEPS] if profile else ())
+def _completed(plain: Chain, profile: Profile) -> Chain:
+    """A system's chain with all that a profile adds to it."""
+    chain, system = plain, profile.system
+    rules = system != "cmc"  # CMC's own steps apply the selection rules.
+    if system == "stored" or profile.given("screen.", *["amv.rules"] * rules):
+        chain = with_screening(chain, rules)
+    chain = with_own_steps(chain, profile[STEPS])
+    if system == "gsi" or profile[HOLD]:
+        chain = against_stored(chain, plain, profile[HOLD])
+    return chain
 
 
 def all_chains(profile: Profile | None = None) -> list[Chain]:
     """Every chain of a profile."""
-    return [chain_named(name, profile) for names in NAMES.values() for name in names]
+    profile = profile or Profile()
+    return [_completed(chain, profile) for chain in system_chains(profile.system)]
+
+
+def chain_named(name: str, profile: Profile | None = None) -> Chain:
+    """The first of a profile's chains that is called amv, infrared, microwave or sounding."""
+    profile = profile or Profile()
+    return _completed(system_chains(profile.system, name)[0], profile)
 
 
 def chain_for(observations: xr.Dataset, profile: Profile | None = None) -> Chain:
@@ -36,7 +53,8 @@ def chain_for(observations: xr.Dataset, profile: Profile | None = None) -> Chain
         raise InputError(
             f"the Dataset's attribute 'kind' is {kind!r}, not amv, radiance or sounding"
         )
-    return chain_named(chain_name(observations) if kind == "radiance" else kind, profile)
+    name, profile = chain_name(observations) if kind == "radiance" else kind, profile or Profile()
+    return _completed(system_chain(profile.system, name, observations), profile)
 
 
 def inputs(
@@ -62,3 +80,16 @@ def run(
 def kept(observations: xr.Dataset, profile: Profile, progress: Progress = silent) -> np.ndarray:
     """`run`'s `kept`, without the rest of the verdict."""
     return walk_to(inputs(observations, profile, progress))[passing]
+
+
+def idle(data: Inputs) -> list[str]:
+    """A sentence on the settings for this kind of observation that belong to another system."""
+    profile, read = data.profile, {setting.key for setting in data.chain.settings}
+    changed = (key for key, *_ in profile.changes(profile.baseline))
+    sections = {"amv": ("amv.", "gsi."), "radiance": ("radiance.", f"{data.chain.name}.")}
+    own = sections.get(data.kind.name, ("sounding.",))
+    unread = [k for k in changed if k.startswith(own) and resolve(k).setting.key not in read]
+    if profile.system == "cmc":  # Its radiance chains share a section, of which each reads a part.
+        unread = [key for key in unread if key.startswith("gsi.")]
+    names = ", ".join(unread[:5]) + "…" * (len(unread) > 5)
+    return [f"No step of the profile {profile.name} reads {names} here."] if unread else []

@@ -1,13 +1,15 @@
 """The manual's tables of steps, quantities and settings: `python -m qccore.manual`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from qccore.chains import all_chains
+from qccore.engine.steps import Step
+from qccore.profile import Profile
 from qccore.profile.registry import SECTIONS, section_settings
 from qccore.profile.setting import Origin, Setting
 from qccore.profile.types import to_text
 from qccore.systems.own_steps import quantities_of, selector
-from qccore.systems.shipped import NAMES
+from qccore.systems.shipped import NAMES, SYSTEMS
 
 _INTRODUCTION = """\
 # Steps, quantities and settings
@@ -16,8 +18,8 @@ What a [profile](profiles.md) can name. `python -m qccore.manual > docs/settings
 page from the declarations.
 
 A key with ✓ under "one" can be overridden for one satellite, as
-`<section>.satellites.<id>.<rest of the key>`. Braces stand for a WMO satellite id, an instrument or
-a channel number. "From" says whose number the default is: {origins}.
+`<section>.satellites.<id>.<rest of the key>`. Braces stand for a WMO satellite id, an instrument, a
+channel number, or GSI's type, subtype or level. "From" says whose number the default is: {origins}.
 """
 
 
@@ -25,7 +27,7 @@ def settings_page() -> str:
     """All of them as Markdown."""
     origins = "; ".join(f"{_short(origin)}, {origin.value}" for origin in Origin)
     lines = [_INTRODUCTION.format(origins=origins)]
-    for chain in all_chains():
+    for title, own in _chains():
         steps = (
             (
                 f"`{s.name}`",
@@ -35,10 +37,10 @@ def settings_page() -> str:
                 s.meaning,
                 ", ".join(map(str, s.flag_bits)),
             )
-            for s in chain.steps
+            for s in own
         )
         heading = ("step", "title", "stage", "action", "where", "CMC bits")
-        lines += _table(f"Steps of the `{chain.name}` chain", heading, steps)
+        lines += _table(title, heading, steps)
     for kind in NAMES:
         quantities = (
             (f"`{q.name}`", q.title, q.unit, selector(q).describe() if q.is_coded else "a range")
@@ -50,6 +52,21 @@ def settings_page() -> str:
         columns = ("key", "default", "unit", "values", "meaning", "from", "one")
         lines += _table(f"`{section}`", columns, map(_row, section_settings(section)))
     return "\n".join(lines).rstrip()
+
+
+def _chains() -> Iterator[tuple[str, Iterable[Step]]]:
+    """The default profile's chains, and the steps that the other systems add to those."""
+    listed = set[Step]()
+    for chain in all_chains():
+        listed.update(chain.steps)
+        yield f"Steps of the `{chain.name}` chain", chain.steps
+    for system in SYSTEMS[1:]:
+        chains = all_chains(Profile.load(system))
+        for kind in NAMES:
+            steps = [s for c in chains if c.kind.name == kind for s in c.steps if s not in listed]
+            listed.update(steps)
+            if distinct := {(step.name, step.meaning): step for step in steps}:
+                yield f"Steps of the profile `{system}` for the kind `{kind}`", distinct.values()
 
 
 def _table(title: str, heading: Sequence[str], rows: Iterable[Sequence[str]]) -> list[str]:

@@ -1,15 +1,18 @@
 """A verdict's statistics, as data and as text."""
 
+import json
 from typing import Any
 
 import xarray as xr
 
-from qccore.chains import inputs
+from qccore.chains import idle, inputs
 from qccore.cycles import cycle_label
 from qccore.engine.counts import count_bits, count_not_evaluated, count_reasons, nonzero
 from qccore.engine.verdict import profile_of, reason_names
-from qccore.flags.compare import BOTH_KEPT, OUTCOMES, STORED_ONLY, compare
+from qccore.flags.compare import Comparison, compare
 from qccore.observations import DatasetKey, notices
+from qccore.profile import Profile
+from qccore.text import counted
 
 
 class Summary(dict[str, Any]):
@@ -39,21 +42,28 @@ def summarize(observations: xr.Dataset, verdict: xr.Dataset) -> Summary:
         not_evaluated=nonzero(checks, count_not_evaluated(verdict).sum(axis=0)),
         bits=nonzero(range(32), count_bits(verdict["flags"].values).sum(axis=0)),
         **data.kind.details(observations, verdict),
-        notices=[*notices(observations), *notices(verdict), *_stored(observations, verdict)],
+        notices=[*notices(observations), *notices(verdict), *idle(data)],
     )
+    found, opening = compare(observations, verdict), []
+    if found and sum(found.counts.values()):
+        summary["stored"], opening = found.figures, _opening(found, data.profile, data.kind.noun)
+        if "contradictions" in verdict.attrs:
+            summary["stored"]["contradictions"] = json.loads(verdict.attrs["contradictions"])
     label = ", SIMULATED DATA" if key.simulated else ""
     heading = f"{key.title}, {cycle_label(key.cycle)} ({key.stream or 'no file'}{label})"
     notes = [f"Note: {notice}" for notice in summary["notices"]]
     body = data.chain.report(data, verdict, summary)
-    summary.text = "\n".join([heading, "=" * len(heading), body, *([""] if notes else []), *notes])
+    lines = [heading, "=" * len(heading), *opening, body, *([""] if notes else []), *notes]
+    summary.text = "\n".join(lines)
     return summary
 
 
-def _stored(observations: xr.Dataset, verdict: xr.Dataset) -> list[str]:
-    """A sentence on the decisions that the files store, if they do."""
-    found = compare(observations, verdict)
-    if found is None or not sum(found.counts.values()):
-        return []
-    kept = found.counts[OUTCOMES[BOTH_KEPT]] + found.counts[OUTCOMES[STORED_ONLY]]
-    sentence = f"{found.stored_by} kept {kept:,}; {found.agreement:.1%} of its decisions agree."
-    return [f"{sentence} {found.caveat}".strip()]
+def _opening(found: Comparison, profile: Profile, noun: str) -> list[str]:
+    """The centre's own counts, and how this profile's stand to them."""
+    figures = found.figures
+    used = f"{found.stored_by} used {figures['kept']:,} of "
+    used += counted(figures["kept"] + figures["rejected"], noun)
+    if profile.system == "stored":
+        return [f"{used}.", ""]
+    rerun = f"The profile {profile.name} {found.phrase}. {found.caveat}".strip()
+    return [f"{used}: --profile stored follows its decisions.", rerun, ""]

@@ -60,6 +60,9 @@ def test_a_centre_s_steps_are_reached_through_the_chains_alone():
     doors = {
         "qccore.systems.shipped",
         "qccore.systems.own_steps",
+        "qccore.systems.stored.hold",
+        "qccore.systems.stored.screening",
+        "qccore.systems.gsi.export",
         "qccore.systems.cmc.winds.selection_rules",
     }
     outside = (some for name, some in IMPORTS.items() if not within(name, "qccore.systems"))

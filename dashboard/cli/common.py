@@ -32,10 +32,14 @@ def show_progress(done: int, total: int, doing: str) -> None:
         print(f"\r\x1b[K{line[:120]}", end="", file=sys.stderr, flush=True)
 
 
-def add_profile_options(parser: argparse.ArgumentParser) -> None:
+def add_profile_options(parser: argparse.ArgumentParser, default: str | None = None) -> None:
     """Add `--profile` and `--set`, which `profile_from` reads."""
     parser.add_argument(
-        "--profile", metavar="NAME_OR_FILE", help="cmc-2016 (the default), midas, or a TOML file"
+        "--profile",
+        metavar="NAME_OR_FILE",
+        default=default,
+        help="cmc-2016, midas, stored (the files' own decisions), gsi, a TOML file, or GSI's "
+        f"convinfo, satinfo or error table, or a folder of them (default: {default or 'cmc-2016'})",
     )
     parser.add_argument(
         "--set",

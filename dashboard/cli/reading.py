@@ -34,7 +34,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 def show(text: str) -> None:
     """Print a result. Text from a file cannot steer the terminal."""
-    print(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text))
+    print(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text))
 
 
 class Reading:

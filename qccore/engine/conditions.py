@@ -118,6 +118,8 @@ class Bound(Condition):
     limit: Setting | Quantity | float
     beyond: Callable[[Inputs, Any], Mask] | None = None
     """Tells where a limit is exceeded, for a quantity whose rounding needs more care than that."""
+    groups: Callable[[Inputs, Setting], list[tuple[Any, Mask]]] = Inputs.groups
+    """Gives each value of a setting with its observations, if it differs by more than satellite."""
 
     relation: ClassVar[str]
     exceeds: ClassVar[Any]
@@ -126,7 +128,7 @@ class Bound(Condition):
         what, limits = self.quantity, [(self.limit, True)]
         values, known = data[what], data.known(what)
         if isinstance(self.limit, Setting):
-            limits = data.groups(self.limit)
+            limits = self.groups(data, self.limit)
         elif isinstance(self.limit, Quantity):
             limits, known = [(data[self.limit], True)], both(known, data.known(self.limit))
         for limit, rows in limits:

@@ -48,8 +48,9 @@ def settings_of(
     """
     filled: dict[str, Setting] = {}
     for setting in step.settings:
-        if own := data.kind.fill(data, setting, satellite, channel):
-            filled.setdefault(own.key, own)
+        for one in setting.instances(data, setting, satellite) if setting.instances else [setting]:
+            if own := data.kind.fill(data, one, satellite, channel):
+                filled.setdefault(own.key, own)
     return list(filled.values())
 
 

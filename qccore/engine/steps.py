@@ -1,7 +1,7 @@
 """Steps and chains as data. Counts, legends, sliders, explanations and docs derive from these."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -198,7 +198,7 @@ class Chain:
     report: Callable[[Inputs, xr.Dataset, dict[str, Any]], str]
     """From the verdict and its summary, the statistics as text."""
     own_steps_before: Mapping[Action, str]
-    """The step before which a profile's own go, by their action."""
+    """The step before which a profile's own go, by their action; by default they go last."""
     quantities: tuple[Quantity, ...] = ()
     """Those of its own that a profile's steps can name, beside the kind's."""
     errors: Mapping[Quantity, int] = field(default_factory=dict)
@@ -231,6 +231,15 @@ class Chain:
         """Those of all its steps, and the others."""
         named = *(one for step in self.steps for one in step.settings), *self.other_settings
         return tuple({one.key: one for one in named}.values())
+
+    def with_steps(self, added: Iterable[Step]) -> "Chain":
+        """The chain with more steps, each in the place for its action."""
+        added, steps = sorted(added, key=lambda step: step.action is Action.MONITOR), []
+        for step in (*self.steps, None):
+            name = step.name if step else None
+            steps += [one for one in added if self.own_steps_before.get(one.action) == name]
+            steps += [step] if step else []
+        return replace(self, steps=tuple(steps)) if added else self
 
     def quantity(self, name: str) -> Quantity:
         """One of those that a profile's steps can name."""

@@ -1,11 +1,12 @@
 """The decisions that files store, against those of a rerun."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from qccore.engine.verdict import ABSENT, KEPT, reason_names
+from qccore.engine.verdict import ABSENT, KEPT, profile_of, reason_names
 from qccore.flags.origin import stored_by
 from qccore.flags.tables import ABSENT_WORD, REJECTING_BITS, VARQC_BIT, cmc_mask
 from qccore.flags.word_sets import by_row, stored_words
@@ -14,6 +15,8 @@ from qccore.soundings.descriptors import stored_decisions
 
 OUTCOMES = ("kept by both", "rejected by both", "kept by the rerun only", "kept in the file only")
 BOTH_KEPT, BOTH_REJECTED, RERUN_ONLY, STORED_ONLY = range(4)
+UNEXPLAINED = "unexplained"
+"""The reason of an observation that stays rejected only because its file rejects it."""
 UNKNOWN = 255
 """The code where the file stores no decision, or the slot holds no observation."""
 
@@ -32,18 +35,37 @@ class Comparison:
     """Observations with no stored decision."""
     reasons: dict[str, int]
     """Why the rerun rejects those that the file keeps."""
+    foreign: bool
+    unexplained: int
+    """Those that the file rejects, and that the rerun rejects for that alone."""
 
     @property
-    def agreement(self) -> float:
-        """The share of decisions that agree; NaN if there are none."""
-        total = sum(self.counts.values())
-        same = self.counts[OUTCOMES[BOTH_KEPT]] + self.counts[OUTCOMES[BOTH_REJECTED]]
-        return same / total if total else np.nan
+    def figures(self) -> dict[str, Any]:
+        """The `stored` of a summary."""
+        both, rejected, rerun_only, file_only = self.counts.values()
+        return {
+            "system": self.stored_by.lower(),
+            "kept": both + file_only,
+            "kept_by_both": both,
+            "kept_in_file_only": file_only,
+            "kept_by_rerun_only": rerun_only,
+            "rejected": rejected + rerun_only,
+            "explained": rejected - self.unexplained,
+            "undecided": self.undecided,
+        }
+
+    @property
+    def phrase(self) -> str:
+        """What the rerun does. No one share is given: rejecting everything would score well."""
+        return (
+            "keeps {kept_by_both:,} of {0}'s {kept:,}, and {kept_by_rerun_only:,} others; "
+            "explains {explained:,} of its {rejected:,} rejections"
+        ).format(self.stored_by, **self.figures)
 
     @property
     def caveat(self) -> str:
-        """What must be said beside another centre's decisions; empty for CMC's and MADIS's."""
-        if self.stored_by not in ("GSI", "JEDI"):
+        """What must be said where the rerun has another centre's rules."""
+        if not self.foreign:
             return ""
         return f"For comparison alone: {self.stored_by}'s decisions follow another centre's rules."
 
@@ -91,13 +113,16 @@ def compare(
     _compare(np.ascontiguousarray(stored).reshape(-1), reason.reshape(-1), codes.reshape(-1), table)
     undecided, rejected, kept = table[:, :ABSENT].tolist()
     counts = kept[KEPT], sum(rejected[1:]), rejected[KEPT], sum(kept[1:])
-    reasons = zip(reason_names(verdict)[1:], kept[1:], strict=False)
+    names, centre = reason_names(verdict), stored_by(observations)
+    reasons = zip(names[1:], kept[1:], strict=False)
     return Comparison(
-        stored_by(observations).upper(),
+        centre.upper(),
         codes,
         dict(zip(OUTCOMES, counts, strict=True)),
         sum(undecided),
         {name: count for name, count in reasons if count},
+        centre in ("gsi", "jedi") and profile_of(verdict).system not in (centre, "stored"),
+        rejected[names.index(UNEXPLAINED)] if UNEXPLAINED in names else 0,
     )
 
 

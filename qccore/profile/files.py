@@ -1,5 +1,6 @@
 """Profiles as TOML files."""
 
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -8,13 +9,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from qccore.errors import ProfileError
+from qccore.profile import gsi_files
+from qccore.profile.gsi_files import MAX_BYTES
 from qccore.profile.registry import resolve
 from qccore.profile.types import FilePath, suggest, to_toml_value
 from qccore.text import decode
 
 FORMAT_VERSION = 1
 DEFAULT = "cmc-2016"
-MAX_BYTES = 4_000_000
 _SHIPPED = Path(__file__).parent / "shipped"
 
 
@@ -73,15 +75,44 @@ def parse(text: str, folder: Path | None) -> Stored:
         raise ProfileError(
             f"has format version {version!r}; this satqc reads version {FORMAT_VERSION}"
         )
-    name, base = str(values.pop("name", "")), str(values.pop("base", DEFAULT)).lower()
-    if base not in shipped_names():
-        raise ProfileError(
-            f"base: {base!r} is not a shipped profile{suggest(base, shipped_names())}"
-        )
+    name, base = str(values.pop("name", "")), values.pop("base", DEFAULT)
     for key, value in values.items():
         if folder and value and isinstance(value, str) and _names_a_file(key):
             values[key] = str(folder / Path(value).expanduser())
-    return Stored(name, base, values)
+    if str(base).lower() in shipped_names():
+        return Stored(name, base.lower(), values)
+    # Text that came from no file, such as a browser's, must not reach the server's files.
+    given = base if isinstance(base, list) else [base]
+    paths = [folder / Path(str(one)).expanduser() for one in given] if folder else []
+    if not paths or not all(map(os.path.exists, paths)):
+        hint = suggest(str(base).lower(), shipped_names())
+        raise ProfileError(f"base: {base!r} is not a shipped profile or a centre's file{hint}")
+    return Stored(name, "gsi", centre_files(paths) | values)
+
+
+def centre_files(paths: list[Path]) -> dict[str, Any]:
+    """The settings that name a centre's own files, or those in some folders, once they are read.
+
+    Of several of one kind in a folder, the one under GSI's own name is taken.
+    """
+    found: dict[str, list[Path]] = {}
+    for path in paths:
+        inside = sorted(path.glob("[!.]*")) if path.is_dir() else [path]
+        small = (one for one in inside if one.is_file() and one.stat().st_size <= MAX_BYTES)
+        kinds = [(gsi_files.recognise(decode(one.read_bytes())), one) for one in small]
+        if not any(kind for kind, _ in kinds):
+            raise ProfileError(f"there is no convinfo, satinfo or error table in {path.name}")
+        for kind, one in kinds:
+            if kind and not one.name.endswith((".diff", ".orig", "~")):
+                found.setdefault(kind, []).append(one)
+    values = {}
+    for kind, some in found.items():
+        if len(chosen := [one for one in some if one.name == kind] or some) > 1:
+            names = ", ".join(one.name for one in chosen[:5])
+            raise ProfileError(f"there is more than one {kind} ({names}): name the one to use")
+        gsi_files.read(str(chosen[0].absolute()), kind)
+        values[gsi_files.KEYS[kind]] = chosen[0]
+    return values
 
 
 def write(name: str, base: str, values: Mapping[str, Any]) -> str:

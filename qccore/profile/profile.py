@@ -1,13 +1,14 @@
 """An immutable set of values for the settings."""
 
+import re
 from collections.abc import Collection, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from qccore.errors import ProfileError
-from qccore.profile import files
+from qccore.profile import files, gsi_files
 from qccore.profile.registry import resolve
 from qccore.profile.setting import Setting, satellite_key
 from qccore.profile.types import Fields, FilePath, ListOf, Text, suggest, to_text
@@ -32,7 +33,7 @@ class Change(NamedTuple):
 class Profile:
     """Values for every setting. `Profile()` is the default profile, `cmc-2016`.
 
-    Profiles are equal when they give the same values, whatever their names.
+    Profiles are equal when they give one system the same values, whatever their names.
     """
 
     def __init__(self) -> None:
@@ -41,15 +42,24 @@ class Profile:
 
     @classmethod
     def load(cls, name_or_file: str | PathLike[str]) -> "Profile":
-        """A shipped profile (`cmc-2016`, `midas`), or one from a TOML file."""
+        """A shipped profile (`cmc-2016`, `midas`, `stored`, `gsi`), or one from a file.
+
+        That is TOML, or GSI's convinfo, satinfo or error table, or a folder of those.
+        """
         if str(name_or_file).lower() in files.shipped_names():
             name = str(name_or_file).lower()
             return cls._build(name, name, _shipped_values(name))
         path = Path(name_or_file)
         try:
-            return cls.from_toml(files.read_text(path), name=path.stem, folder=path.parent)
+            if path.is_dir() or gsi_files.recognise(text := files.read_text(path)):
+                name = re.sub(r"[^\w .+-]", "?", f"gsi with {path.absolute().name}")[:80]
+                return cls.load("gsi").set(files.centre_files([path])).named(name)
+            return cls.from_toml(text, name=path.stem, folder=path.parent)
+        except OSError as error:
+            raise ProfileError(f"{error.filename}: cannot be read: {error.strerror}") from None
         except ProfileError as error:
-            raise ProfileError(f"{path}: {error}") from None
+            named = str(path.absolute()) in str(error)
+            raise ProfileError(str(error) if named else f"{path}: {error}") from None
 
     @classmethod
     def from_toml(cls, text: str, *, name: str = "custom", folder: Path | None = None) -> "Profile":
@@ -68,6 +78,17 @@ class Profile:
     def name(self) -> str:
         """The name that the file gives, else the file's own."""
         return self._name
+
+    @property
+    def system(self) -> str:
+        """Whose steps it runs: cmc, gsi, or stored for the files' own decisions."""
+        return self._base if self._base in ("gsi", "stored") else "cmc"
+
+    @cached_property
+    def baseline(self) -> "Profile":
+        """The shipped profile with the files that this one names. All else is a what-if."""
+        named = {key: self._values[key] for key in self._file_keys}
+        return Profile.load(self._base).set(named)
 
     def named(self, name: str) -> "Profile":
         """The same values under another name."""
@@ -127,16 +148,21 @@ class Profile:
 
     def file_stamps(self) -> tuple[tuple[str, int], ...]:
         """Each key that names a file, with the time of its last change (0 if absent)."""
-        named = [
-            (k, Path(v)) for k, v in self._items if isinstance(resolve(k).setting.type, FilePath)
-        ]
+        named = [(key, Path(self._values[key])) for key in self._file_keys]
         return tuple((key, path.stat().st_mtime_ns if path.exists() else 0) for key, path in named)
 
     def changes(self, baseline: "Profile") -> list[Change]:
         """How this profile differs from another."""
         keys = sorted(self._values.keys() | baseline._values.keys())
         differing = (key for key in keys if self._values.get(key) != baseline._values.get(key))
-        return [Change(key, baseline[key], self[key]) for key in differing]
+        return [Change(key, baseline.in_force(key), self[key]) for key in differing]
+
+    def in_force(self, key: str) -> Any:
+        """A setting's value or, where it has none, that of the centre's files."""
+        spelt, setting, _ = resolve(key)
+        if (value := self[key]) is None and setting.from_files:
+            return setting.from_files(self, spelt)
+        return value
 
     def to_toml(self) -> str:
         """The profile as a file that lists only what differs from its base."""
@@ -152,6 +178,10 @@ class Profile:
         return tuple(sorted(self._values.items()))
 
     @cached_property
+    def _file_keys(self) -> list[str]:
+        return [key for key, _ in self._items if isinstance(resolve(key).setting.type, FilePath)]
+
+    @cached_property
     def _has_overrides(self) -> bool:
         return any(".satellites." in key for key in self._values)
 
@@ -162,7 +192,8 @@ class Profile:
         return profile
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Profile) and self._values == other._values
+        same = isinstance(other, Profile) and self._values == other._values
+        return same and self.system == other.system  # type: ignore[attr-defined]
 
     def __hash__(self) -> int:
         return hash(self._items)
@@ -171,6 +202,7 @@ class Profile:
         return f"<Profile {self._name} {self._values}>"
 
 
+@cache
 def _shipped_values(name: str) -> dict[str, Any]:
     return Profile().set(files.shipped(name).values)._values
 

@@ -16,10 +16,14 @@ SECTIONS = {
     "infrared": "qccore.systems.gsi.infrared.chain",
     "microwave": "qccore.systems.cmc.microwave.chain",
     "sounding": "qccore.systems.madis.chain",
+    "stored": "qccore.systems.stored.hold",
+    "screen": "qccore.systems.stored.screening",
+    "gsi": "qccore.systems.gsi.winds.chain",
     "steps": "qccore.systems.own_steps",
     "monitor": "qccore.monitor.settings",
     "bufr": "qccore.readers.bufr.settings",
 }
+_NUMBERS = ("{channel}", "{type}", "{subtype}", "{pressure}")
 
 
 class Resolved(NamedTuple):
@@ -68,15 +72,15 @@ def _fits(slot: str, part: str) -> bool:
 
 
 def _spell(slot: str, part: str, key: str) -> str:
-    if slot in ("{satellite}", "{channel}") and re.fullmatch("[0-9]{1,5}", part):
+    if slot in ("{satellite}", *_NUMBERS) and re.fullmatch("[0-9]{1,5}", part):
         return str(int(part))
-    if slot == "{satellite}":
+    if slot in ("{satellite}", "{subtype}"):
         from qccore.satellites import identify
 
         if (number := identify(part)) is None:
             raise ProfileError(f"{key}: unknown satellite {part!r}; give its WMO id")
         return str(number)
-    if slot == "{channel}" or not re.fullmatch("[a-z0-9_-]{1,60}", part):
+    if slot in _NUMBERS or not re.fullmatch("[a-z0-9_-]{1,60}", part):
         raise ProfileError(f"{key}: {part!r} is not a valid {slot.strip('{}')}")
     return part
 

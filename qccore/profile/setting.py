@@ -45,6 +45,10 @@ class Setting:
     only_if: "tuple[Setting, Any] | None" = None
     """Another setting, and the value without which this one has no effect."""
     often_tuned: bool = False
+    instances: "Callable[[Any, Setting, int | None], list[Setting]] | None" = None
+    """Gives it as it bears on some inputs, or on one satellite of them: none, once, or by type."""
+    from_files: Callable[[Any, str], Any] | None = None
+    """Gives the value that a profile's files hold for one of its keys, or None."""
 
     def __post_init__(self) -> None:
         if self.default is not None:

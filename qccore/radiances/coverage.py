@@ -79,6 +79,8 @@ def outputs(
 
 def kept_phrase(verdict: xr.Dataset, title: Callable[[str], str] = str) -> str:
     """What "kept" means here: "passed the 3 checks that could run; cloud not evaluated"."""
+    if "kept_means" in verdict.attrs:
+        return verdict.attrs["kept_means"]
     ran, lacking, approximate = (
         verdict.attrs.get(f"checks_{kind}", "").split()
         for kind in ("run", "not_evaluated", "approximate")

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from qccore import instruments
-from qccore.engine.counts import count_reasons, nonzero
+from qccore.engine.counts import count_reasons, moments, nonzero
 from qccore.engine.quantities import Inputs, Quantity
 from qccore.engine.steps import Departures, Kind
 from qccore.engine.verdict import reason_names
@@ -42,7 +42,23 @@ def _details(observations: xr.Dataset, verdict: xr.Dataset) -> dict[str, Any]:
             name: nonzero(found.bits, found.counts.sum(axis=1))
             for name, found in count_flags(observations).items()
         },
+        "departures": _kept_departures(observations, verdict),
     }
+
+
+def _kept_departures(observations: xr.Dataset, verdict: xr.Dataset) -> list[dict[str, Any]]:
+    """The mean and spread of the kept radiances' O-P (K), for all and by channel."""
+    if "departure" not in observations.variables:
+        return []
+    sums = moments(observations["departure"].transpose(*DIMS).values, verdict["kept"].values)
+
+    def row(number: Any, mean: Any, spread: Any) -> dict[str, Any]:
+        return {"count": int(number), "mean": float(mean), "spread": float(spread)}
+
+    numbers, whole = channel_numbers(observations), sums.pooled()
+    columns = zip(numbers, sums.number[0], sums.mean[0], sums.spread[0], strict=True)
+    own = {str(channel): row(*figures) for channel, *figures in columns if figures[0]}
+    return [{**row(whole.number, whole.mean, whole.spread), "channels": own}] if own else []
 
 
 def _departures(observations: xr.Dataset) -> Departures | None:

@@ -1,7 +1,6 @@
 """The statistics of a radiance verdict, by reason and by channel, as text."""
 
 import textwrap
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,9 @@ import xarray as xr
 from qccore import instruments
 from qccore.engine.counts import count_reasons, moments
 from qccore.engine.quantities import Inputs
+from qccore.engine.reporting import by_reason, share, table
 from qccore.engine.verdict import reason_names
 from qccore.flags.audit import audit
-from qccore.flags.compare import compare
 from qccore.flags.tables import TABLES
 from qccore.radiances.channels import channel_numbers
 from qccore.radiances.coverage import kept_phrase
@@ -31,36 +30,19 @@ def report(data: Inputs, verdict: xr.Dataset, summary: dict[str, Any]) -> str:
     heading = [
         f"Input  {total:,} radiances: {views} × {counted(len(summary['channels']), 'channel')}",
         textwrap.fill(
-            f"Kept   {kept:,} ({_share(kept, total)}): {kept_phrase(verdict)}",
+            f"Kept   {kept:,} ({share(kept, total)}): {kept_phrase(verdict)}",
             100,
             subsequent_indent=" " * 7,
         ),
     ]
     parts = [
         "\n".join(heading),
-        _by_reason(data, verdict, summary),
+        by_reason(data.chain, summary, verdict.attrs.get("checks_run", "").split()),
         _by_channel(observations, verdict),
         _by_flag(observations),
         _audit(observations),
-        _stored(observations, verdict),
     ]
     return "\n\n".join(filter(None, parts))
-
-
-def _by_reason(data: Inputs, verdict: xr.Dataset, summary: dict[str, Any]) -> str:
-    shown = [
-        *summary["rejects"],
-        *summary["not_evaluated"],
-        *verdict.attrs.get("checks_run", "").split(),
-    ]
-    rows = []
-    for check in data.chain.checks:
-        if check.name in shown:
-            rejected = summary["rejects"].get(check.name, 0)
-            skipped = summary["not_evaluated"].get(check.name, 0)
-            share = _share(rejected, summary["input"])
-            rows.append([check.name, f"{rejected:,}", share, f"{skipped:,}", check.meaning])
-    return _table(["Reason", "rejected", "share", "not evaluated", "rejects where"], rows)
 
 
 def _by_channel(observations: xr.Dataset, verdict: xr.Dataset) -> str:
@@ -72,14 +54,14 @@ def _by_channel(observations: xr.Dataset, verdict: xr.Dataset) -> str:
     for run in _runs(observations, numbers):
         pooled = counts[run].sum(axis=0)
         label = f"{numbers[run[0]]}–{numbers[run[-1]]}" if run.size > 1 else str(numbers[run[0]])
-        row = [label, f"{pooled.sum():,}", f"{pooled[0]:,}", _share(pooled[0], pooled.sum())]
+        row = [label, f"{pooled.sum():,}", f"{pooled[0]:,}", share(pooled[0], pooled.sum())]
         if sums is not None:
             part = type(sums)(*(array[0, run].sum() for array in sums))
             row += [f"{part.mean:.2f}", f"{part.spread:.2f}"] if part.number else ["–", "–"]
         order = [n for n in np.argsort(-pooled, kind="stable") if n and pooled[n]]
         rows.append([*row, ", ".join(f"{names[n]} {pooled[n]:,}" for n in order[:3])])
     statistics = [] if sums is None else ["O-P kept (K)", "spread"]
-    text = _table(["Channel", "input", "kept", "share", *statistics, "main reasons"], rows)
+    text = table(["Channel", "input", "kept", "share", *statistics, "main reasons"], rows)
     pooling = len(rows) < (numbers > 0).sum()
     return text + "\nNeighbouring channels are pooled: --json gives each one." * bool(pooling)
 
@@ -99,13 +81,13 @@ def _runs(observations: xr.Dataset, numbers: np.ndarray) -> list[np.ndarray]:
 def _by_flag(observations: xr.Dataset) -> str:
     rows = []
     for name, found in count_flags(observations).items():
-        table, words = TABLES[name], found.words.sum() + found.missing.sum()
+        known, words = TABLES[name], found.words.sum() + found.missing.sum()
         counts = zip(found.bits, found.counts.sum(axis=1), strict=True)
-        listed = [(f"{table.noun} {bit}", n, table.meaning(bit)) for bit, n in counts]
+        listed = [(f"{known.noun} {bit}", n, known.meaning(bit)) for bit, n in counts]
         for label, count, meaning in [*listed, ("missing", found.missing.sum(), "no word")]:
             if count:
-                rows.append([f"{name} {label}", f"{count:,}", _share(count, words), meaning])
-    return _table(["Instrument flag", "words", "share", "meaning"], rows)
+                rows.append([f"{name} {label}", f"{count:,}", share(count, words), meaning])
+    return table(["Instrument flag", "words", "share", "meaning"], rows)
 
 
 def _audit(observations: xr.Dataset) -> str:
@@ -113,30 +95,4 @@ def _audit(observations: xr.Dataset) -> str:
     rows = [[f.name, f"{f.count:,}", f"{f.examined:,}", f.fault] for f in findings if f.count]
     if findings and not rows:
         return f"Audit: no flag word breaks any of {counted(len(findings), 'rule')}."
-    return _table(["Audit", "words", "of", "fault"], rows)
-
-
-def _stored(observations: xr.Dataset, verdict: xr.Dataset) -> str:
-    if (comparison := compare(observations, verdict)) is None:
-        return ""
-    total = sum(comparison.counts.values())
-    rows = [[name, f"{n:,}", _share(n, total), ""] for name, n in comparison.counts.items()]
-    heading = [f"Against {comparison.stored_by}'s decisions", "radiances", "share", ""]
-    return f"{_table(heading, rows)}\n{comparison.caveat}".rstrip()
-
-
-def _share(part: int, whole: int) -> str:
-    return f"{part / whole:.1%}" if whole else "–"
-
-
-def _table(heading: list[str], rows: Sequence[list[str]]) -> str:
-    """Text in the first and last columns, and numbers between them."""
-    if not rows:
-        return ""
-    widths = [max(map(len, column)) for column in zip(heading, *rows, strict=True)]
-    return "\n".join(
-        "  ".join(
-            [row[0].ljust(widths[0]), *map(str.rjust, row[1:-1], widths[1:]), row[-1]]
-        ).rstrip()
-        for row in (heading, *rows)
-    )
+    return table(["Audit", "words", "of", "fault"], rows)

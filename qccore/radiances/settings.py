@@ -28,12 +28,29 @@ USE = _per_channel(
 MAX_DEPARTURE = _per_channel(
     "max_departure",
     "Largest departure",
-    "Infrared: the gross check's limit is never wider than this.",
+    "GSI's gross limit is never wider than this: satinfo's ermax.",
     Number(0, 1e3, 0.1),
     "K",
 )
 CLOUD_DETECTION = _per_channel(
     "cloud_detection", "Detects cloud", "Infrared: whether the cloud search uses it.", Switch()
+)
+EXCLUDED_SURFACES = _per_channel(
+    "excluded_surfaces",
+    "Excluded surfaces",
+    "GSI: where it is not used, as a sum of 1 land, 2 snow, 4 mixed, 8 sea ice and 16 sea.",
+    Integer(0, 31),
+)
+ALL_SKY = _per_channel(
+    "all_sky", "All-sky", "GSI: whether cloud is simulated for it: satinfo's icloud.", Switch()
+)
+FOR_EXPORT = tuple(
+    _per_channel(name, label, f"GSI: satinfo's {column}. Only exported.", Number(0, 1e3, 0.01))
+    for name, label, column in (
+        ("cloudy_error", "Cloudy error", "error_cld"),
+        ("var_b", "Variational QC's b", "var_b"),
+        ("var_pg", "Probability of gross error", "var_pg"),
+    )
 )
 MIN_TEMPERATURE = _midas(
     _per_channel(
@@ -89,6 +106,9 @@ CHANNEL_SETTINGS = (
     USE,
     MAX_DEPARTURE,
     CLOUD_DETECTION,
+    EXCLUDED_SURFACES,
+    ALL_SKY,
+    *FOR_EXPORT,
     MIN_TEMPERATURE,
     MAX_TEMPERATURE,
     MAX_HEIGHT,

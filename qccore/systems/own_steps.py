@@ -15,7 +15,7 @@ from qccore.engine.quantities import Inputs, Quantity
 from qccore.engine.steps import Action, Chain, Step
 from qccore.profile import Choice, ListOf, Number, Record, Setting, Switch, Text
 from qccore.profile.types import Fields, ValueType, part, suggest
-from qccore.systems.shipped import NAMES, shipped_chain
+from qccore.systems.shipped import NAMES, SYSTEMS, shipped_chain, system_chains
 
 STAGE = "Your steps"
 MAX_STEPS = 200
@@ -92,8 +92,9 @@ class _Declaration(Record):
 def _check_name(name: str, kind: str) -> None:
     if not re.fullmatch("[a-z][a-z0-9_]*", name):
         raise ValueError(f"{name!r} must be small letters, digits and _, from a letter")
-    taken = {step.name for chain in NAMES[kind] for step in shipped_chain(chain).steps}
-    if name in {*taken, "kept", "rejected"}:
+    chains = (chain for system in SYSTEMS for chain in system_chains(system))
+    taken = {step.name for chain in chains if chain.kind.name == kind for step in chain.steps}
+    if name in {*taken, "kept", "rejected", "unexplained"} or name.startswith("screen_"):
         raise ValueError(f"{name!r} is one of the product's own reasons: choose another")
 
 
@@ -244,9 +245,6 @@ def _step(chain: Chain, declared: Fields) -> Step:
 @lru_cache(maxsize=32)
 def with_own_steps(chain: Chain, declarations: tuple[Fields, ...]) -> Chain:
     """A chain with those of a profile's steps that are for its kind, each in its place."""
-    own = [_step(chain, one) for one in declarations if one["kind"] == chain.kind.name]
-    steps: list[Step] = []
-    for step in chain.steps:
-        here = [one for one in own if chain.own_steps_before[one.action] == step.name]
-        steps += [*sorted(here, key=lambda one: one.action is Action.MONITOR), step]
-    return replace(chain, steps=tuple(steps)) if own else chain
+    return chain.with_steps(
+        _step(chain, one) for one in declarations if one["kind"] == chain.kind.name
+    )

@@ -49,6 +49,7 @@ def setting_title(key: str, profile: Profile) -> str:
         "satellites": lambda text: _satellite(int(text)),
         "instruments": instrument_name,
         "channels": "channel {}".format,
+        "types": "type {}".format,
     }
     whose = [namers[a](b) for a, b in itertools.pairwise(key.split(".")) if a in namers]
     return setting_of(key, profile).label + (f" for {' '.join(whose)}" if whose else "")

@@ -1,5 +1,6 @@
 """Winds as a kind of observation."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -12,9 +13,12 @@ from qccore.engine.steps import Departures, Kind
 from qccore.engine.verdict import KEPT, profile_of, reason_names
 from qccore.errors import InputError
 from qccore.profile import Profile, Setting
-from qccore.winds import quantities
-from qccore.winds.columns import COLUMNS, Derived, derived
+from qccore.winds import gsi_types, quantities
+from qccore.winds.columns import BACKGROUND_KINDS, COLUMNS, Derived, derived
 from qccore.winds.satellites import Member, member, members
+from qccore.winds.statistics import WindStatistics, wind_statistics
+
+FIGURES = ("count", "speed_bias", "mvd", "rmsvd", "nrmsvd", "sdvd")
 
 
 def _shape(observations: xr.Dataset) -> tuple[int]:
@@ -67,8 +71,25 @@ def _details(observations: xr.Dataset, verdict: xr.Dataset) -> dict[str, Any]:
                 "rejects": nonzero(reason_names(verdict)[1:], row[1:]),
             }
             for satellite, row in zip(*by_satellite(observations, verdict), strict=True)
-        }
+        },
+        "departures": list(_kept_departures(observations, verdict)),
     }
+
+
+def _kept_departures(observations: xr.Dataset, verdict: xr.Dataset) -> Iterator[dict[str, Any]]:
+    """The kept winds' statistics against each kind of background, for all and by satellite."""
+
+    def row(found: WindStatistics, n: int) -> dict[str, Any]:
+        values = {name: getattr(found, name)[n].item() for name in FIGURES}
+        return {name: None if np.isnan(value) else value for name, value in values.items()}
+
+    columns = derived(observations)
+    ids, kept = columns.satellites.tolist(), verdict["kept"].values
+    for kind, found in wind_statistics(
+        observations, kept, columns.satellite_index, len(ids)
+    ).items():
+        own = {str(one): row(found, n) for n, one in enumerate(ids) if found.count[n]}
+        yield {"background": BACKGROUND_KINDS[kind], **row(found.pooled(), 0), "satellites": own}
 
 
 def _departures(observations: xr.Dataset) -> Departures | None:
@@ -96,7 +117,7 @@ WINDS = Kind(
     "wind",
     ("obs",),
     _shape,
-    quantities.NAMED,
+    (*quantities.NAMED, gsi_types.gsi_type, gsi_types.final_error),
     _satellites,
     quantities.satellite_index,
     _details,

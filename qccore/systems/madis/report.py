@@ -6,7 +6,6 @@ import pandas as pd
 import xarray as xr
 
 from qccore.engine.quantities import Inputs
-from qccore.flags.compare import compare
 from qccore.soundings.descriptors import DESCRIPTORS
 
 
@@ -23,9 +22,6 @@ def report(data: Inputs, verdict: xr.Dataset, summary: dict[str, Any]) -> str:
     columns = summary["descriptors"] | {f"stored {name}": one for name, one in stored.items()}
     frame = pd.DataFrame(columns, list(DESCRIPTORS)).dropna(how="all").fillna(0)
     lines += ["", _table(frame.rename(lambda key: f"{key} {DESCRIPTORS[key]}"), "Descriptor")]
-    if comparison := compare(data.observations, verdict):
-        lines += ["", "Stored against rerun"]
-        lines += [f"  {outcome:<24}{n:>12,}" for outcome, n in comparison.counts.items()]
     return "\n".join(lines)
 
 

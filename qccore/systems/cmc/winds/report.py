@@ -11,12 +11,11 @@ from qccore.engine.verdict import KEPT, reason_names
 from qccore.profile import Profile
 from qccore.systems.cmc.winds import first_thinning, thinning
 from qccore.systems.cmc.winds.first_thinning_settings import HOURLY, WINDOW
-from qccore.text import counted
 from qccore.winds import quantities as wind
-from qccore.winds.columns import BACKGROUND_KINDS, METHODS, derived
+from qccore.winds.columns import METHODS
 from qccore.winds.kind import by_satellite
+from qccore.winds.report import backgrounds
 from qccore.winds.satellites import GROUPS, Member, groups
-from qccore.winds.statistics import wind_statistics
 
 _GROUP_LABELS = (
     "goes w", "goes e", "meteosat w", "meteosat e", "japan sat",
@@ -44,7 +43,7 @@ def report(data: Inputs, verdict: xr.Dataset, summary: dict[str, Any]) -> str:
         _not_evaluated(summary["not_evaluated"]),
         _satellites(present, counts, reason_names(verdict)),
         _why_none(data, verdict, counts.sum(axis=0)),
-        _backgrounds(observations, verdict, present),
+        backgrounds(observations, summary),
     ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
@@ -155,42 +154,3 @@ def _why_none(data: Inputs, verdict: xr.Dataset, totals: np.ndarray) -> list[str
     if monitored := totals[reason_names(verdict).index("monitored")]:
         reason = f"Up to {monitored:,} would be, were their satellite not monitored. {reason}"
     return [f"No wind is kept. {reason}"]
-
-
-def _backgrounds(observations: xr.Dataset, verdict: xr.Dataset, present: list[Member]) -> list[str]:
-    columns = derived(observations)
-    kinds = np.bincount(columns.background_kind + 1, minlength=len(BACKGROUND_KINDS) + 1)[1:]
-    if not kinds.any():
-        return [
-            "Background: none. Give a model file with --background for the checks that need one."
-        ]
-    kept = wind_statistics(
-        observations, verdict["kept"].values, columns.satellite_index, len(present)
-    )
-    lines = []
-    for kind in np.flatnonzero(kinds).tolist():
-        lines.append(f"Background: {BACKGROUND_KINDS[kind]}, for {counted(kinds[kind], 'wind')}")
-        if kind not in kept:
-            continue
-        headings = "".join(f"{h:>9}" for h in ("count", "bias", "MVD", "RMSVD", "NRMSVD", "SDVD"))
-        lines.append(f"{'O-P of kept winds (m/s)':<28}{headings}")
-        for names, found in (
-            ([m.name for m in present], kept[kind]),
-            (["all"], kept[kind].pooled()),
-        ):
-            table = zip(
-                names,
-                found.count,
-                found.speed_bias,
-                found.mvd,
-                found.rmsvd,
-                found.nrmsvd,
-                found.sdvd,
-                strict=True,
-            )
-            lines += [
-                f"{name:<28}{count:>9}" + "".join(f"{value:>z9.2f}" for value in values)
-                for name, count, *values in table
-                if count
-            ]
-    return lines

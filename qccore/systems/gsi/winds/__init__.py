@@ -1,0 +1,1 @@
+"""GSI's rules for satellite winds."""

@@ -1,0 +1,35 @@
+"""GSI's steps for winds, in order."""
+
+from qccore.engine.describing import unavailable
+from qccore.engine.quantities import Inputs
+from qccore.engine.running import standing
+from qccore.engine.steps import Action, Chain, Outputs
+from qccore.systems.gsi.winds import background, reading, tables, thinning
+from qccore.systems.stored.chains import WIND_SETTINGS
+from qccore.winds.kind import WINDS
+from qccore.winds.report import report
+
+
+def _outputs(data: Inputs) -> Outputs:
+    lacking = {s.name for s, found in data[standing].outcomes.items() if found.unknown is not None}
+    by_cause: dict[str, list[str]] = {}
+    for name, cause in unavailable(data).items():
+        if name in lacking:
+            by_cause.setdefault(cause, []).append(name)
+    error = data[tables.gsi_error]
+    return Outputs(
+        {"obs_error": ("obs", error, {"long_name": "observation error", "units": "m/s"})},
+        [f"Not evaluated: {', '.join(names)}. {cause}" for cause, names in by_cause.items()],
+    )
+
+
+CHAIN = Chain(
+    "amv",
+    WINDS,
+    (*reading.BEFORE_PRESSURE, reading.PRESSURE_STEP, thinning.STEP, *background.STEPS),
+    _outputs,
+    report,
+    own_steps_before=dict.fromkeys((Action.REJECT, Action.ADJUST), "tropopause"),
+    errors={tables.gsi_error: 1},
+    other_settings=(*WIND_SETTINGS, *(one for both in tables.SETTINGS.values() for one in both)),
+)

@@ -1,0 +1,1 @@
+"""The decisions that files store, as a system: their reasons, and further screening."""
