@@ -20,6 +20,7 @@ from qccore.profile import Profile
 from qccore.readers import cache
 from qccore.readers.contract import Source
 from qccore.readers.cycling import cycle_in_name, cycles_by_time, is_cycle
+from qccore.readers.plausibility import without_impossible
 from qccore.readers.unpacking import unpacked
 from qccore.readers.variables import row_dimension, widen
 
@@ -133,6 +134,7 @@ def _finished(dataset: xr.Dataset, source: Source, stream: str) -> xr.Dataset:
     if cycle and not is_cycle(cycle):
         source.skip("cycle", f"{cycle[:40]!r} is not YYYYMMDDHH, so it is not used")
     dataset.attrs["cycle"] = cycle if is_cycle(cycle) else cycle_in_name(source.path)
+    without_impossible(dataset)
     if "lon" in dataset:
         dataset["lon"] = dataset["lon"].variable.copy(data=_wrapped(dataset["lon"].values))
     for name, variable in list(dataset.variables.items()):

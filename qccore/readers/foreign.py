@@ -1,5 +1,13 @@
 """Files that satqc does not read, and what to do with them."""
 
+import re
+
+# A first Fortran record, in either byte order: the cycle alone, or the sensor, satellite and type.
+_GSI_BINARY = re.compile(
+    rb"\0\0\0\x04[\x76-\x7d]...\0\0\0\x04|\x04\0\0\0...[\x76-\x7d]\x04\0\0\0"
+    rb"|(\0\0\0[\x40-\x90]|[\x40-\x90]\0\0\0)[a-z][a-z0-9-]+_[a-z0-9_ -]{28}",
+    re.DOTALL,
+)
 _FOREIGN = {
     b"PK\x03\x04": "a zip archive or a spreadsheet's workbook: unpack it, or save it as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel or Word file: save the table as CSV",
@@ -22,6 +30,11 @@ def foreign(head: bytes) -> str:
     """What a file that starts so is, and what to do with it; empty if that is not known."""
     if is_tar(head):
         return "is a tar archive: unpack it first"
+    if _GSI_BINARY.match(head):
+        return (
+            "is one of GSI's old binary diagnostic files: satqc reads the netCDF ones, "
+            "which GSI writes with netcdf_diag=.true."
+        )
     return next((f"is {what}" for mark, what in _FOREIGN.items() if head.startswith(mark)), "")
 
 

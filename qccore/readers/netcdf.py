@@ -75,11 +75,15 @@ def _rows(
     if len(dims) != 1:
         raise InputError("must have one dimension, with an item for each observation", "lat")
     refuse_above(variables["lat"].size, MAX_ROWS, "observations", "lat")
-    columns = {
-        name: _values(source, variable)
-        for name, variable in variables.items()
-        if _dims(variable) == dims and (name not in dims or name == "time")
-    }
+    columns = {}
+    for name, variable in variables.items():
+        try:
+            if _dims(variable) == dims and (name not in dims or name == "time"):
+                columns[name] = _values(source, variable)
+        except InputError as error:
+            if name not in schema.OF_CENTRES:
+                raise
+            source.notes.append(f"{name} is not used: {error.problem.cause}.")
     if one_satellite:
         columns["satellite"] = np.full(variables["lat"].size, _satellite(attrs["satellite"]))
     schema.require(columns, kind, f"variable along {dims[0]}")

@@ -21,20 +21,30 @@ class Places(NamedTuple):
     pressure: np.ndarray
 
 
-def ranking(winds: Places, indicator: np.ndarray) -> np.ndarray:
+def ranking(
+    winds: Places, indicator: np.ndarray, speed: np.ndarray, direction: np.ndarray
+) -> np.ndarray:
     """The winds that have a time and position, in the order that no time step changes.
 
-    That is by highest indicator (none is last), then lowest latitude, longitude, pressure and
-    satellite id, then input order.
+    That is by highest indicator (none is last), then lowest latitude, longitude, pressure,
+    satellite id, speed and direction, then input order.
     """
     order = np.flatnonzero(winds.usable).astype(np.uint32)
     order = order[np.argsort(winds.satellite[order], kind="stable")]
     places = np.arange(order.size, dtype=np.uint64)
-    for key in (winds.pressure, winds.lon, winds.lat, np.nan_to_num(-indicator, nan=1)):
+    keys = winds.pressure, winds.lon, winds.lat, np.nan_to_num(-indicator, nan=1)
+    for key in keys:
         # Sorting key and place as one word is stable, and many times quicker than `lexsort`.
         words = _sortable(key[order]).astype(np.uint64) << np.uint64(32) | places
         words.sort()
         order = order[words.astype(np.uint32)]
+    # Few winds are still tied, so only those are sorted further.
+    tied = np.flatnonzero(np.diff(winds.lon[order]) == 0)
+    for key in (winds.satellite, *keys):
+        tied = tied[key[order[tied]] == key[order[tied + 1]]]
+    places = np.union1d(tied, tied + 1)
+    rivals, contest = order[places], np.cumsum(~np.isin(places - 1, tied))
+    order[places] = rivals[np.lexsort((direction[rivals], speed[rivals], contest))]
     return order
 
 

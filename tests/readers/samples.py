@@ -60,7 +60,7 @@ def radiances(channels=(1, 2, 3), views=4, first=0):
             "lat": ("fov", view.astype(np.float32)),
             "lon": ("fov", np.zeros(views, np.float32)),
             "wavenumber": ("channel", (650 + channel).astype(np.float32)),
-            "brightness_temperature": (("fov", "channel"), place + 100),
+            "brightness_temperature": (("fov", "channel"), 200 + place / 40),
             "transmittance": (
                 ("fov", "channel", "level"),
                 place[..., None] + np.arange(2, dtype=np.float32),

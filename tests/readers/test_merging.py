@@ -42,7 +42,7 @@ def test_differing_channels_merge_by_number_and_profiles_stay_on_disk(tmp_path):
     assert other.sizes["fov"] == 4
     assert merged["wavenumber"].values.tolist() == [651, 652, 653]
     assert merged["present"].values.tolist() == [[1, 0, 1], [1, 0, 1], [0, 1, 1]]
-    np.testing.assert_array_equal(merged["brightness_temperature"][2], [np.nan, 2120, 2130])
+    np.testing.assert_array_equal(merged["brightness_temperature"][2], [np.nan, 250.5, 250.75])
     profiles = pickle.loads(pickle.dumps(merged)).variables["transmittance"]
     assert not in_memory(profiles)
     expected = [[1011, np.nan, 1031], [np.nan, 2021, 2031]]

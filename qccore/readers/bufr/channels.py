@@ -32,6 +32,11 @@ _IMAGERS = {
 }  # fmt: skip
 _WAVELENGTH_TOLERANCE = 0.05
 
+_ATOVS_CHANNEL = 2150
+_ATOVS_RUNS = (list(range(1, 36)), list(range(1, 41)))
+"""The retrievals' channels: HIRS, AMSU-A, and then perhaps the humidity sounder."""
+_WITH_AMSUB = (206, 207, 208)
+
 # SSMIS samples these groups at different places, so a view carries one group or another.
 _SSMIS_GROUPS = ((1, 2, 3, 4, 5, 6, 7, 24), (8, 9, 10, 11, 17, 18), range(12, 17), range(19, 24))
 
@@ -41,6 +46,19 @@ def slots(table: Table, labels: elements.Codes, values: elements.Codes) -> np.nd
     starts, candidates = table.find(labels), np.append(table.find(values), table.codes.size)
     following = candidates[np.searchsorted(candidates, starts)]
     return np.array([starts, following])[:, following < np.append(starts[1:], table.codes.size)]
+
+
+def atovs_instruments(table: Table, satellite: int) -> dict[str, range]:
+    """The channel numbers of each instrument, where a message numbers all of ATOVS in one run."""
+    humidity = "amsub" if satellite in _WITH_AMSUB else "mhs"
+    if table.find(_ATOVS_CHANNEL).size:
+        runs = {"msu": range(21, 25), "ssu": range(25, 28), "amsua": range(28, 43)}
+        runs[humidity] = range(43, 48)
+    elif np.fmax.reduce(table.at(table.find(elements.CHANNEL)), axis=0).tolist() in _ATOVS_RUNS:
+        runs = {"amsua": range(21, 36), humidity: range(36, 41)}
+    else:
+        return {}
+    return {"hirs": range(1, 20), **runs}  # HIRS's channel 20 is an albedo.
 
 
 def numbers_by_frequency(frequency: np.ndarray, satellite: int) -> np.ndarray:

@@ -17,6 +17,7 @@ NCEP_CAUSE = (
 _NCEP = 7
 _RADIANCE_VALUES = {
     *elements.BRIGHTNESS_TEMPERATURE,
+    elements.ANTENNA_TEMPERATURE,
     elements.CRIS_RADIANCE,
     elements.IASI_RADIANCE,
 }

@@ -15,6 +15,10 @@ from qccore.winds.vectors import components, speed_direction
 Columns = dict[str, np.ndarray]
 
 _PRODUCERS_FORECAST = 1
+_ANTENNA = (
+    "These are antenna temperatures, not corrected for the antenna's pattern: "
+    "their messages have no brightness temperatures."
+)
 _ALWAYS = ("time", "lat", "lon")
 _ALWAYS_FOR_WINDS = (*_ALWAYS, "pressure", "speed", "direction", "satellite")
 
@@ -79,6 +83,8 @@ def _radiance_dataset(parts: list[Views]) -> xr.Dataset:
     dataset = xr.Dataset(
         variables, attrs=attrs | ({"resolution": resolution} if resolution else {})
     )
+    if any(part.antenna for part in parts):
+        add_notice(dataset, _ANTENNA)
     if satellite < 0 and places.size:
         add_notice(dataset, "The messages do not say which satellite these views are from.")
     return dataset

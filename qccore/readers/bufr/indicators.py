@@ -5,34 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from qccore.readers.applications import EUMETSAT, PRODUCERS, STANDARD, Applications
 from qccore.readers.bufr import elements
 from qccore.readers.bufr.elements import Table
 
 Overrides = Sequence[Mapping[str, Any]]
 """The value of the setting `bufr.indicators`."""
-Applications = dict[str, tuple[int, ...]]
 
 NAMES = ("qi1", "qi2", "rff")
 _APPLICATION, _STANDARD_APPLICATION, _CONFIDENCE = 1032, 1044, 33007
 _QUALITY_FOLLOWS, _DATA_PRESENT = 222000, 31031
-
-_STANDARD: Applications = {"qi1": (6,), "qi2": (5,), "rff": (3,), "expected_error": (7,)}
-_EUMETSAT: Applications = {"qi1": (1,), "qi2": (2,), "rff": (), "expected_error": (3,)}
-_JMA: Applications = {"qi1": (101, 1), "qi2": (102, 2), "rff": (), "expected_error": (103,)}
-_NESDIS: Applications = {"qi1": (3,), "qi2": (1,), "rff": (2,), "expected_error": (4,)}
-# By WMO centre (Common Code Table C-1).
-_PRODUCERS = {
-    28: ("IMD", _EUMETSAT),
-    29: ("IMD", _EUMETSAT),
-    34: ("JMA", _JMA),
-    35: ("JMA", _JMA),
-    38: ("CMA", _EUMETSAT),
-    39: ("CMA", _EUMETSAT),
-    160: ("NESDIS", _NESDIS),
-    173: ("NASA", _NESDIS),
-    176: ("CIMSS", _NESDIS),
-    254: ("EUMETSAT", _EUMETSAT),
-}
 
 
 def read_indicators(
@@ -43,7 +25,7 @@ def read_indicators(
     if not confidences:
         return {}, []
     template = "3-10-077" if table.find(_STANDARD_APPLICATION).size else "older"
-    columns = {name: np.full(len(table), np.nan, np.float32) for name in _STANDARD}
+    columns = {name: np.full(len(table), np.nan, np.float32) for name in STANDARD}
     notes = []
     origins = producer.astype(np.int64) << 16 | satellite.astype(np.uint16)
     for origin, row in zip(*np.unique(origins, return_index=True), strict=True):
@@ -61,11 +43,11 @@ def read_indicators(
 def _mapping(facts: Mapping[str, Any], overrides: Overrides) -> tuple[Applications, str]:
     """The applications for some winds, and where they come from if that needs saying."""
     if facts["template"] == "3-10-077":
-        applications, authority = _STANDARD, ""
-    elif facts["producer"] in _PRODUCERS:
-        applications, authority = _PRODUCERS[facts["producer"]][1], ""
+        applications, authority = STANDARD, ""
+    elif facts["producer"] in PRODUCERS:
+        applications, authority = PRODUCERS[facts["producer"]][1], ""
     else:
-        applications = _EUMETSAT
+        applications = EUMETSAT
         authority = "assumed, as this producer's codes are not known: see bufr.indicators"
     for override in overrides:
         if all(override.get(name, value) == value for name, value in facts.items()):
@@ -78,8 +60,8 @@ def _mapping(facts: Mapping[str, Any], overrides: Overrides) -> tuple[Applicatio
 def _describe(facts: Mapping[str, Any], applications: Applications, authority: str) -> str:
     centre = facts["producer"]
     producer = f"centre {centre}" if centre >= 0 else "an unnamed centre"
-    if centre in _PRODUCERS:
-        producer = f"{_PRODUCERS[centre][0]} ({producer})"
+    if centre in PRODUCERS:
+        producer = f"{PRODUCERS[centre][0]} ({producer})"
     element = "0-01-044" if facts["template"] == "3-10-077" else "0-01-032"
     codes = ", ".join(
         f"{name} = {' or '.join(map(str, applications[name])) or 'none'}" for name in NAMES

@@ -18,7 +18,8 @@ from qccore.readers.units import LIGHT_SPEED
 _INSTRUMENT, _SENSOR, _SSMIS_CALIBRATION, _LOG_WAVENUMBER = 2019, 2048, 21083, 25076
 _SENSORS = {0: "hirs", 1: "msu", 2: "ssu", 3: "amsua", 4: "amsub", 6: "ssmi", 11: "mhs"}
 """Code table 0-02-048, which the ATOVS templates use in place of 0-02-019."""
-_VALUES = (elements.CRIS_RADIANCE, elements.IASI_RADIANCE, *elements.BRIGHTNESS_TEMPERATURE)
+_TEMPERATURES = (*elements.BRIGHTNESS_TEMPERATURE, elements.ANTENNA_TEMPERATURE)
+_VALUES = (elements.CRIS_RADIANCE, elements.IASI_RADIANCE, *_TEMPERATURES)
 _MICROWAVE_LIMIT = 100
 """cm⁻¹: a channel below it has a frequency, and one above it a wavenumber."""
 
@@ -35,6 +36,8 @@ class Views:
     temperature: np.ndarray
     """Brightness temperature (K), by view and channel."""
     present: np.ndarray
+    antenna: bool = False
+    """Whether they are antenna temperatures, for want of any others."""
 
 
 def read_radiances(table: Table) -> tuple[list[Views], list[Damage]]:
@@ -49,9 +52,9 @@ def read_radiances(table: Table) -> tuple[list[Views], list[Damage]]:
         facts = np.column_stack([*origin, spectra.cris_bands(part).reshape(len(part), -1)])
         groups = np.unique(np.nan_to_num(facts, nan=-1), axis=0, return_inverse=True)[1].ravel()
         for group in range(groups.max() + 1):
-            views, lost = _read_alike(part.select(groups == group))
-            found += [views] if views.temperature.size else []
-            damage += lost
+            for views, lost in _read_alike(part.select(groups == group)):
+                found += [views] if views.temperature.size else []
+                damage += lost
     return found, damage
 
 
@@ -99,12 +102,34 @@ def _instrument_by_elements(table: Table) -> str:
     return next((key for code, key in telltales.items() if table.find(code).size), fallback)
 
 
-def _read_alike(table: Table) -> tuple[Views, list[Damage]]:
-    """Views that share a satellite, an instrument and its bands."""
+def _read_alike(table: Table) -> list[tuple[Views, list[Damage]]]:
+    """Views that share a satellite, an instrument (or all of ATOVS) and its bands."""
     satellite = int(as_codes(table.first(elements.SATELLITE), np.int16)[0])
     instrument = _instrument(table, satellite)
-    element = next(code for code in _VALUES if table.find(code).size)
-    labels, columns, numbers = _channel_slots(table, element, instrument, satellite)
+    runs = numbering.atovs_instruments(table, satellite) if instrument == "unnamed" else {}
+    parts = [_read_instrument(table, key, satellite, run) for key, run in runs.items()]
+    parts = [part for part in parts if part[0].temperature.size]
+    return parts or [_read_instrument(table, instrument, satellite)]
+
+
+def _element(table: Table) -> int:
+    """The element to read: antenna temperatures only where there is nothing else."""
+    given = [code for code in _VALUES if table.find(code).size]
+    if given[-1] == elements.ANTENNA_TEMPERATURE:
+        return next((c for c in given if np.isfinite(table.at(table.find(c))).any()), given[0])
+    return given[0]
+
+
+def _read_instrument(
+    table: Table, instrument: str, satellite: int, run: range | None = None
+) -> tuple[Views, list[Damage]]:
+    """One instrument's views. `run` is its channels' numbers, where they follow another's."""
+    element = _element(table)
+    labels, columns, numbers = _channel_slots(
+        table, element, "unnamed" if run else instrument, satellite
+    )
+    if run:
+        numbers = np.where(np.isin(numbers, run), numbers - run.start + 1, 0)
     numbers, damage = numbering.drop_damage(numbers, table.order, instrument)
     channels, slot_of, values, present = _by_channel(numbers, table.at(columns))
     by_channel = {"channel": channels}
@@ -117,7 +142,7 @@ def _read_alike(table: Table) -> tuple[Views, list[Damage]]:
         by_channel |= _centres(table, instrument, channels, labels[slot_of], columns[slot_of])
     if element == elements.IASI_RADIANCE:
         values = spectra.iasi_radiance(table, channels, values)
-    if element not in elements.BRIGHTNESS_TEMPERATURE:
+    if element not in _TEMPERATURES:
         values = brightness_temperature(values, by_channel.get("wavenumber", np.nan))
     if instrument == "ssmis":
         present &= numbering.ssmis_carried(channels, values)
@@ -130,6 +155,7 @@ def _read_alike(table: Table) -> tuple[Views, list[Damage]]:
         {name: column[used] for name, column in by_channel.items()},
         real(values).compress(used, axis=1),
         present.compress(used, axis=1),
+        element == elements.ANTENNA_TEMPERATURE,
     )
     return views, damage
 

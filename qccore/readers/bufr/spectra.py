@@ -10,6 +10,9 @@ _CRIS_BANDS = 3
 _CRIS_STEPS = {"normal": (0.625, 1.25, 2.5), "full": (0.625, 0.625, 0.625)}
 """cm⁻¹ between the channels of each band."""
 _CRIS_NORMAL_CHANNELS = 1305
+_IASI_SLOTS = 8700
+_IASI_SAMPLE_OFFSET = 2580
+"""EUMETSAT may give a band's limits as sample numbers, which count from 0 cm⁻¹."""
 
 
 def cris_bands(table: Table) -> np.ndarray:
@@ -48,9 +51,16 @@ def cris_spectrum(bands: np.ndarray, channels: np.ndarray) -> tuple[str, np.ndar
 def iasi_radiance(table: Table, channels: np.ndarray, scaled: np.ndarray) -> np.ndarray:
     """Radiance (W m⁻² sr⁻¹ per cm⁻¹) from scaled values (view, channel); NaN outside all bands."""
     factor = np.full(scaled.shape, np.nan)
-    for column in table.find(_START):
-        if table.codes[column : column + 3].tolist() == [_START, _END, _SCALE_FACTOR]:
-            first, last, power = table.at(slice(column, column + 3)).T[:, :, None]
-            inside = (channels >= first) & (channels <= last)
-            np.copyto(factor, 100 * 10.0**-power, where=inside)  # The message's are per m⁻¹.
+    bands = [
+        table.at(slice(column, column + 3)).T[:, :, None]
+        for column in table.find(_START)
+        if table.codes[column : column + 3].tolist() == [_START, _END, _SCALE_FACTOR]
+    ]
+    in_samples = np.any([last > _IASI_SLOTS for _, last, _ in bands], axis=0)
+    if bands:
+        in_samples |= bands[0][0] == _IASI_SAMPLE_OFFSET + 1
+    numbers = channels + _IASI_SAMPLE_OFFSET * in_samples
+    for first, last, power in bands:
+        inside = (numbers >= first) & (numbers <= last)
+        np.copyto(factor, 100 * 10.0**-power, where=inside)  # The message's are per m⁻¹.
     return scaled * factor

@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from qccore.errors import InputError
 from qccore.lazy import open_netcdf
+from qccore.observations import add_notice
 from qccore.readers.centres.values import in_unit, real
 from qccore.readers.contract import Source
 from qccore.readers.cycling import is_cycle
@@ -26,6 +28,8 @@ class File:
     def __init__(self, handle: Any, path: Path, report: Callable[[str, str], None] | None) -> None:
         self.handle, self.path, self._report = handle, path, report
         self.variables: dict[str, Any] = {}
+        self.notices: list[str] = []
+        """What the user should know about the observations."""
         for name, variable in handle.variables.items():
             own, _, group = name.partition("@")
             self.variables.setdefault(plain(f"{group}/{own}" if group else own), variable)
@@ -72,7 +76,13 @@ class File:
     ) -> np.ndarray | None:
         """An optional variable in our unit, from the one that it states or else evidently has."""
         values = self.numbers(shape, *names, **options)
-        return None if values is None else in_unit(values, self.find(*names), unit)
+        return None if values is None else in_unit(values, self.find(*names), unit, self.notices)
+
+    def noticed(self, dataset: xr.Dataset) -> xr.Dataset:
+        """A Dataset of this file's, with the notices that reading it gave."""
+        for notice in self.notices:
+            add_notice(dataset, notice)
+        return dataset
 
     def skip(self, where: str, cause: str) -> None:
         """Report damage; it is an error where there is nobody to report it to."""

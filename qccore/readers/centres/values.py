@@ -86,11 +86,20 @@ def text(variable: Any, count: int) -> np.ndarray:
     return stored.astype(object).reshape(count)
 
 
-def in_unit(values: np.ndarray, variable: Any, unit: str) -> np.ndarray:
-    """A variable's values in one of our units."""
-    stated = units(variable)
-    known = stated if conversion(stated, unit) else evident_unit(values, unit)
-    return convert(values, known, unit, label(variable))
+def in_unit(values: np.ndarray, variable: Any, unit: str, notices: list[str]) -> np.ndarray:
+    """A variable's values in one of our units. Converters have labelled hPa as Pa, and back."""
+    stated, evident = units(variable), evident_unit(values, unit)
+    if (change := conversion(stated, unit)) is None:
+        return convert(values, evident, unit, label(variable))
+    if unit == "hPa" and (positive := values[values > 0]).size:
+        in_hectopascals = change[0] == 0.01 and 50 < np.median(positive) <= 1100
+        if (in_hectopascals and values.ndim == 1) or (change[0] == 1 and evident == "Pa"):
+            notices.append(
+                f"The {label(variable)} is labelled {stated}, but its values can only be "
+                f"{evident}, and are read so."
+            )
+            stated = evident
+    return convert(values, stated, unit, label(variable))
 
 
 def times(variable: Any, count: int, otherwise: str, rows: Any = Ellipsis) -> np.ndarray:

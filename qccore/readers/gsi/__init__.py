@@ -1,6 +1,5 @@
 """The netCDF diagnostic files of NOAA's Gridpoint Statistical Interpolation (GSI)."""
 
-import re
 from pathlib import Path
 
 import xarray as xr
@@ -9,11 +8,10 @@ from qccore.errors import InputError
 from qccore.observations import add_notice
 from qccore.readers.centres import netcdf
 from qccore.readers.contract import Format, Source
+from qccore.readers.gsi import stages
 from qccore.readers.gsi.analysis import add_analysis
 from qccore.readers.gsi.radiances import read_radiances
 from qccore.readers.gsi.winds import read_winds
-
-_STAGE = re.compile(r"(?<![a-z0-9])(ges|anl)(?![a-z0-9])")
 
 
 def _recognises(source: Source) -> bool:
@@ -25,26 +23,20 @@ def _recognises(source: Source) -> bool:
     return netcdf.holds(source, is_diagnostic)
 
 
-def _stage(path: Path) -> str:
-    return ["ges", *_STAGE.findall(path.name)][-1]
-
-
-def _other_stage(path: Path) -> list[Path]:
-    """Where the same run's file of the other stage may lie."""
-    if not (marks := list(_STAGE.finditer(path.name))):
-        return []
-    start, end = marks[-1].span()
-    other = "anl" if marks[-1][0] == "ges" else "ges"
-    return netcdf.beside(path, path.name[:start] + other + path.name[end:])
-
-
 def _read(source: Source) -> list[xr.Dataset]:
-    stage = _stage(source.path)
-    twin = next(filter(Path.is_file, _other_stage(source.path)), None)
-    if stage == "anl" and twin:
-        source.notes.append(f"An analysis file: it gives O-A to {twin.name}, and is read with it.")
-        return []
+    others = filter(Path.is_file, stages.possible_twins(source.path))
+    loops = {stages.outer_loop(path): path for path in reversed(list(others))}
+    last = max(loops, default=1)
     with netcdf.opened(source) as file:
+        own = stages.outer_loop(source.path, file)
+        if 1 < own < last:
+            source.notes.append(f"A middle outer loop, not read: O-A is in {loops[last].name}.")
+            return []
+        if own > 1 and 1 in loops:
+            first = loops[1].name
+            source.notes.append(f"An analysis file: it gives O-A to {first}, and is read with it.")
+            return []
+        stage, twin = "ges" if own == 1 else "anl", loops[last] if last > 1 else None
         dataset = _observations(file, stage, source.notes)
     if stage == "anl":
         add_notice(
@@ -69,7 +61,7 @@ def _observations(file: netcdf.File, stage: str, notes: list[str]) -> xr.Dataset
     else:
         dataset = read_winds(file, cycle, stage, notes)
     dataset.attrs |= {"cycle": cycle, "thinned": 1}
-    return dataset
+    return file.noticed(dataset)
 
 
-FORMAT = Format("gsi", "GSI diagnostic file", _recognises, _read, _other_stage)
+FORMAT = Format("gsi", "GSI diagnostic file", _recognises, _read, stages.possible_twins)

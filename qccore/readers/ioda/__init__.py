@@ -8,7 +8,6 @@ import xarray as xr
 
 from qccore.cycles import cycle_name
 from qccore.errors import InputError
-from qccore.observations import add_notice
 from qccore.readers.centres import netcdf
 from qccore.readers.contract import Format, Source
 from qccore.readers.ioda import profiles
@@ -33,24 +32,22 @@ def _read(source: Source) -> list[xr.Dataset]:
         if not _has_observations(file):
             source.notes.append(
                 "JEDI's profiles for the views of another file. They are read with the file beside "
-                "this one that has _obs_ in their place in its name."
+                "this one whose name has _obs_ in their place, or nothing."
             )
             return []
         ioda = Ioda(file)
         if is_radiance(ioda):
             datasets = read_radiances(ioda, source)
         elif is_wind(ioda):
-            datasets = [read_winds(ioda, source.notes)]
+            datasets = [read_winds(ioda, source)]
         else:
             held = ", ".join(ioda.observed()[:6]) or "no observed values"
-            raise InputError(f"is a JEDI IODA file of {held}, not winds or brightness temperatures")
+            raise InputError(f"is a JEDI IODA file of {held}, not winds or radiances")
         cycle = ioda.cycle or _window_centre(source, datasets)
     for dataset in datasets:
         dataset.attrs |= {"cycle": cycle} if cycle else {}
         dataset.attrs |= {"thinned": 1} if ioda.from_gsi else {}
-        for notice in ioda.notices:
-            add_notice(dataset, notice)
-    return datasets
+    return [file.noticed(dataset) for dataset in datasets]
 
 
 def _window_centre(source: Source, datasets: list[xr.Dataset]) -> str | None:

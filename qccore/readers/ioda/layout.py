@@ -34,7 +34,6 @@ class Ioda:
         self.cycle = file.cycle()
         converted = "gsi" in file.attribute("converter")
         self.from_gsi = converted or any(name.startswith("gsi") for name in file.variables)
-        self.notices: list[str] = []
 
     def observed(self) -> list[str]:
         """The names of the observed quantities."""
@@ -60,7 +59,7 @@ class Ioda:
         for name in ("ombg", "hofx", "hofx0", "GsiHofXBc", "GsiHofX"):
             if (values := group(name)) is not None:
                 if name == "GsiHofX":
-                    self.notices.append("The departures are GSI's before its bias correction.")
+                    self.file.notices.append("The departures are GSI's before its bias correction.")
                 if name == "ombg":
                     return np.where(np.isnan(observed), np.nan, values)
                 return minus(observed, values)

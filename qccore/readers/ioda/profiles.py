@@ -40,6 +40,8 @@ _MARKS = (
     "opticalthicknessofatmospherelayer",
 )
 _OBS = re.compile(r"(?<![a-z0-9])obs(?![a-z0-9])")
+_BEFORE_TIME = re.compile(r"\.(?=[0-9]{4})")
+_GEOVAL, _OBSDIAG = ("geoval", "geovals"), ("obsdiag", "obsdiags")
 
 
 def is_twin(file: File) -> bool:
@@ -51,13 +53,23 @@ def is_twin(file: File) -> bool:
     return located and (state is not None or bool(re.search("geoval|obsdiag", file.path.name)))
 
 
-def possible_twins(
-    path: Path, kinds: tuple[str, ...] = ("geoval", "geovals", "obsdiag")
-) -> list[Path]:
-    """Where the twins of a file `*_obs_*` may lie."""
-    if not _OBS.search(path.name):
+def possible_twins(path: Path, kinds: tuple[str, ...] = _GEOVAL + _OBSDIAG) -> list[Path]:
+    """Where the twins of a file `X_obs_<time>` or `X.<time>` may lie."""
+    mark, form = (_OBS, "{}") if _OBS.search(path.name) else (_BEFORE_TIME, "_{}.")
+    if not mark.search(path.name):
         return []
-    return [twin for kind in kinds for twin in beside(path, _OBS.sub(kind, path.name, count=1))]
+    names = (mark.sub(form.format(kind), path.name, count=1) for kind in kinds)
+    return [twin for name in names for twin in beside(path, name)]
+
+
+def around_winds(source: Source, winds: Columns) -> Columns:
+    """What a geoval twin adds to a file's winds."""
+    columns: Columns = {}
+    if (geoval := _twin(source, _GEOVAL)) and len(winds["lat"]):
+        with _reported(geoval, source), opened_path(geoval, source) as file:
+            _check_views(file, winds)
+            columns = model_state.around_winds(file, len(winds["lat"]))
+    return {name: values for name, values in columns.items() if values is not None}
 
 
 def read_twins(source: Source, views: Columns, channels: np.ndarray, infrared: bool) -> Columns:
@@ -65,10 +77,7 @@ def read_twins(source: Source, views: Columns, channels: np.ndarray, infrared: b
     count = len(views["lat"])
     columns: Columns = {}
     top_first = False
-    geoval, obsdiag = (
-        next(filter(Path.is_file, possible_twins(source.path, kinds)), None)
-        for kinds in (("geoval", "geovals"), ("obsdiag",))
-    )
+    geoval, obsdiag = _twin(source, _GEOVAL), _twin(source, _OBSDIAG)
     if geoval and count:
         with _reported(geoval, source), opened_path(geoval, source) as file:
             _check_views(file, views)
@@ -102,6 +111,10 @@ def by_channel(
                 result = np.full((len(values), len(channels), *shape[1:]), np.nan, np.float32)
             result[:, place] = values
     return result
+
+
+def _twin(source: Source, kinds: tuple[str, ...]) -> Path | None:
+    return next(filter(Path.is_file, possible_twins(source.path, kinds)), None)
 
 
 def _numbered(names: tuple[str, ...], channel: float) -> list[str]:

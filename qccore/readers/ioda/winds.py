@@ -8,14 +8,25 @@ import xarray as xr
 
 from qccore import satellites
 from qccore.errors import InputError
+from qccore.readers import applications
 from qccore.readers.centres import gsi_codes, winds
 from qccore.readers.centres.datasets import Columns, wind_dataset
 from qccore.readers.centres.winds import COMPONENTS
 from qccore.readers.columns import first_present
+from qccore.readers.contract import Source
+from qccore.readers.ioda import profiles
 from qccore.readers.ioda.layout import Group, Ioda
 from qccore.text import counted
 
 _SPEED, _DIRECTION = ("windSpeed",), ("windDirection", "wind_from_direction")
+_CODES = ("windGeneratingApplication", "generatingApplication")
+_CONFIDENCES = ("windPercentConfidence", "percentConfidence")
+_ONLY_STANDARD = (5, 6, 7)
+"""Codes of 0-01-044 that the producers of the older templates do not use."""
+_UNKNOWN_CODES = (
+    "The quality indicators of some winds are not read: their generating applications "
+    "depend on the producer, which the file does not give or satqc does not know."
+)
 
 
 def is_wind(ioda: Ioda) -> bool:
@@ -24,15 +35,18 @@ def is_wind(ioda: Ioda) -> bool:
     return ioda.file.find(*names) is not None or not (ioda.count or ioda.observed())
 
 
-def read_winds(ioda: Ioda, notes: list[str]) -> xr.Dataset:
+def read_winds(ioda: Ioda, source: Source) -> xr.Dataset:
     """The file's AMVs."""
 
     def values(names: tuple[str, ...], group: str) -> np.ndarray | None:
         return ioda.file.numbers((ioda.count,), *(f"{group}/{name}" for name in names))
 
     columns = winds.describe(ioda.file, ioda.count, ioda.from_gsi) | ioda.places()
-    amv = _satellite_winds(ioda, columns["observation_type"], notes)
-    columns["satellite"] = _satellites(ioda, columns["satellite"], notes)
+    amv = _satellite_winds(ioda, columns["observation_type"], source.notes)
+    columns["satellite"] = _satellites(ioda, columns["satellite"], source.notes)
+    columns |= profiles.around_winds(source, columns)
+    for name, confidence in _by_application(ioda, columns["producer"]).items():
+        columns[name] = first_present(columns[name], confidence)
     if values(COMPONENTS["u"], "ObsValue") is None:
         columns |= {
             "speed": values(_SPEED, "ObsValue"),
@@ -46,6 +60,31 @@ def read_winds(ioda: Ioda, notes: list[str]) -> xr.Dataset:
     decided, stored_by = _decisions(ioda, groups["u"], groups["v"], columns["quality_mark"])
     chosen = {name: one[amv] for name, one in (columns | decided).items() if one is not None}
     return wind_dataset(chosen, stored_by=stored_by)
+
+
+def _by_application(ioda: Ioda, producer: np.ndarray | None) -> Columns:
+    """The indicators that a file leaves as BUFR has them: confidences, and a code for each."""
+    slots = []
+    for number in ("", *"123456789"):
+        names = [[f"MetaData/{name}{number}" for name in one] for one in (_CODES, _CONFIDENCES)]
+        if (variable := ioda.file.find(*names[0])) is not None and variable.ndim < 3:
+            shape = (ioda.count, *variable.shape[1:])
+            codes, values = (ioda.file.numbers(shape, *one) for one in names)
+            slots += [] if codes is None or values is None else [(codes, values)]
+    if not slots:
+        return {}
+    codes, values = (np.column_stack(one) for one in zip(*slots, strict=True))
+    producer = np.full(ioda.count, -1) if producer is None else np.nan_to_num(producer, nan=-1)
+    columns: Columns = {}
+    for centre in np.unique(producer):
+        own = producer == centre
+        standard = np.isin(codes[own], _ONLY_STANDARD).any()
+        if (meanings := applications.of(int(centre), bool(standard))) is None:
+            ioda.file.notices.append(_UNKNOWN_CODES)
+        for name, wanted in (meanings or {}).items():
+            found = np.where(np.isin(codes, wanted) & own[:, None], winds.per_cent(values), np.nan)
+            columns[name] = first_present(columns.get(name), *found.T)
+    return columns
 
 
 def _decisions(

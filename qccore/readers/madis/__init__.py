@@ -17,9 +17,9 @@ def _recognises(source: Source) -> bool:
 def _read(source: Source) -> list[xr.Dataset]:
     with netcdf.opened(source) as file:
         if all(file.find(name) is not None for name in ("satelliteID", "obLat", "windSpd")):
-            return [read_winds(Records(file, source))]
+            return [file.noticed(read_winds(Records(file, source)))]
         if all(file.find(name) is not None for name in ("satelliteID", "staLat", "temperature")):
-            return [read_soundings(Records(file, source))]
+            return [file.noticed(read_soundings(Records(file, source)))]
         title = file.attribute("title")[:80] or "observations from another source"
     raise InputError(f"is a MADIS file of {title}, not of satellite winds or soundings")
 

@@ -39,7 +39,9 @@ class Records:
         """As `numbers`, in one of our units. Slots outside `where` are absent, and tell no unit."""
         if (values := self.numbers(name, *more, required=required)) is None:
             return None
-        return in_unit(np.where(where, values, np.nan), self.file.find(name), unit)
+        return in_unit(
+            np.where(where, values, np.nan), self.file.find(name), unit, self.file.notices
+        )
 
     def descriptors(self, name: str, *more: int) -> np.ndarray | None:
         """A variable's QC descriptors, each one byte."""

@@ -45,14 +45,27 @@ class Columns:
 
     def read(self) -> dict[str, np.ndarray]:
         """The known columns of the rows that can be read. The others' lines are reported."""
-        numbers = {name: self._numbers(name) for name in self.numeric}
+        optional = {name: self._if_ours(name) for name in self.numeric if name in schema.OF_CENTRES}
+        numbers = {name: self._numbers(name) for name in self.numeric if name not in optional}
         columns = {"time": self._times()}  # First, so that a row of totals has no say in the units.
         for name in self.places:
-            if name not in TIME_PARTS:
+            if name not in TIME_PARTS and name not in optional:
                 own = numbers.pop(name, None)
                 columns[name] = self._labels(name) if own is None else self._in_our_unit(name, own)
+        columns |= {name: values for name, values in optional.items() if values is not None}
         self._report()
         return {name: values[self.good] for name, values in columns.items()}
+
+    def _if_ours(self, name: str) -> np.ndarray | None:
+        """A column whose heading may mean something else. If so, it is left out, and no row."""
+        before = self.good.copy(), dict(self.faults)
+        with suppress(InputError):
+            values = self._in_our_unit(name, self._numbers(name))
+            if np.array_equal(self.good, before[0]):
+                return values
+        self.good, self.faults = before
+        del self.places[name]
+        return None
 
     def _skip(self, bad: np.ndarray, cause: Callable[[int], str]) -> None:
         rows = np.flatnonzero(bad & self.good)

@@ -105,7 +105,8 @@ def _pools(data: Inputs, profile: Profile) -> tuple[boxes.Pool, ...]:
 
 @quantity()
 def _ranking(data: Inputs) -> np.ndarray:
-    return priority.ranking(data[wind.places], wind.real(data, data[indicator]))
+    keys = (wind.real(data, data[one]) for one in (indicator, wind.speed, wind.direction))
+    return priority.ranking(data[wind.places], *keys)
 
 
 @quantity()
