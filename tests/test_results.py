@@ -69,9 +69,9 @@ def test_radiances_as_csv_have_a_row_for_each_observation(tmp_path):
     write_observations(views, tmp_path / "r.csv")
     table = pd.read_csv(tmp_path / "r.csv")
     assert table[["lat", "channel", "brightness_temperature"]].values.tolist() == [
-        [0, 1, 110],
-        [0, 5, 150],
-        [1, 5, 1150],
+        [0, 1, 200.25],
+        [0, 5, 201.25],
+        [1, 5, 226.25],
     ]
     np.testing.assert_array_equal(table["flags_033077"], [1, 2, np.nan])
 

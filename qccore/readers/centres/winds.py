@@ -60,7 +60,7 @@ def describe(file: File, count: int, from_gsi: bool) -> Columns:
         return file.numbers((count,), *names(quantity), **options)
 
     columns: Columns = {name: column(name) for name in _AS_STORED}
-    columns |= {name: per_cent(column(name)) for name in _PER_CENT}
+    columns |= {name: _per_cent(column(name)) for name in _PER_CENT}
     columns |= {name: gsi_codes.error(column(name)) for name in ("input_error", "adjusted_error")}
     types, method, satellite = columns["observation_type"], column("method"), column("satellite")
     if types is not None:
@@ -70,7 +70,7 @@ def describe(file: File, count: int, from_gsi: bool) -> Columns:
             satellite = None
     if from_gsi:
         qi1, qi2 = gsi_codes.indicators(column("elevation"))
-        hidden = {"qi1": qi1, "qi2": qi2, "expected_error": per_cent(column("height"))}
+        hidden = {"qi1": qi1, "qi2": qi2, "expected_error": _per_cent(column("height"))}
         columns |= {name: first_present(columns[name], one) for name, one in hidden.items()}
         columns["surface_type"] = gsi_codes.surface_types(column("surface"))
     else:
@@ -92,7 +92,7 @@ def gsi_reasons(file: File, kept: np.ndarray, mark: np.ndarray | None) -> np.nda
     return gsi_codes.wind_reasons(kept, mark, file.numbers(kept.shape, *names("usage")))
 
 
-def per_cent(values: np.ndarray | None) -> np.ndarray | None:
+def _per_cent(values: np.ndarray | None) -> np.ndarray | None:
     """An indicator without its marks for absence, such as GSI's 110."""
     return None if values is None else np.where((values >= 0) & (values <= 100), values, np.nan)
 

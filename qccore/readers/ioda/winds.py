@@ -74,6 +74,7 @@ def _by_application(ioda: Ioda, producer: np.ndarray | None) -> Columns:
     if not slots:
         return {}
     codes, values = (np.column_stack(one) for one in zip(*slots, strict=True))
+    possible = (values >= 0) & (values <= 100)
     producer = np.full(ioda.count, -1) if producer is None else np.nan_to_num(producer, nan=-1)
     columns: Columns = {}
     for centre in np.unique(producer):
@@ -82,7 +83,7 @@ def _by_application(ioda: Ioda, producer: np.ndarray | None) -> Columns:
         if (meanings := applications.of(int(centre), bool(standard))) is None:
             ioda.file.notices.append(_UNKNOWN_CODES)
         for name, wanted in (meanings or {}).items():
-            found = np.where(np.isin(codes, wanted) & own[:, None], winds.per_cent(values), np.nan)
+            found = np.where(np.isin(codes, wanted) & own[:, None] & possible, values, np.nan)
             columns[name] = first_present(columns.get(name), *found.T)
     return columns
 
