@@ -127,7 +127,7 @@ def _rival(ctx: DrawContext, row: int) -> Markup:
 def _line(line: Line, more: list[float | None]) -> Markup:
     sign, style = _SIGNS.get(line.outcome, ("–", "hint"))
     idle = line.outcome not in (PASSED, FAILED)
-    value, remarks = line.value, [line.limit, idle and line.outcome]
+    value, remarks = line.value, [line.limit, line.outcome if idle else ""]
     if idle and value == "absent":
         value, remarks = line.outcome, [line.limit]
     words = "; ".join(filter(None, remarks))

@@ -13,7 +13,7 @@ from dashboard.frame.thresholds import setting_keys
 from dashboard.pages.tuning import focus, profiles
 from dashboard.plots import palette
 from dashboard.plots.chart import Chart
-from dashboard.plots.marks import Dots, Limit, Line
+from dashboard.plots.marks import Dots, Limit, Line, Mark
 from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.displays import empty, note, number
@@ -175,7 +175,7 @@ class QuestionView(View):
             spreads = np.array([change.spread for change in changes])
             ends = np.array(y)[:, None] + spreads[:, None] * [-1, 1, np.nan]
             whiskers = Line(x.repeat(3), ends.ravel(), palette.INK, "spread of the change", 1.5)
-            data = [
+            data: list[Mark] = [
                 *([whiskers] if cycles > 1 else []),
                 *([Line(x, y, palette.KEPT)] if numeric else []),
                 Dots(x, y, palette.KEPT, "mean of the cycles" * (cycles > 1), tips=tips),

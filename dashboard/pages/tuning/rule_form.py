@@ -91,7 +91,9 @@ def parse(fields: Item, kind: str, steps: list[Item], old: Item) -> tuple[str, I
             "A number goes beside the action for a factor or a quality, and only then."
         )
     where = _where(typed, kind, action in _RULE_ACTIONS)
-    step = {name: typed[name] for name in ("quantity", "min", "max") if name in typed}
+    step: dict[str, Any] = {
+        name: typed[name] for name in ("quantity", "min", "max") if name in typed
+    }
     if not (where or step or "amount" in typed):
         raise SatqcError("This would take out every observation: fill in which it is for.")
     try:
@@ -99,9 +101,9 @@ def parse(fields: Item, kind: str, steps: list[Item], old: Item) -> tuple[str, I
             if step or where.keys() - RULE.fields.keys():
                 able = ", ".join(name for name in quantities_of(kind) if name in RULE.fields)
                 raise ValueError(f"a rule only selects, by {able}. Choose another action")
-            rule = {"block": True} if action == "block" else {"quality": typed["amount"]}
-            rule |= {"note": typed["title"]} if "title" in typed else {}
-            return RULES.key, RULE.parse(where | rule)
+            where |= {"block": True} if action == "block" else {"quality": typed["amount"]}
+            where |= {"note": typed["title"]} if "title" in typed else {}
+            return RULES.key, RULE.parse(where)
         step |= {"title": typed["title"]} if "title" in typed else {}
         step |= {"factor": typed["amount"]} if "amount" in typed else {}
         name = old.get("name") or _new_name(typed, steps)
