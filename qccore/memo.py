@@ -39,13 +39,6 @@ class Memo:
                 slot.append(make())
             return slot[1]
 
-    def copy(self) -> "Memo":
-        """A memo with the same results, to which more can be added without pushing these out."""
-        other = Memo()
-        with self._lock:
-            other._topics = {topic: slots.copy() for topic, slots in self._topics.items()}
-        return other
-
     def forget(self, topic: str) -> None:
         """Drop a topic's results."""
         with self._lock:

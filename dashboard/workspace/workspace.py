@@ -1,6 +1,5 @@
 """What all tabs share: the baseline profile, the datasets on offer, and their history."""
 
-import threading
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -50,8 +49,7 @@ class Workspace:
         """How many datasets still wait to go into the history."""
         self.troubles: list[str] = []
         """What every page must say, such as a history that cannot be written."""
-        self._lock = threading.Lock()
-        self._subscribers: list[Callable[[], None]] = []
+        self._subscribers: set[Callable[[], None]] = set()
         self._active = 0.0
 
     @property
@@ -99,17 +97,15 @@ class Workspace:
 
     def subscribe(self, changed: Callable[[], None]) -> None:
         """Call `changed`, from any thread, whenever the data or the history change."""
-        with self._lock:
-            self._subscribers.append(changed)
+        self._subscribers.add(changed)
 
     def unsubscribe(self, changed: Callable[[], None]) -> None:
         """Stop calling `changed`."""
-        with self._lock:
-            self._subscribers = [other for other in self._subscribers if other != changed]
+        self._subscribers.discard(changed)
 
     def announce(self) -> None:
         """Tell the tabs that something has changed."""
-        for changed in tuple(self._subscribers):
+        for changed in self._subscribers.copy():
             changed()
 
     def note_activity(self) -> None:

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from functools import lru_cache
 from importlib import import_module
-from os import PathLike
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
@@ -19,7 +18,7 @@ from qccore.readers import cache
 from qccore.readers.finding import find_files
 from qccore.readers.isolation import Crash, isolated_map
 
-Location = str | PathLike[str] | Sequence[Path]
+Location = Path | Sequence[Path]
 """A model file, a folder that holds some at any depth, or several files."""
 
 _HEAD_BYTES = 1024
@@ -36,9 +35,9 @@ class Contents(NamedTuple):
     """Why winds on pressure levels that it has cannot be used."""
 
 
-def is_model_file(path: str | PathLike[str]) -> bool:
+def is_model_file(path: Path) -> bool:
     """Whether a file has a model's winds on pressure levels, even on a grid that is not read."""
-    found = contents_of(Path(path))
+    found = contents_of(path)
     return bool(found.times or found.unusable)
 
 
@@ -63,14 +62,12 @@ def serves(times: Iterable[datetime], cycle: str) -> bool:
 
 def single_file(location: Location) -> Path | None:
     """The file, if the location is one file and so must suit the cycle."""
-    if isinstance(location, str | PathLike) and not Path(location).is_dir():
-        return Path(location)
-    return None
+    return location if isinstance(location, Path) and not location.is_dir() else None
 
 
 def files_in(location: Location) -> list[Path]:
     """Every file at a location, be it a model's or not."""
-    paths = [Path(location)] if isinstance(location, str | PathLike) else location
+    paths = [location] if isinstance(location, Path) else location
     return [found for found in find_files(paths) if isinstance(found, Path)]
 
 

@@ -41,17 +41,6 @@ def locate(grid: Grid, lat: np.ndarray, lon: np.ndarray) -> tuple[Bracket, Brack
     )
 
 
-def add_field(
-    total: np.ndarray,
-    winds: np.ndarray,
-    weights: np.ndarray,
-    values: np.ndarray,
-    cells: tuple[Bracket, Bracket],
-) -> None:
-    """Add a field's values (row, column), weighted, to `total` at the indices `winds`."""
-    _add_bilinear(total, winds, weights, values, *cells[0], *cells[1])
-
-
 def at_pressure(levels: np.ndarray, columns: np.ndarray, pressure: np.ndarray) -> np.ndarray:
     """Each wind's value at its pressure, from columns (level, wind) at ascending levels (hPa)."""
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -74,18 +63,15 @@ def _bracket(axis: np.ndarray, indices: np.ndarray, values: np.ndarray, slack: f
 
 
 @kernel
-def _add_bilinear(
+def add_field(
     total: np.ndarray,
     winds: np.ndarray,
     weights: np.ndarray,
     values: np.ndarray,
-    south: np.ndarray,
-    north: np.ndarray,
-    northward: np.ndarray,
-    west: np.ndarray,
-    east: np.ndarray,
-    eastward: np.ndarray,
+    cells: tuple[Bracket, Bracket],
 ) -> None:
+    """Add a field's values (row, column), weighted, to `total` at the indices `winds`."""
+    (south, north, northward), (west, east, eastward) = cells
     for n in range(winds.size):
         i = winds[n]
         y, x = northward[i], eastward[i]

@@ -94,7 +94,7 @@ def _sample(winds: xr.Dataset, sampler: Sampler, profile: Profile) -> np.ndarray
             part = slice(start, start + _BEST_FIT_CHUNK)
             chunk = rows[part]
             sampled[2, chunk] = best_fit_pressure(
-                *_observed(winds, chunk),
+                *components(winds["speed"].values[chunk], winds["direction"].values[chunk]),
                 levels,
                 columns[0, :, part].T,
                 columns[1, :, part].T,
@@ -103,12 +103,6 @@ def _sample(winds: xr.Dataset, sampler: Sampler, profile: Profile) -> np.ndarray
             )
         del columns  # Before the next turn's are made.
     return sampled
-
-
-def _observed(winds: xr.Dataset, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    if "speed" in winds and "direction" in winds:
-        return components(winds["speed"].values[rows], winds["direction"].values[rows])
-    return winds["u"].values[rows], winds["v"].values[rows]
 
 
 def _preferring(

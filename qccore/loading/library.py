@@ -12,7 +12,6 @@ from qccore.observations import Entry, freeze, loaded_bytes
 from qccore.profile import Profile
 from qccore.progress import Progress, silent
 
-DEFAULT_LIMIT = 700 * 2**20
 _WHAT_IFS = 3
 """Verdicts kept for each dataset beside the baseline's. Any other is only a rerun away."""
 
@@ -20,7 +19,7 @@ _WHAT_IFS = 3
 class Library:
     """The datasets used most recently. The last one stays even if it alone is over the limit."""
 
-    def __init__(self, baseline: Profile, limit_bytes: int = DEFAULT_LIMIT) -> None:
+    def __init__(self, baseline: Profile, limit_bytes: int) -> None:
         self.baseline, self.limit_bytes = baseline, limit_bytes
         self._lock = threading.Lock()
         self._loading = Memo()

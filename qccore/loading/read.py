@@ -11,7 +11,6 @@ from qccore.loading.index import FileIndex
 from qccore.loading.options import ReadOptions
 from qccore.profile import Profile
 
-__all__ = ["ReadOptions", "read"]
 _Path = str | PathLike[str]
 
 

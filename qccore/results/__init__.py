@@ -18,14 +18,17 @@ _WRITERS: dict[str, _Writer] = {".csv": write_table, ".nc": write_netcdf}
 
 def write_observations(observations: xr.Dataset, path: str | os.PathLike[str]) -> None:
     """Write observations as `.csv` or `.nc`, whole or not at all."""
-    _write(observations, None, Path(path))
+    write_result(observations, None, path)
 
 
 def write_result(
-    observations: xr.Dataset, verdict: xr.Dataset, path: str | os.PathLike[str]
+    observations: xr.Dataset, verdict: xr.Dataset | None, path: str | os.PathLike[str]
 ) -> None:
     """Write every observation with its verdict as `.csv` or `.nc`, whole or not at all."""
-    _write(observations, verdict, Path(path))
+    write = _writer(path := Path(path))
+    _refuse_inputs([path], map(Path, str(observations.attrs.get("files", "")).splitlines()))
+    with atomic_write(path) as partial:
+        write(observations, verdict, partial)
 
 
 def result_paths(path: Path, keys: Sequence[DatasetKey], inputs: Iterable[Path]) -> list[Path]:
@@ -38,13 +41,6 @@ def result_paths(path: Path, keys: Sequence[DatasetKey], inputs: Iterable[Path])
     paths = [path] if len(keys) == 1 else names
     _refuse_inputs([path, *paths], inputs)
     return paths
-
-
-def _write(observations: xr.Dataset, verdict: xr.Dataset | None, path: Path) -> None:
-    write = _writer(path)
-    _refuse_inputs([path], map(Path, str(observations.attrs.get("files", "")).splitlines()))
-    with atomic_write(path) as partial:
-        write(observations, verdict, partial)
 
 
 def _writer(path: Path) -> _Writer:

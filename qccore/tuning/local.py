@@ -1,8 +1,8 @@
 """A Dask cluster on this machine that lasts for one sweep.
 
 Dask's LocalCluster is not used: it opens a web port in every process even with its dashboard off,
-runs a script with no `__main__` guard a second time, and restarts its workers on Ctrl-C. These
-processes listen on loopback only, and end when their parent does, however that happens.
+and runs the scheduler inside the dashboard's server. These processes listen on loopback only, and
+end when their parent does, however that happens.
 """
 
 import asyncio

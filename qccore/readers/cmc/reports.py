@@ -10,7 +10,7 @@ import xarray as xr
 
 from qccore import satellites
 from qccore.flags.tables import REJECTING_BITS, VARQC_BIT, cmc_mask
-from qccore.readers.columns import decision, first_present
+from qccore.readers.columns import decision
 
 Part = Literal["value", "flag", "omp", "oma", "error", "background_error"]
 
@@ -60,8 +60,7 @@ def satellite_ids(reports: Reports) -> np.ndarray:
     )
     named = np.array([np.nan if one is None else one for one in found], float)[reports.station]
     stated = reports.header(1007)
-    known = first_present(None if stated is None else np.where(stated > 0, stated, np.nan), named)
-    return named if known is None else known
+    return named if stated is None else np.where(stated > 0, stated, named)
 
 
 def stored_decision(flags: np.ndarray | None, stage: str) -> np.ndarray | None:
