@@ -11,7 +11,8 @@ import qccore
 from benchmarks.measure import Ratio, against, best_times, copier
 from benchmarks.plain_winds import plain_reasons
 from qccore import Profile, simulate
-from qccore.chains import chain_named, inputs
+from qccore.chains import inputs
+from qccore.engine.describing import settings_of
 from qccore.engine.verdict import reason_names
 from qccore.observations import freeze
 from qccore.profile import Integer, Number, Setting
@@ -20,6 +21,8 @@ from qccore.winds.quantities import slack
 CYCLE = "2016030306"
 SLIDER = "amv.min_speed"
 COPY = "× a copy"
+SCREENING = {"min_qi": 90, "min_speed": 5, "max_zenith": 55, "max_departure": 6}
+"""Where the limits that are off at the baseline start from."""
 LOOSE = {
     "amv.quality.threshold": 0,
     "amv.max_zenith": 90,
@@ -69,10 +72,10 @@ def forty_steps() -> list[dict[str, object]]:
     ]
 
 
-def sliders(profile: Profile) -> list[Setting]:
+def sliders(cycle: xr.Dataset, profile: Profile) -> list[Setting]:
     """Every slider that has an effect. One of a few whole numbers soon has no value left to try."""
-    steps = chain_named("amv", profile).steps
-    named = {setting.key: setting for step in steps for setting in step.settings}.values()
+    data = inputs(cycle, profile)
+    named = {s.key: s for step in data.chain.steps for s in settings_of(data, step)}.values()
     numbers = (s for s in named if isinstance(s.type, Number) and not isinstance(s.type, Integer))
     return [setting for setting in numbers if not profile.idle(setting)]
 
@@ -80,7 +83,10 @@ def sliders(profile: Profile) -> list[Setting]:
 def what_if(observations: xr.Dataset, profile: Profile, key: str = SLIDER) -> Callable[[], object]:
     """`qccore.run` after a baseline run, with one setting at a value not tried before."""
     qccore.run(observations, profile)
-    start, turns = profile[key] or 1, itertools.count(1)
+    start, turns = (
+        profile.in_force(key) or SCREENING.get(key.rpartition(".")[2], 1),
+        itertools.count(1),
+    )
     return lambda: qccore.run(observations, profile.set({key: start * (1 - next(turns) / 1000)}))
 
 
@@ -94,7 +100,7 @@ def cold(observations: xr.Dataset, profile: Profile) -> Callable[[], object]:
 def over_sliders(cycle: xr.Dataset, profile: Profile) -> list[tuple[float, str]]:
     """For each slider, from the quickest, its ratio to a copy and the times behind that."""
     copy, found = copy_of(cycle), []
-    for setting in sliders(profile):
+    for setting in sliders(cycle, profile):
         times = best_times(what_if(cycle, profile, setting.key), copy)
         found.append((times[0] / times[1], f"{against(*times)}, `{setting.key}`"))
     return sorted(found)
