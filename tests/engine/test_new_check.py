@@ -64,7 +64,7 @@ def test_it_is_the_seventeenth_check_and_takes_a_setting(satqc, file):
 def test_it_has_a_slider_a_count_a_histogram_and_an_explanation(file):
     served = workspace(file)
     text = draw(served, {"page": "winds", "view": "checks", "check": "fast", "amv.top_speed": 85})
-    assert "Maximum speed −1 2 Speed at most" in text
+    assert "Maximum speed −1 2 1 setting (1 changed) Speed at most" in text
     assert "Limits: Speed at most 85" in text
     assert "Maximum speed 90 m/s (at most 80 m/s)" in draw(served, {"page": "winds", "picked": 2})
 
@@ -72,7 +72,11 @@ def test_it_has_a_slider_a_count_a_histogram_and_an_explanation(file):
 def test_it_has_a_history(tmp_path):
     duty = Duty(tmp_path, qccore.Profile())
     add(duty, WINDS)
-    print(duty, trends, CYCLE)
+    history = duty.history()
+    [subject] = history.subjects(duty.profile)
+    values = trends.trend(history, subject, [CYCLE], duty.profile).values
+    assert values["reason:fast"].tolist() == [60]  # Per cent: three winds of five.
+    assert subject.titles["fast"] == "Maximum speed"
 
 
 def test_it_has_its_rows_in_the_manual():

@@ -17,7 +17,8 @@ TYPES = [*range(240, 248), *range(250, 256), *range(257, 261)]
 
 
 def row(kind, sub=0, iuse=1, gross=2.5, ithin=0, ptime=0):
-    return f" uv {kind} {sub} {iuse} 3.0 0 0 0 {gross} 5.0 1.4 10.0 0.0 {ithin} 200. 100. 0 0. {ptime}\n"
+    thinning = f"{ithin} 200. 100. 0 0. {ptime}"
+    return f" uv {kind} {sub} {iuse} 3.0 0 0 0 {gross} 5.0 1.4 10.0 0.0 {thinning}\n"
 
 
 @pytest.fixture
@@ -101,7 +102,8 @@ CLEAR = {"method": 5, "pressure": 400}
         ("zenith", {"zenith": 68.1}, {"zenith": 68}),
         ("zenith", {"zenith": 69, "satellite": MSG}, {"zenith": 69, "satellite": NOAA_19}),
         ("quality", {"qi2": 89}, {"qi2": 90}),
-        ("quality", {"qi2": np.nan}, {"qi2": np.nan, "satellite": MSG}),
+        ("quality", {"qi2": np.nan}, {}),
+        ("quality", {"qi2": 0}, {"qi2": np.nan, "satellite": MSG}),
         ("quality", {"qi2": 101}, {"qi2": 10, "producer": 176}),
         *(("quality", {"qi2": 84, "satellite": s}, {"qi2": 85, "satellite": s})
           for s in (MSG, JMA, GOES_13, NPP)),
@@ -109,10 +111,12 @@ CLEAR = {"method": 5, "pressure": 400}
         ("quality", {"satellite": GOES_13, "speed": 9, **CLEAR},
          {"satellite": GOES_13, "qi2": 50, **CLEAR}),
         ("expected_error", {"speed": 0.1}, {"speed": 0.2}),
-        ("expected_error", {"speed": 4.9, "expected_error": 55}, {"speed": 5, "expected_error": 55}),
+        ("expected_error", {"speed": 4.9, "expected_error": 55},
+         {"speed": 5, "expected_error": 55}),
         ("expected_error", {"satellite": GOES_13, "speed": 6, "expected_error": 50},
          {"satellite": GOES_13, "speed": 7, "expected_error": 50}),
-        ("expected_error", {"satellite": GOES_13, "speed": 9, "expected_error": 50, "pressure": 900},
+        ("expected_error",
+         {"satellite": GOES_13, "speed": 9, "expected_error": 50, "pressure": 900},
          {"satellite": GOES_13, "speed": 10, "expected_error": 50, "pressure": 900}),
         ("variation", {"variation": 0.03}, {"variation": 0.04}),
         ("variation", {"variation": 0.51}, {"variation": 0.51, **CLEAR}),
