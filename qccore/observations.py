@@ -8,7 +8,8 @@ Attributes are text or numbers, so that a Dataset can always be written as netCD
 
 kind            amv, radiance or sounding
 cycle           YYYYMMDDHH
-stream          the format and, after a colon, the stage of processing: "bufr", "burp:postalt"
+stream          the format and, after a colon, the stage of processing: "bufr", "burp:postalt";
+                where there are several runs, "@" and the name of one follow
 instrument, satellite, resolution     radiances only; `satellite` is a WMO id
 source          free text; the word "simulated" in it labels the data so everywhere
 files, notices  one to a line: the files read; what the user should know about the data
@@ -87,6 +88,8 @@ class Entry:
     revision: str = ""
     """Changes when the data do."""
     files: tuple[str, ...] = ()
+    stored: bool = False
+    """Whether the files store a centre's decisions."""
 
 
 def is_simulated(observations: xr.Dataset) -> bool:

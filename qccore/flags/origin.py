@@ -29,7 +29,8 @@ def is_from_cmc(observations: xr.Dataset) -> bool:
 
 def stage_of(observations: xr.Dataset) -> str:
     """The stage of processing, such as "postalt". A result has that of the data in it."""
-    return str(observations.attrs.get("stream", "")).partition(":")[2].removeprefix("result-")
+    stream = str(observations.attrs.get("stream", "")).partition("@")[0]
+    return stream.partition(":")[2].removeprefix("result-")
 
 
 def before_background_check(observations: xr.Dataset) -> bool:

@@ -47,7 +47,7 @@ class Assembly:
 
     def __call__(self) -> xr.Dataset:
         dataset = merge([part for member in self.members for part in self._parts(member)])
-        dataset.attrs["cycle"] = self.key.cycle
+        dataset.attrs.update(cycle=self.key.cycle, stream=self.key.stream)
         dataset.attrs["files"] = "\n".join(_one_line(member.name) for member in self.members)
         for notice in (*self.notices, *([THINNED_NOTICE] if dataset.attrs.get("thinned") else [])):
             add_notice(dataset, notice)

@@ -13,6 +13,7 @@ from qccore.errors import Problem
 from qccore.loading.assembly import Assembly, Member
 from qccore.loading.decoding import Contents
 from qccore.loading.options import ReadOptions
+from qccore.loading.runs import Runs
 from qccore.observations import KIND_NOUNS, DatasetKey, Entry
 from qccore.readers import cache
 from qccore.readers.finding import accompaniment
@@ -20,6 +21,10 @@ from qccore.readers.finding import accompaniment
 UNDATED_NOTICE = (
     "A file gives neither a cycle nor any time: it is counted with the newest data of its kind, or "
     "else by the time it was written. --cycle says which cycle it belongs to."
+)
+RUN_NOTICE = (
+    "This is the run {}. Other files hold the same observations with other departures or "
+    "decisions, and are kept apart."
 )
 
 
@@ -52,9 +57,9 @@ class Catalogue:
     """Some decoded files, of which those `named` were given by name and not found in a folder."""
 
     def __init__(
-        self, files: dict[Path, DecodedFile], options: ReadOptions, named: set[Path]
+        self, files: dict[Path, DecodedFile], options: ReadOptions, named: set[Path], runs: Runs
     ) -> None:
-        self.files, self.options, self.named = files, options, named
+        self.files, self.options, self.named, self.runs = files, options, named, runs
         self.originals = self._originals()
         models = tuple(path.absolute() for path, file in files.items() if file.contents.model)
         self.background = options.background.absolute() if options.background else models or None
@@ -71,7 +76,7 @@ class Catalogue:
         for path, file in self.files.items():
             counts: Counter[DatasetKey] = Counter()
             for piece in () if path in self.originals else file.contents.pieces:
-                key = self._placed(piece.key, file)
+                key = self.runs.placed(path, self._placed(piece.key, file))
                 members[key].setdefault(path, set()).add(piece.key)
                 counts[key] += piece.size
             totals.update(counts)
@@ -138,6 +143,10 @@ class Catalogue:
         undated = not self.options.cycle and any(not k.cycle for m in members for k in m.keys)
         background, model = (self.background, model) if key.kind == "amv" else (None, None)
         state = [(self.files[path].name, self.files[path].contents.twins) for path in shares]
-        notices = (UNDATED_NOTICE,) if undated else ()
+        notices: tuple[str, ...] = (UNDATED_NOTICE,) if undated else ()
+        if run := self.runs.name(members[0].path, min(members[0].keys)):
+            notices += (RUN_NOTICE.format(run),)
         load = Assembly(key, members, self.options.profile, background, notices)
-        return Entry(key, count, load, cache.token(key, state, model), tuple(map(str, shares)))
+        stored = any(self.files[path].contents.stored for path in shares)
+        revision = cache.token(key, state, model)
+        return Entry(key, count, load, revision, tuple(map(str, shares)), stored)

@@ -14,13 +14,15 @@ from qccore.cycles import cycle_name
 from qccore.errors import InputError, Problem, SatqcError
 from qccore.geography import wrap_longitude
 from qccore.lazy import in_memory, lazy_variable
-from qccore.loading.recognition import format_of, recognise
+from qccore.loading.overlap import Fingerprint, fingerprint
+from qccore.loading.recognition import CENTRE_FILES, format_of, recognise
 from qccore.observations import DatasetKey
 from qccore.profile import Profile
 from qccore.readers import cache
 from qccore.readers.contract import Source
 from qccore.readers.cycling import cycle_in_name, cycles_by_time, is_cycle
 from qccore.readers.plausibility import without_impossible
+from qccore.readers.schema import STORED_DESCRIPTORS
 from qccore.readers.unpacking import unpacked
 from qccore.readers.variables import row_dimension, widen
 
@@ -50,6 +52,12 @@ class Contents:
     reader: str = ""
     format: str = ""
     model: bool = False
+    centre_file: str = ""
+    """convinfo, satinfo or errtable, if it is one of GSI's files of settings."""
+    stored: bool = False
+    """Whether it has a centre's decisions."""
+    fingerprints: list[Fingerprint | None] = field(default_factory=list)
+    """One for each Dataset; none at all if none has departures or decisions."""
     pieces: list[Piece] = field(default_factory=list)
     stated_cycle: str = ""
     """The cycle that the file or its name states."""
@@ -99,14 +107,27 @@ def _read(source: Source, contents: Contents) -> list[xr.Dataset]:
     if reader is None:
         contents.format, contents.model = "Model background", True
         return []
+    if reader in CENTRE_FILES:
+        contents.format, contents.centre_file = CENTRE_FILES[reader], reader
+        source.notes.append(f"{contents.format} holds settings, not observations: see --profile.")
+        return []
     form = format_of(reader)
     contents.reader, contents.format = reader, form.title
     contents.twins = twin_stamps(reader, source.path)
     datasets = [_finished(dataset, source, form.name) for dataset in form.read(source)]
     contents.digest = _digest(datasets)
+    contents.stored = any(map(_has_decisions, datasets))
+    if any(found := list(map(fingerprint, datasets))):
+        contents.fingerprints = found
     contents.stated_cycle = max((dataset.attrs["cycle"] for dataset in datasets), default="")
     contents.pieces = [piece for item in enumerate(datasets) for piece in _pieces(*item)]
     return datasets
+
+
+def _has_decisions(dataset: xr.Dataset) -> bool:
+    if "stored_kept" in dataset:
+        return bool((dataset["stored_kept"].values >= 0).any())
+    return any(name in dataset for name in STORED_DESCRIPTORS)
 
 
 def _passing(error: BaseException | None) -> bool:

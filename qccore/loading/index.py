@@ -12,6 +12,7 @@ from qccore.loading.decoding import Contents, twin_stamps
 from qccore.loading.fetching import contents_of, entry_name
 from qccore.loading.options import ReadOptions
 from qccore.loading.remembered import RememberedContents
+from qccore.loading.runs import Runs
 from qccore.observations import Entry
 from qccore.progress import Progress, silent
 from qccore.readers import cache
@@ -39,6 +40,7 @@ class FileIndex:
         self.reports: list[FileReport] = []
         self._files: dict[Path, DecodedFile] = {}
         self._remembered = state and RememberedContents(state / "file-contents.json")
+        self._runs = Runs(state)
         self._scanning = threading.Lock()
 
     @property
@@ -49,7 +51,12 @@ class FileIndex:
     @property
     def hindered(self) -> list[Problem]:
         """Why files that may be sound could not be read: a full disk, too little memory."""
-        return [f.contents.problems[-1] for f in self._files.values() if f.contents.hindered]
+        return [f.contents.problems[-1] for f in self._files.copy().values() if f.contents.hindered]
+
+    @property
+    def centre_files(self) -> list[Path]:
+        """Those of the files that are GSI's convinfo, satinfo or error table."""
+        return [path for path, file in self._files.copy().items() if file.contents.centre_file]
 
     def why_empty(self) -> Problem:
         """What to tell a user whose paths gave no dataset, though nothing was wrong with them."""
@@ -74,9 +81,12 @@ class FileIndex:
             found = list(find_files(self.paths))
             files = [path for path in found if isinstance(path, Path)]
             due = [path for path in files if self._due(path, settle_seconds, retry)]
+            recorded = self._remembered.paths() if due and self._remembered else []
             self._update(due, progress, meanwhile)
             known = {path: self._files[path] for path in files if path in self._files}
-            entries, reports = Catalogue(known, self.options, set(self.paths)).build()
+            if due:
+                self._look_for_runs(known, recorded)
+            entries, reports = Catalogue(known, self.options, set(self.paths), self._runs).build()
             reports += [
                 FileReport(Path(item.file), problems=[item])
                 for item in found
@@ -85,6 +95,14 @@ class FileIndex:
             before = [entry.revision for entry in self.entries], self.reports
             self._files, self.entries, self.reports = known, entries, reports
             return before != ([entry.revision for entry in entries], reports)
+
+    def _look_for_runs(self, known: dict[Path, DecodedFile], recorded: list[Path]) -> None:
+        """Files that earlier commands gave the history count too, lest these replace them."""
+        files = {path.absolute(): file.contents for path, file in known.items()}
+        for path in recorded:
+            if path not in files and self._remembered and (old := self._remembered.recall(path)):
+                files[path] = old
+        self._runs.learn(files, recorded, self.options.cycle or "")
 
     def _due(self, path: Path, settle_seconds: float, retry: bool) -> bool:
         stamp, old = cache.stamp(path), self._files.get(path)

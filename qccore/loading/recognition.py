@@ -2,15 +2,22 @@
 
 from importlib import import_module
 
-from qccore.errors import InputError
+from qccore.errors import InputError, ProfileError
 from qccore.lazy import open_netcdf
+from qccore.profile import gsi_files
 from qccore.readers.classic import least_bytes
 from qccore.readers.contract import Format, Source
 from qccore.readers.foreign import foreign, is_tar
+from qccore.text import decode
 
 # The readers' modules, in the order in which they are asked. Each is imported only then.
 NETCDF_READERS = ("netcdf", "gsi", "ioda", "madis")
 OTHER_READERS = ("sqlite", "burp", "bufr", "cimss", "table")
+CENTRE_FILES = {
+    "convinfo": "GSI's convinfo",
+    "satinfo": "GSI's satinfo",
+    "errtable": "GSI's error table",
+}
 _NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
 _KNOWN = "BUFR, netCDF (satqc's, GSI, IODA, MADIS), BURP, SQLite and tables of winds or soundings"
 
@@ -21,7 +28,7 @@ def format_of(reader: str) -> Format:
 
 
 def recognise(source: Source) -> str | None:
-    """The reader for a file, or None for a model's fields. Anything else raises InputError."""
+    """A file's reader, one of CENTRE_FILES, or None for a model's fields. Else InputError."""
     if not source.head:
         raise InputError("the file is empty")
     netcdf = source.head.startswith(_NETCDF_MARKS)
@@ -41,10 +48,25 @@ def recognise(source: Source) -> str | None:
             "is netCDF, but holds neither observations as satqc, GSI, JEDI or MADIS write them, "
             "nor a model's u and v on pressure levels"
         )
+    if not foreign(source.head) and (kind := _centre_file(source)):
+        return kind
     from qccore.readers.table.others import other_table
 
     known = foreign(source.head) or other_table(source.head)
     raise InputError(known or f"is not in a format that satqc reads: {_KNOWN}")
+
+
+def _centre_file(source: Source) -> str | None:
+    """Many texts look like these at a glance, so one must also read, or else be named as one."""
+    if kind := gsi_files.recognise(decode(source.head)):
+        try:
+            gsi_files.read(str(source.path), kind)
+        except ProfileError as error:
+            if kind in source.path.name.lower():
+                cause = str(error).partition(f"{source.path}: ")[2]
+                raise InputError(f"is {CENTRE_FILES[kind]}, but does not read: {cause}") from None
+            return None
+    return kind
 
 
 def _check_netcdf(source: Source) -> None:

@@ -27,11 +27,15 @@ class RememberedContents:
         with suppress(OSError, ValueError, TypeError):
             self._known.update(json.loads(path.read_bytes()))
 
-    def recall(self, path: Path, name: str) -> Contents | None:
-        """A file's contents, if it still has this name in the cache."""
+    def paths(self) -> list[Path]:
+        """The files that are known, the earliest first."""
+        return list(map(Path, self._known))
+
+    def recall(self, path: Path, name: str | None = None) -> Contents | None:
+        """A file's contents; given a name in the cache, only if it still has that one."""
         with suppress(LookupError, TypeError, ValueError):
             known, fields = self._known[str(path.absolute())]
-            if known == name:
+            if name in (known, None):
                 rebuilt = {
                     "pieces": [
                         Piece(n, DatasetKey(**key), size) for n, key, size in fields["pieces"]

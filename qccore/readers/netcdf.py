@@ -61,9 +61,12 @@ def _read(source: Source) -> Iterator[xr.Dataset]:
     dataset.attrs.update({name: str(attrs[name]) for name in _KEPT_ATTRIBUTES if name in attrs})
     if str(attrs.get("thinned")) == "1":
         dataset.attrs["thinned"] = 1
-    stage = str(attrs.get("stream", "")).partition(":")[2].removeprefix("result").lstrip("-")
+    stream, at, run = str(attrs.get("stream", "")).partition("@")
+    stage = stream.partition(":")[2].removeprefix("result").lstrip("-")
     stage = "-".join(filter(None, ["result" if verdict else "", re.sub(r"\W", "-", stage)[:40]]))
-    yield dataset.assign_attrs(stream=f"netcdf:{stage}".rstrip(":"))
+    yield dataset.assign_attrs(
+        stream=f"netcdf:{stage}".rstrip(":") + at + re.sub(r"[^\w/.-]", "-", run[:80])
+    )
 
 
 def _rows(
