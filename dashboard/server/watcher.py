@@ -12,6 +12,7 @@ from dashboard.workspace.workspace import Workspace
 from qccore.cycles import cycle_label
 from qccore.errors import Problem, SatqcError
 from qccore.monitor.database import HistoryError
+from qccore.monitor.duty import Duty
 from qccore.monitor.inputs import Inputs
 from qccore.observations import Entry
 from qccore.progress import Cancelled
@@ -44,7 +45,7 @@ class Watcher:
         self._stopped = threading.Event()
         self._reported: set[Problem] = set()
         self._troubles: dict[str, str] = {}
-        self._failed: dict[str, _Failure] = {}
+        self._failed: dict[tuple[Duty, str], _Failure] = {}
         self._next_retry = 0.0
         self._followed: object = None
         self._revision: object = None
@@ -115,31 +116,33 @@ class Watcher:
     def _record_pending(self) -> None:
         workspace, inputs = self._workspace, self._workspace.inputs
         # Going through every file is needed only when they, or another's writing, have changed.
-        if (state := (inputs, workspace.duty.revision)) != self._followed or self._failed:
-            pending = workspace.duty.follow(inputs)
-            self._failed = {e.revision: f for e in pending if (f := self._failed.get(e.revision))}
+        if (state := (inputs, self._revisions())) != self._followed or self._failed:
+            pending = [(d, e) for d in workspace.duty.followed for e in d.follow(inputs)]
+            pending.sort(key=lambda job: job[1].key.cycle, reverse=True)
+            keys = {(duty, entry.revision) for duty, entry in pending}
+            self._failed = {key: why for key, why in self._failed.items() if key in keys}
             workspace.unrecorded = len(pending)
-            for entry in pending:
-                if workspace.inputs is not inputs:
-                    break  # Newer data go first.
-                self._record(entry, inputs)
+            for duty, entry in pending:
+                if workspace.inputs is not inputs or len(workspace.duty.followed) > len(state[1]):
+                    break  # Newer data go first, and so does a profile that has just been picked.
+                self._record(duty, entry, inputs)
             self._followed = state
         self._announce_history()
         if failures := list(dict.fromkeys(failure.why for failure in self._failed.values())):
             raise SatqcError(" ".join(failures[:_MOST_NAMED]))
 
-    def _record(self, entry: Entry, inputs: Inputs) -> None:
+    def _record(self, duty: Duty, entry: Entry, inputs: Inputs) -> None:
         """One dataset that cannot be checked must neither hold up the rest nor be tried at once."""
-        workspace, before = self._workspace, self._failed.get(entry.revision)
+        workspace, before = self._workspace, self._failed.get((duty, entry.revision))
         if before and time.monotonic() < before.time + before.pause:
             return
         self._give_way()
         try:
             if (observations := workspace.library.held(entry)) is not None:
-                verdict = workspace.library.verdict(observations, workspace.baseline)
-                workspace.duty.record(entry, observations, verdict, inputs)
+                verdict = workspace.library.verdict(observations, duty.profile)
+                duty.record(entry, observations, verdict, inputs)
             else:
-                workspace.duty.add(entry, inputs, lambda *_: self._give_way(0))
+                duty.add(entry, inputs, lambda *_: self._give_way(0))
         except Cancelled:
             raise
         except Exception as error:  # noqa: BLE001 - named on every page, and tried again
@@ -150,9 +153,9 @@ class Watcher:
             pause = RETRY_SECONDS
             if before and not isinstance(error, HistoryError):
                 pause = min(2 * before.pause, _LONGEST_RETRY_SECONDS)
-            self._failed[entry.revision] = _Failure(why, time.monotonic(), pause)
+            self._failed[duty, entry.revision] = _Failure(why, time.monotonic(), pause)
         else:
-            self._failed.pop(entry.revision, None)
+            self._failed.pop((duty, entry.revision), None)
             workspace.unrecorded -= 1
         release_free_memory()
         self._announce_history()
@@ -164,8 +167,11 @@ class Watcher:
         if self._stopped.is_set():
             raise Cancelled
 
+    def _revisions(self) -> list[object]:
+        return [duty.revision for duty in self._workspace.duty.followed]
+
     def _announce_history(self) -> None:
-        revision = self._workspace.duty.revision
+        revision = self._revisions()
         if revision != self._revision:
             self._revision = revision
             self._workspace.announce()

@@ -68,6 +68,8 @@ class Board:
     """Worst first. Until the cut-off they include earlier cycles' that nothing has yet cleared."""
     replay: bool = False
     """Whether old data are being followed in place of the clock."""
+    system: str = "cmc"
+    """That of the profile whose history it shows."""
 
     @property
     def open_alerts(self) -> list[Alert]:
@@ -121,11 +123,16 @@ class Board:
         """A sentence on whose decisions the kept counts are."""
         present = {row.label: row.cells[-1] for row in self.rows if row.cells[-1].received}
         stored = {label: cell.decided_by for label, cell in present.items() if cell.decided_by}
+        if not stored and self.system == "stored":
+            return "The files store no decisions, so under the profile stored nothing is kept."
         if not stored:
-            return "Kept counts are those of satqc's own run of the checks."
+            whose = "GSI's" if self.system == "gsi" else "the"
+            return f"Kept counts are those of satqc's own run of {whose} checks."
         whose = "" if len(stored) == len(present) else f" of {in_words(list(stored))}"
         centres = in_words(sorted(set(map(deciders_name, stored.values()))))
-        return (
+        if self.system == "stored":
+            return f"Kept counts and reasons{whose} are the decisions stored by {centres}."
+        return (  # Only an earlier satqc recorded such cycles.
             f"Kept counts{whose} are the decisions stored by {centres}; "
             "all else comes from satqc's own run of the checks."
         )

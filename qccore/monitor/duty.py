@@ -37,6 +37,7 @@ _PATIENCE_SECONDS = 3600
 class Duty:
     """The histories in a state folder, judged by the baseline profile's limits.
 
+    Each system has its own files, so that no series mixes one's counts with another's reasons.
     Real and simulated cycles go to separate files, whichever are given; `simulated` says which is
     shown unless a call asks for the other. `live` records arrivals, and lets the clock say which
     cycle is due. Any thread may call, and other processes may share the folder. A history that
@@ -51,15 +52,41 @@ class Duty:
         simulated: bool = False,
         live: bool = False,
         clock: Callable[[], datetime] = utc_now,
+        name: str = "",
     ) -> None:
         self.profile, self.simulated, self.live = profile, simulated, live
         self.may_replay = True
         """Whether live data that are plainly old are followed in place of the clock."""
-        self._clock = clock
-        self._histories = {key: History(Path(state_folder), key) for key in (False, True)}
+        self._folder, self._clock, self._others = Path(state_folder), clock, dict[Profile, Duty]()
+        name = name or ("" if profile.system == "cmc" else profile.system)
+        self._histories = {key: History(self._folder, key, name) for key in (False, True)}
         self._building = threading.Lock()
         self._boards = lru_cache(maxsize=8)(self._build_board)
         self.history().changes()
+
+    def under(self, profile: Profile) -> "Duty":
+        """The duty for a baseline that a user has picked, which from now on is in `followed`.
+
+        Its history is its own. Only the plain `stored` shares that of the command line, since any
+        other might write into a series that was begun under other settings.
+        """
+        if profile == self.profile:
+            return self
+        with self._building:
+            if profile not in self._others:
+                plain = self.profile.system != "stored" and profile == Profile.load("stored")
+                name = "" if plain else f"{profile.system}-{recording.digest(profile.given())}"
+                self._others[profile] = Duty(
+                    self._folder, profile, live=self.live, clock=self._clock, name=name
+                )
+            other = self._others[profile]
+        other.simulated, other.may_replay = self.simulated, self.may_replay
+        return other
+
+    @property
+    def followed(self) -> list["Duty"]:
+        """This duty and those that `under` has given: all whose histories are to be kept up."""
+        return [self, *list(self._others.values())]
 
     def history(self, simulated: bool | None = None) -> History:
         """The history that is shown, or the real or the simulated one."""
@@ -156,7 +183,7 @@ class Duty:
         gone = entry.files and not all(s in origins and origins[s] <= at_hand for s in needed)
         if gone or counts is None or self.pending([entry]):
             return "Its files have changed or gone since it was counted."
-        if count == "kept" and counts.decided_by:
+        if count == "kept" and counts.decided_by and self.profile.system != "stored":
             return "These are stored decisions, where the pages show satqc's own."
         if count == "kept" and counts.profile != history.profile_id(
             recording.qc_digest(self.profile)
@@ -212,7 +239,7 @@ class Duty:
         replay = self.is_replay(history)
         live = self.live and not replay
         board = build_board(history, self.profile, cycle, self.now(), live, columns)
-        return board and replace(board, replay=replay)
+        return board and replace(board, replay=replay, system=self.profile.system)
 
 
 def _check(

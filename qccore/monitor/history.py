@@ -36,10 +36,14 @@ class Counts(NamedTuple):
 
 
 class History(Database):
-    """The statistics of past cycles: the real ones in a state folder, or the simulated."""
+    """The statistics of past cycles: the real ones in a state folder, or the simulated.
 
-    def __init__(self, folder: Path, simulated: bool = False) -> None:
-        super().__init__(folder / ("history-simulated.sqlite" if simulated else "history.sqlite"))
+    `name` tells apart the histories of different rules. That of CMC's has none.
+    """
+
+    def __init__(self, folder: Path, simulated: bool = False, name: str = "") -> None:
+        stem = "-".join(filter(None, ["history", name, "simulated" * simulated]))
+        super().__init__(folder / f"{stem}.sqlite")
         self.simulated = simulated
 
     def changes(self, subject: Subject | None = None) -> int:

@@ -5,6 +5,7 @@ import json
 import sqlite3
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from qccore.monitor.database import Database, count_change, reassess_from
 from qccore.monitor.history import History
@@ -20,7 +21,13 @@ _OF_TALLY = f"{_OF_DATASET} AND satellite = ?"
 
 def qc_digest(profile: Profile) -> str:
     """What tells apart profiles that can give different verdicts. The alerts' limits cannot."""
-    return digest([item for item in profile.given() if not item[0].startswith("monitor.")])
+    given = [item for item in profile.given() if not item[0].startswith("monitor.")]
+    if profile.system == "cmc":
+        return digest(given)
+    # A centre's files are its settings, and are edited under the same names.
+    named = (Path(profile[key]) for key, _ in profile.file_stamps())
+    contents = [path.read_bytes().hex() for path in named if path.is_file()]
+    return digest([profile.system, given, contents])
 
 
 def digest(values: object) -> str:

@@ -63,27 +63,26 @@ def tally_cycle(observations: xr.Dataset, verdict: xr.Dataset) -> list[Tally]:
         parts, method = derived(observations).distinct("method")
         groups, size = owner * np.int32(len(parts)) + method, size * len(parts)
 
-    sums, decided = _sums(observations, verdict, groups, size)
+    sums = _sums(observations, verdict, groups, size)
     sums = {name: values.reshape(len(ids), len(parts)) for name, values in sums.items()}
     counted = _first_levels(observations) if key.kind == "sounding" else np.ones(shape[0], bool)
     places = _places(observations, key.cycle, owner, len(ids), counted)
+    stored = profile_of(verdict).system == "stored" and stored_kept(observations) is not None
     return [
         Tally(
             int(satellite),
             parts[present].astype(np.int64),
             {name: values[n, present] for name, values in sums.items() if values[n].any()},
             {name: counts[n] for name, counts in places.items()},
-            stored_by(observations) if decided.reshape(len(ids), -1)[n].any() else "",
+            stored_by(observations) if stored else "",
         )
         for n, satellite in enumerate(ids)
         if (present := sums["received"][n] > 0).any()
     ]
 
 
-def _sums(
-    observations: xr.Dataset, verdict: xr.Dataset, groups: np.ndarray, size: int
-) -> tuple[Sums, np.ndarray]:
-    """The sums as (groups, columns), and how many stored decisions are among them."""
+def _sums(observations: xr.Dataset, verdict: xr.Dataset, groups: np.ndarray, size: int) -> Sums:
+    """The sums as (groups, columns)."""
     names, reason = reason_names(verdict), verdict["reason"].values
     counts = count_reasons(verdict, groups, size)
     sums = {"received": counts.sum(axis=2), "kept": counts[..., 0]}
@@ -94,13 +93,7 @@ def _sums(
     passes = np.zeros(ABSENT + 1, bool)
     checks = chain_for(observations, profile_of(verdict)).checks
     passes[: len(names)] = [True, *(check.action is Action.MONITOR for check in checks)]
-    passed, decided = passes[reason], np.zeros_like(sums["kept"])
-    if (stored := stored_kept(observations)) is not None:
-        known = (stored >= 0) & (reason != ABSENT)
-        kept = np.where(known, stored > 0, verdict["kept"].values)
-        decided = moments(reason, known, groups, size).number
-        sums["kept"] = moments(reason, kept, groups, size).number
-    return sums | _departure_sums(observations, passed, groups, size), decided
+    return sums | _departure_sums(observations, passes[reason], groups, size)
 
 
 def _bit_sums(words: np.ndarray, groups: np.ndarray, size: int) -> Sums:

@@ -10,8 +10,9 @@ from qccore.simulate import cris, soundings
 from tests.monitor.tables import FIRST, GOES_13, GOES_15, both, dataset, winds
 
 
-def tallies(observations):
-    return {t.satellite: t for t in tally_cycle(observations, qccore.run(observations))}
+def tallies(observations, profile="cmc-2016"):
+    verdict = qccore.run(observations, qccore.Profile.load(profile))
+    return {tally.satellite: tally for tally in tally_cycle(observations, verdict)}
 
 
 def test_counts_go_by_satellite_and_method():
@@ -43,14 +44,18 @@ def test_what_a_profile_s_own_step_only_monitors_still_has_its_departures():
     assert [tally.total(n) for n in ("kept", "reason:trial", "departure0:number")] == [0, 320, 320]
 
 
-def test_stored_decisions_are_counted_where_the_file_has_them():
+@pytest.mark.parametrize(
+    ("profile", "whose", "expected"),
+    [
+        ("stored", "gsi", {"kept": 100, "reason:not_used": 200, "reason:undecided": 100}),
+        ("cmc-2016", "", {"kept": 320, "reason:quality": 80}),
+    ],
+)
+def test_counts_and_reasons_are_of_one_system(profile, whose, expected):
     table = winds(FIRST, GOES_13).assign(stored_kept=np.repeat([1, 0, -1], [100, 200, 100]))
-    tally = tallies(dataset(FIRST, table, stored_by="gsi"))[GOES_13]
-    assert (tally.decided_by, tally.total("kept"), tally.total("reason:quality")) == (
-        "gsi",
-        180,
-        80,
-    )
+    tally = tallies(dataset(FIRST, table, stored_by="gsi"), profile)[GOES_13]
+    found = {name: tally.total(name) for name in tally.sums if name.startswith(("kept", "reason"))}
+    assert (tally.decided_by, found) == (whose, expected)
 
 
 def test_places_leave_out_what_has_no_position_or_time():
@@ -78,7 +83,7 @@ def test_radiances_and_soundings_agree_with_the_summary():
 
 def test_a_real_gsi_cycle_keeps_what_gsi_used(shared):
     (observations,) = qccore.read(shared / "gsi/diag_conv_uv_ges.2022121619.nc4.gz")
-    found = tallies(observations).values()
+    found = tallies(observations, "stored").values()
     assert [sum(t.total(name) for t in found) for name in ("received", "kept")] == [20432, 1776]
 
 

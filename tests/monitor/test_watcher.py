@@ -6,6 +6,7 @@ import pytest
 from dashboard.routes import health
 from dashboard.server.watcher import Watcher
 from dashboard.workspace.workspace import Workspace
+from qccore import Profile
 from qccore.loading import fetching
 from qccore.loading.options import ReadOptions
 from qccore.readers import unpacking
@@ -54,6 +55,15 @@ def test_a_replay_is_followed_cycle_by_cycle_and_so_is_an_emptied_file(workspace
     until(lambda: workspace.duty.board().status == "normal")
     path.write_text("")
     until(lambda: len(workspace.duty.board().alerts) == 2)
+
+
+def test_the_history_of_a_picked_profile_is_filled_in_and_kept_up(workspace, folder):
+    write(folder, cycle(16))
+    until(lambda: workspace.newest_cycle() == cycle(16))
+    history = workspace.duty.under(Profile.load("gsi")).history()
+    until(lambda: history.cycles() == [cycle(16)])
+    write(folder, cycle(17))
+    until(lambda: history.cycles() == [cycle(16), cycle(17)])
 
 
 def test_a_cycle_too_large_for_memory_is_named_and_tried_again(workspace, folder, too_large):

@@ -35,7 +35,11 @@ def test_every_view_makes_sense_of_real_files_with_no_history(shared, name):
 
 
 def test_whose_decisions_are_shown_is_said(shared):
-    assert "decisions stored by GSI" in draw(recorded(shared / "gsi"), {"page": "overview"})
+    served = recorded(shared / "gsi")
+    assert "satqc's own run of the checks" in draw(served, {"page": "overview"})
+    duty = served.duty.under(Profile.load("stored"))
+    duty.add(served.inputs.entries[0], served.inputs)
+    assert "decisions stored by GSI" in duty.board().decisions
 
 
 def test_a_cycle_that_is_not_yet_recorded_is_no_outage():
