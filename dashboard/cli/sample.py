@@ -15,7 +15,7 @@ from qccore.lazy import NETCDF_LOCK, open_netcdf
 from qccore.monitor.schedule import utc_now
 from qccore.observations import Entry
 from qccore.results import write_observations
-from qccore.simulate import demo, incidents, model_background
+from qccore.simulate import decided, demo, incidents, model_background
 from qccore.simulate.common import SIZES
 from qccore.simulate.incidents import Incident
 from qccore.simulate.platforms import EARLIEST, wind_platforms
@@ -36,6 +36,7 @@ INCIDENTS: dict[str, tuple[Callable[..., Incident], tuple[str, ...]]] = {
     "dead": (partial(incidents.DeadChannel, channel=7), ("amsua",)),
 }
 """Each incident, and the kinds of file in which it shows."""
+_STORED = "gsi-winds"
 _MARK = "satqc_sample"  # an attribute that holds the name under which this command wrote the file
 
 
@@ -77,6 +78,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KIND,...",
         help=f"any of {', '.join(KINDS)}, or all (default: winds)",
     )
+    parser.add_argument(
+        "--stored",
+        action="store_true",
+        help="also write a few winds with GSI's kind of stored decisions, and their convinfo",
+    )
 
 
 def main(arguments: argparse.Namespace) -> Status:
@@ -87,14 +93,15 @@ def main(arguments: argparse.Namespace) -> Status:
         folder / f"{cycle}_{kind}{detail}_simulated.nc": make
         for cycle in cycles
         for kind, detail, make in _makers(cycle, faults, arguments)
-        if kind in arguments.kinds
+        if kind in (*arguments.kinds, _STORED)
     }
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
         raise SatqcError(f"{folder}: cannot be used as a folder: {cause}") from error
-    for path in planned:
+    convinfo = folder / decided.CONVINFO.name
+    for path in [*planned, *[convinfo] * arguments.stored]:
         if not _replaceable(path):
             raise SatqcError(
                 f"{path}: satqc sample did not make this file, and will not replace it. "
@@ -105,6 +112,10 @@ def main(arguments: argparse.Namespace) -> Status:
         _write(make().assign_attrs({_MARK: path.name}), path)
         show_progress(1, 1, "")
         print(path)
+    if arguments.stored:
+        with atomic_write(convinfo) as hidden:
+            hidden.write_bytes(decided.CONVINFO.read_bytes())
+        print(convinfo)
     return Status.DONE
 
 
@@ -164,6 +175,9 @@ def _makers(
             yield key.instrument, f"_{satellites.name(key.satellite).lower()}", entry.load
         else:
             yield key.title.lower(), "", entry.load
+    if arguments.stored:
+        seed = arguments.seed
+        yield _STORED, "", partial(decided.decided_winds, cycle, seed=seed, incidents=faults)
     step = 2.5 if arguments.size == "small" else 1.0
     yield "background", "", partial(model_background, cycle, seed=arguments.seed, step=step)
 
@@ -181,6 +195,8 @@ def _replaceable(path: Path) -> bool:
     try:
         if path.is_symlink() or not path.is_file():
             return not (path.is_symlink() or path.exists())
+        if path.name == decided.CONVINFO.name:
+            return path.read_bytes() == decided.CONVINFO.read_bytes()
         with open_netcdf(path) as file:
             return str(getattr(file, _MARK, "")) == path.name and "reason" not in file.variables
     except OSError:

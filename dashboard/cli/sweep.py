@@ -91,9 +91,10 @@ def _sweep(arguments: argparse.Namespace, wanted: SweepPlan, reading: Reading) -
 def _total_json(total: Curve | None, wanted: SweepPlan) -> dict[str, Any]:
     return {
         "key": wanted.key,
-        "reference": wanted.reference[wanted.key],
+        "reference": wanted.reference_value,
         "stream": total.datasets[0].stream if total else None,
         "simulated": bool(total and total.datasets[0].simulated),
+        "at_most": bool(total and total.at_most),
         "values": [_row_json(row) for row in total.rows] if total else [],
     }
 
@@ -109,6 +110,7 @@ def _dataset_json(series: Curve) -> dict[str, Any]:
         "input": series.input,
         "background": series.background or None,
         "unit": series.unit or None,
+        "at_most": series.at_most,
         "values": [_row_json(row) for row in series.rows],
         "notices": series.notices,
     }
@@ -141,7 +143,7 @@ def _text(series: Curve, wanted: SweepPlan) -> str:
     key, cycles = series.datasets[0], series.cycles
     span = " to ".join(dict.fromkeys(map(cycle_label, (cycles[0], cycles[-1]))))
     source = ", ".join([key.stream, *(["simulated data"] if key.simulated else [])])
-    header = ["value", "kept", "gained", "lost", "change a cycle"]
+    header = ["value", "kept", "gained" + " at most" * series.at_most, "lost", "change a cycle"]
     rows = [
         [
             to_text(row.value),
@@ -164,7 +166,7 @@ def _text(series: Curve, wanted: SweepPlan) -> str:
         )
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     title = setting_title(wanted.key, wanted.reference)
-    reference = with_unit(wanted.key, wanted.reference[wanted.key], wanted.reference)
+    reference = with_unit(wanted.key, wanted.reference_value, wanted.reference)
     lines = [
         f"{key.title} ({source}): {series.input:,} in {counted(len(cycles), 'cycle')}, {span}",
         f"{title} ({wanted.key}), against the profile's {reference}",

@@ -76,7 +76,8 @@ class Watcher:
         if index is None:
             from qccore.simulate import demo
 
-            workspace.offer(demo.entries(os.environ.get("SATQC_DEMO_SIZE", "full")))
+            plain = demo.entries(os.environ.get("SATQC_DEMO_SIZE", "full"))
+            workspace.offer(demo.with_stored(plain))
             return
         start = time.monotonic()
         retry = start >= self._next_retry

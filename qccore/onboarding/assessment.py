@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qccore.engine.steps import Action
 from qccore.onboarding import radiance_study, wind_study
 from qccore.onboarding.pooling import Study
 from qccore.onboarding.radiance_study import RadianceStudy, listed, outliers
@@ -102,13 +103,14 @@ def _departures(study: WindStudy, own: wind_study.Side, setup: StudySetup) -> Fi
     topic, other = "Departures", study.reference
     new, kind = own.passing.statistics, own.passing.kind
     if new is None or kind is None or new.count[0] < FEWEST:
-        text = f"Not evaluated: fewer than {FEWEST} winds pass first thinning with a background."
+        few = f"fewer than {FEWEST} winds pass {setup.first_checks} with a background"
+        text = f"Not evaluated: {few}."
         paired = study.all_pairs.by_layer.pooled() if study.all_pairs else None
         if paired and paired.count[0] >= FEWEST:
             pairs = f"{paired.count[0]:,} collocated winds of {setup.names[1]}"
             text += f" Against {pairs}: {_fit(paired)}."
         return Finding(topic, UNKNOWN, text)
-    text = f"After first thinning, against {BACKGROUND_KINDS[kind]}: {_fit(new)}"
+    text = f"After {setup.first_checks}, against {BACKGROUND_KINDS[kind]}: {_fit(new)}"
     same = other.passing.by_layer.get(kind) if other else None
     if same is None or same.count.sum() < FEWEST:
         return Finding(topic, UNKNOWN, f"{text}. No reference has {FEWEST} such winds to compare.")
@@ -136,7 +138,7 @@ def _volume(
     passing = own.passing.number / len(own.cycles)
     each = " a cycle" if len(study.cycles) > 1 else ""
     received = own.received.number / len(own.cycles)
-    text = f"{passing:,.0f} of {received:,.0f} winds{each} pass first thinning"
+    text = f"{passing:,.0f} of {received:,.0f} winds{each} pass {setup.first_checks}"
     if other is None or not other.passing.number:
         return Finding("Volume", UNKNOWN, f"{text}. No reference passes any to compare.")
     orbits = {
@@ -178,15 +180,23 @@ def _activation(
     own: wind_study.Side | radiance_study.Side, setup: StudySetup, text: str
 ) -> Finding:
     title, noun = setup.chain.title, setup.chain.kind.noun
-    if not own.reasons["kept"]:
-        reason = max(own.reasons, key=own.reasons.__getitem__)
+    reason = max(own.reasons, key=own.reasons.__getitem__)
+    level = GOOD if own.reasons["kept"] else FAULT
+    if not setup.has_status:
+        kept = counted(own.reasons["kept"], f"kept {noun}")
+        text = f"Under {setup.profile.name} it has {kept}{_over(len(own.cycles))}."
+        monitoring = (step for step in setup.chain.checks if step.action is Action.MONITOR)
+        if monitored := sum(own.reasons.get(step.name, 0) for step in monitoring):
+            level = GOOD if own.reasons["kept"] else CAUTION
+            text += f" {monitored:,} more are only monitored; the profile gsi can set their iuse."
+    elif level == FAULT:
         text = f"Even if active it has nothing kept, mainly for the reason “{title(reason)}”."
     checks: dict[int, list[str]] = {}
     for name, n in own.unchecked.items():
         checks.setdefault(n, []).append(f"“{title(name)}”")
     unchecked = [f"{', '.join(names)} for {counted(n, noun)}" for n, names in checks.items() if n]
     text += f" Checks not evaluated: {'; '.join(unchecked)}." if unchecked else ""
-    return Finding("Activation", GOOD if own.reasons["kept"] else FAULT, text)
+    return Finding("Activation", level, text)
 
 
 def _fit(statistics: WindStatistics) -> str:

@@ -44,12 +44,26 @@ class StudySetup(NamedTuple):
         own, other = self.name(self.newcomer), self.name(self.reference)
         return (own, other) if own != other else (f"{own} ({self.newcomer})", other)
 
+    @property
+    def has_status(self) -> bool:
+        """Whether the profile reads a satellite's status. If not, each is judged as it stands."""
+        system = self.profile.system
+        return system == "cmc" or (system == "gsi" and self.kind == "radiance")
+
+    @property
+    def first_checks(self) -> str:
+        """What the winds must pass to count towards the volume."""
+        names = {"gsi": "GSI's checks on reading", "stored": "the centre's checks"}
+        return names.get(self.profile.system, "first thinning")
+
     def status_key(self, satellite: int) -> str:
         """The key of a satellite's status."""
         return f"{self.kind}.satellites.{satellite}.status"
 
     def status(self, satellite: int, baseline: bool = False) -> str:
         """Whether a satellite is active, monitored or blocked."""
+        if not self.has_status:
+            return "active"
         profile = self.baseline if baseline else self.profile
         return profile[self.status_key(satellite)] or member(profile, satellite).status
 
@@ -61,6 +75,8 @@ class StudySetup(NamedTuple):
     @property
     def threshold_key(self) -> str:
         """The key of the newcomer's one quality threshold."""
+        if self.profile.system != "cmc":
+            return f"screen.satellites.{self.newcomer}.min_qi"
         return f"amv.satellites.{self.newcomer}.quality.threshold"
 
 

@@ -1,13 +1,15 @@
-"""How many of a satellite's winds pass first thinning at each quality threshold."""
+"""How many of a satellite's winds pass the first checks at each quality threshold."""
 
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from qccore.chains import chain_named, inputs, run
-from qccore.engine.verdict import KEPT
+from qccore.chains import chain_for, inputs, run
+from qccore.engine.steps import Action, Chain, Step
+from qccore.engine.verdict import check_bit, profile_of
 from qccore.onboarding.study_setup import StudySetup, winds_of
+from qccore.tuning.sweep_plan import checks_of
 from qccore.winds.statistics import WindStatistics, wind_statistics
 
 STEPS = 100
@@ -32,10 +34,18 @@ class Match(NamedTuple):
     target: float
 
 
-def passes_first_thinning(verdict: xr.Dataset) -> np.ndarray:
-    """Whether each wind fails none of the checks of first thinning."""
-    chain, reason = chain_named("amv"), verdict["reason"].values
-    return (reason == KEPT) | (reason > sum(step.stage == chain.stages[0] for step in chain.checks))
+def _threshold_steps(chain: Chain, setup: StudySetup) -> list[Step]:
+    return [chain.step(name) for name in checks_of(setup.threshold_key, chain)]
+
+
+def passes_first_checks(winds: xr.Dataset, verdict: xr.Dataset, setup: StudySetup) -> np.ndarray:
+    """Whether each wind is rejected neither in the chain's first stage nor by the threshold."""
+    chain = chain_for(winds, profile_of(verdict))
+    first = [s for s in chain.checks if s.stage == chain.stages[0] and s.action is Action.REJECT]
+    passing = np.ones(verdict["reason"].shape, bool)
+    for step in {*first, *_threshold_steps(chain, setup)}:
+        passing &= ~check_bit(verdict, step.name)
+    return passing
 
 
 def volume(winds: xr.Dataset, setup: StudySetup) -> Volume:
@@ -45,12 +55,10 @@ def volume(winds: xr.Dataset, setup: StudySetup) -> Volume:
     judged by a selection rule. Any other that passes at 0 does so up to its own indicator.
     """
     profile, own = setup.with_active(setup.newcomer), winds_of(winds, setup.newcomer)
-    ever, always = (
-        own & passes_first_thinning(run(winds, profile.set({setup.threshold_key: threshold})))
-        for threshold in (0, 100)
-    )
-    data = inputs(winds, profile)
-    indicator = data[data.chain.quantity("indicator")]
+    ends = [profile.set({setup.threshold_key: threshold}) for threshold in (0, 100)]
+    ever, always = (own & passes_first_checks(winds, run(winds, end), setup) for end in ends)
+    data = inputs(winds, ends[0])
+    indicator = data[_threshold_steps(data.chain, setup)[0].test.quantities[0]]
     reached = np.where(always, np.inf, indicator)[ever]
     # The chain rounds a threshold as the file rounds the indicator.
     rounded = THRESHOLDS.astype(indicator.dtype)

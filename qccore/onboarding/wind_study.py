@@ -1,6 +1,6 @@
 """All that onboarding asks of one cycle's winds, as sums that add up over cycles."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -13,7 +13,7 @@ from qccore.memo import memo_of
 from qccore.onboarding.collocation import collocate
 from qccore.onboarding.signs import Sign
 from qccore.onboarding.study_setup import StudySetup, wind_counts, winds_of
-from qccore.onboarding.volume import Match, Volume, closest, passes_first_thinning, volume
+from qccore.onboarding.volume import Match, Volume, closest, passes_first_checks, volume
 from qccore.onboarding.wind_signs import Expectation, vectors, wind_signs
 from qccore.onboarding.wind_sums import Pairs, WindSums, bias_grids, coverage, pairs, wind_sums
 from qccore.tuning.compare import Sides, compare, selections
@@ -29,7 +29,7 @@ class Side(NamedTuple):
     """Those that have winds of it."""
     received: WindSums
     passing: WindSums
-    """Those that pass first thinning."""
+    """Those that pass the setup's `first_checks`."""
     coverage: np.ndarray
     reasons: dict[str, int]
     unchecked: dict[str, int]
@@ -59,7 +59,7 @@ class WindStudy(NamedTuple):
     activation: Activation | None = None
     all_pairs: Pairs | None = None
     passing_pairs: Pairs | None = None
-    """The pairs of which both winds pass first thinning."""
+    """The pairs of which both winds pass them."""
 
     @property
     def match(self) -> Match | None:
@@ -127,8 +127,11 @@ def study_winds(
 
 def activation(winds: xr.Dataset, setup: StudySetup) -> Activation:
     """What activating the newcomer does, with any change to the reference's status."""
-    without = {setup.status_key(setup.newcomer): "monitored"}
-    if setup.reference is not None:
+    without: dict[str, Any] = {setup.status_key(setup.newcomer): "monitored"}
+    if not setup.has_status:
+        block = {"satellite": setup.newcomer, "block": True}
+        without = {"amv.rules": [*setup.profile["amv.rules"], block]}
+    elif setup.reference is not None:
         without[setup.status_key(setup.reference)] = setup.status(setup.reference, baseline=True)
     before, after = (
         run(winds, setup.profile.set(without)),
@@ -148,10 +151,10 @@ def activation(winds: xr.Dataset, setup: StudySetup) -> Activation:
 
 
 def _side(winds: xr.Dataset, satellite: int, setup: StudySetup) -> tuple[Side, np.ndarray]:
-    """A satellite's side, and whether each wind of the Dataset passes first thinning."""
+    """A satellite's side, and whether each wind of the Dataset passes the first checks."""
     own = winds_of(winds, satellite)
     verdict = run(winds, setup.with_active(setup.newcomer, satellite))
-    passing, names = passes_first_thinning(verdict), reason_names(verdict)
+    passing, names = passes_first_checks(winds, verdict, setup), reason_names(verdict)
     mine = verdict[["reason", "evaluated"]].isel(obs=np.flatnonzero(own))
     received, cells = memo_of(winds).get(
         "onboarding.received", satellite, lambda: (wind_sums(winds, own), coverage(winds, own)), 4

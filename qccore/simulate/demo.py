@@ -9,6 +9,7 @@ import xarray as xr
 
 from qccore.cycles import SYNOPTIC_HOURS, shift_cycle
 from qccore.observations import DatasetKey, Entry
+from qccore.simulate import decided
 from qccore.simulate.amv import winds
 from qccore.simulate.common import VERSION
 from qccore.simulate.incidents import (
@@ -34,6 +35,8 @@ INCIDENTS = (
     Outage(784, start="2025100300"),  # Aqua
 )
 SOUNDERS = (NPP, NOAA_20, METOP_B)
+CONVINFO = decided.CONVINFO
+"""The configuration with which the decisions of `with_stored` agree."""
 
 
 def cycles(count: int = CYCLES, last: str = LAST_CYCLE) -> list[str]:
@@ -48,6 +51,21 @@ def entries(size: str = "full", seed: int = 0) -> list[Entry]:
         for cycle in cycles()
         for entry in cycle_entries(cycle, size, seed, INCIDENTS, WIND_SCALE)
     ]
+
+
+def with_stored(plain: list[Entry]) -> list[Entry]:
+    """Some entries and, after each cycle's, a small stream of winds with stored decisions."""
+    added = [
+        Entry(
+            DatasetKey(cycle, "amv", decided.STREAM, simulated=True),
+            None,
+            partial(decided.decided_winds, cycle),
+            f"simulator-{VERSION}-decided",
+            stored=True,
+        )
+        for cycle in {entry.key.cycle for entry in plain}
+    ]
+    return sorted([*plain, *added], key=lambda entry: entry.key.cycle)
 
 
 def cycle_entries(

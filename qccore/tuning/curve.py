@@ -55,6 +55,8 @@ class Curve(NamedTuple):
     reference: Figures
     rows: list[Row]
     notices: list[str]
+    at_most: bool
+    """Whether the gains, and so the counts kept with them, are upper bounds. A notice says why."""
 
     @property
     def cycles(self) -> list[str]:
@@ -123,6 +125,7 @@ def curve(samples: Sequence[Sample], plan: SweepPlan) -> Curve:
         pooled(references),
         rows,
         notices,
+        any(sample.at_most for sample in samples),
     )
 
 

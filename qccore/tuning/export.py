@@ -33,7 +33,7 @@ def export(profile: Profile, baseline: Profile, remarks: Iterable[str] = ()) -> 
 
 def describe_changes(profile: Profile, baseline: Profile) -> list[str]:
     """A line for each setting that differs, and for each step or selection rule."""
-    lines = []
+    lines = [f"System: {baseline.system} → {profile.system}"] * (baseline.system != profile.system)
     for key, before, after in profile.changes(baseline):
         if key in _LISTS:
             lines += _list_changes(before, after, _LISTS[key])
@@ -52,7 +52,9 @@ def setting_title(key: str, profile: Profile) -> str:
         "types": "type {}".format,
     }
     whose = [namers[a](b) for a, b in itertools.pairwise(key.split(".")) if a in namers]
-    return setting_of(key, profile).label + (f" for {' '.join(whose)}" if whose else "")
+    if "{subtype}" in (setting := setting_of(key, profile)).key:
+        whose.append(f"subtype {key.split('.')[3]}")
+    return setting.label + (f" for {' '.join(whose)}" if whose else "")
 
 
 def with_unit(key: str, value: Any, profile: Profile) -> str:

@@ -49,7 +49,7 @@ def solve(
     if goal == "rms" and departures_of(observations) is None:
         raise SatqcError("These data have no background, so there is no RMS to aim at.")
     trials = Trials(observations, plan, holding(progress, 0, 0, "Running the reference"))
-    own = plan.reference[plan.key]
+    own = plan.reference_value
     points: dict[float, Point] = {}
 
     def measured(value: float) -> float:

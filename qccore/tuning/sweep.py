@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from qccore.chains import chain_for, inputs, kept, run
+from qccore.chains import chain_for, idle, inputs, kept, run
 from qccore.cycles import cycle_label
 from qccore.engine.describing import unavailable
 from qccore.engine.verdict import ABSENT
@@ -19,7 +19,13 @@ from qccore.profile.types import to_text
 from qccore.progress import Progress, silent
 from qccore.tuning.cluster import Cluster, Failure
 from qccore.tuning.figures import Figures, background_of, departures_of, figures
-from qccore.tuning.sweep_plan import BY_CONSTRUCTION, SweepPlan, checks_of, limits_departures
+from qccore.tuning.sweep_plan import (
+    BY_CONSTRUCTION,
+    RADIANCE_CHAINS,
+    SweepPlan,
+    checks_of,
+    limits_departures,
+)
 
 
 class Point(NamedTuple):
@@ -41,6 +47,8 @@ class Sample(NamedTuple):
     reference: Figures
     points: list[Point]
     notices: list[str]
+    at_most: bool = False
+    """Whether what is gained has escaped a check that lacks its input."""
 
 
 class Sweep(NamedTuple):
@@ -59,6 +67,7 @@ class Trials:
         self._observations, self._plan = observations, plan
         self._counted, self._departures = plan.counted(observations), departures_of(observations)
         self.notices = dict.fromkeys([*notices(observations), *_cautions(observations, plan)])
+        self._at_most = False
         verdict = self._run(plan.reference, progress)
         self.input = int(np.count_nonzero(self._narrowed(verdict["reason"].values != ABSENT)))
         self._kept = self._narrowed(verdict["kept"].values)
@@ -73,9 +82,17 @@ class Trials:
         if self._notices_known:
             now = self._narrowed(kept(self._observations, profile, progress))
         else:
-            now = self._narrowed(self._run(profile, progress)["kept"].values)
-            # A verdict's notices are the same for every value of a number.
-            self._notices_known = isinstance(self._plan.setting.type, Number)
+            verdict = self._run(profile, progress)
+            now = self._narrowed(verdict["kept"].values)
+            if "at_most" in verdict.attrs and np.any(now > self._kept):
+                why = verdict.attrs["at_most"].partition(": ")[2]
+                self._at_most, self.notices[f"The gains are at most those given: {why}"] = (
+                    True,
+                    None,
+                )
+            # A verdict's notices are the same for every value of a number, but for that one.
+            bounded = profile.system == "gsi" or profile["stored.hold"]
+            self._notices_known = isinstance(self._plan.setting.type, Number) and not bounded
         selections = now, now > self._kept, self._kept > now
         gained, lost = (figures(self._departures, selected) for selected in selections[1:])
         if 2 * lost.squares > self.reference.squares:  # A difference would lose its precision.
@@ -93,11 +110,13 @@ class Trials:
             self.reference,
             points,
             list(self.notices),
+            self._at_most,
         )
 
     def _run(self, profile: Profile, progress: Progress) -> xr.Dataset:
         verdict = run(self._observations, profile, progress=progress)
-        self.notices.update(dict.fromkeys(notices(verdict)))
+        general = (line for line in notices(verdict) if line != verdict.attrs.get("at_most"))
+        self.notices.update(dict.fromkeys(general))
         return verdict
 
     def _narrowed(self, mask: np.ndarray) -> np.ndarray:
@@ -105,11 +124,13 @@ class Trials:
 
 
 def _cautions(observations: xr.Dataset, plan: SweepPlan) -> list[str]:
-    data = inputs(observations, plan.reference)
+    # A screening step is in the chain only once it has a limit.
+    data = inputs(observations, plan.profile(plan.values[-1]))
     chain, lacking = data.chain, unavailable(data)
-    idle = [name for name in checks_of(plan.key, chain) if name in lacking]
+    blind = [name for name in checks_of(plan.key, chain) if name in lacking]
     return [
-        *(f"The {name} check is not evaluated. {lacking[name]}" for name in idle),
+        *(f"The {name} check is not evaluated. {lacking[name]}" for name in blind),
+        *idle(data),
         *([BY_CONSTRUCTION] if limits_departures(plan.key, chain) else []),
     ]
 
@@ -165,7 +186,8 @@ def _sweep_entry(
     try:
         observations = freeze(entry.load())
         # Only its variables tell which chain takes an instrument that has no description.
-        if plan.key.partition(".")[0] not in ("radiance", "steps", chain_for(observations).name):
+        section = plan.key.partition(".")[0]
+        if section in RADIANCE_CHAINS and section != chain_for(observations).name:
             return None
         return sweep_loaded(observations, plan, progress)
     except InputError as error:

@@ -25,13 +25,16 @@ BY_CONSTRUCTION = (
     "Tightening a limit on O-P improves O-P statistics by construction. That does not show that "
     "the analysis or the forecast would be better."
 )
+RADIANCE_CHAINS = ("infrared", "microwave")
 _KINDS = {
-    "amv": "amv",
-    "radiance": "radiance",
-    "infrared": "radiance",
-    "microwave": "radiance",
-    "sounding": "sounding",
+    **dict.fromkeys(("amv", "gsi"), ("amv",)),
+    **dict.fromkeys(("radiance", *RADIANCE_CHAINS), ("radiance",)),
+    "sounding": ("sounding",),
+    "screen": ("amv", "radiance"),
+    "stored": ("amv", "radiance", "sounding"),
 }
+"""The kinds of observation that each section of a profile is for."""
+_WINDS_ONLY = {"types", "min_qi", "min_speed"}
 _DEPARTURES = re.compile("departure|u_background")
 _DECIMAL = r"\s*([+-]?[0-9]{1,9}(?:\.[0-9]{0,9})?|[+-]?\.[0-9]{1,9})\s*"
 
@@ -53,6 +56,11 @@ class SweepPlan:
         """The setting's declaration."""
         return setting_of(self.key, self.reference)
 
+    @property
+    def reference_value(self) -> Any:
+        """The reference's own value or, where it has none, that of the centre's files."""
+        return self.reference.in_force(self.key)
+
     def profile(self, value: Any) -> Profile:
         """The reference with one value of the setting."""
         return self.reference.set({self.key: value})
@@ -63,9 +71,13 @@ class SweepPlan:
         if section == "steps":
             named = (step for step in self.reference["steps"] if parts[:1] in ([], [step["name"]]))
             return not parts or any(step["kind"] == dataset.kind for step in named)
-        if dataset.kind != "radiance" or _KINDS[section] != "radiance":
-            return dataset.kind == _KINDS[section]
-        if section != "radiance" and dataset.instrument in instruments.known_instruments():
+        if dataset.kind not in _KINDS[section]:
+            return False
+        if dataset.kind != "radiance":
+            return "instruments" not in parts
+        if section == "screen" and _WINDS_ONLY.intersection(parts):
+            return False
+        if section in RADIANCE_CHAINS and dataset.instrument in instruments.known_instruments():
             infrared = instruments.family(dataset.instrument) == "IA"
             if infrared != (section == "infrared"):
                 return False
