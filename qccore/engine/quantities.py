@@ -91,19 +91,24 @@ class Inputs:
         self.shape = self.kind.shape(observations)
         self.rows = slice(0, self.shape[0])
         self.progress: Progress = silent
-        self.whole = self
+        self._whole: Inputs | None = None
         self.assigned: dict[Quantity, Result] = {}
         self._slots: dict[str, _Slot] = self.memo.get(f"engine.{chain.name}", None, dict)
         self._current: dict[Quantity, Result] = {}
         self._chosen: dict[Hashable, Result] = {}
         self._reads: dict[Any, Any] = {}
 
+    @property
+    def whole(self) -> "Inputs":
+        """The inputs of all rows. Were it held, the cycle would keep a dropped Dataset alive."""
+        return self._whole or self
+
     def part(self, rows: slice | None = None) -> "Inputs":
         """The inputs as they stand before any step: of all rows, or of a few with no cache."""
         part = Inputs(self.chain, self.observations, self._profile, self.memo)
         if rows is not None:
             part.rows, part.shape = rows, (rows.stop - rows.start, *self.shape[1:])
-            part.whole, part._slots = self, {}
+            part._whole, part._slots = self, {}
         return part
 
     def __contains__(self, variable: str) -> bool:
