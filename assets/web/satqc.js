@@ -256,7 +256,7 @@ window.satqc = (() => {
     model.on("done", settle);
     model.on("progress", () => showProgress(model.progress));
     model.on("msg:custom", (message) =>
-      message.leave ? location.replace(message.leave) : message.toast ? toast(message.toast) : save(message.download, new Blob([message.text])));
+      message.leave ? location.replace(message.leave) : message.toast ? toast(message.toast) : save(message.download, new Blob([Uint8Array.from(atob(message.data), (c) => c.charCodeAt(0))], {type: "application/octet-stream"})));
     Bokeh.documents[0].on_event("connection_lost", onConnectionLost);
     showTheme();
     showQuery();

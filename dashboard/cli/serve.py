@@ -98,6 +98,7 @@ def main(arguments: argparse.Namespace) -> Status:
         memory_bytes=arguments.memory * 2**20,
         watching=arguments.watch,
         scheduler=arguments.scheduler,
+        follows_files=bool(arguments.paths) and not (arguments.profile or arguments.set),
     )
     asyncio.run(serve(workspace, access, login, not arguments.no_browser, common.complain))
     return Status.DONE

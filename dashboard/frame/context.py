@@ -20,8 +20,10 @@ from qccore.engine.quantities import Inputs
 from qccore.engine.steps import Chain
 from qccore.engine.verdict import reason_names
 from qccore.errors import Problem
+from qccore.flags.origin import has_cmc_words
 from qccore.loading.index import FileReport
 from qccore.memo import memo_of
+from qccore.monitor.duty import Duty
 from qccore.observations import KIND_NOUNS, Entry
 from qccore.profile import Profile
 from qccore.progress import Progress
@@ -128,6 +130,18 @@ class DrawContext:
             for n in ids[ids >= 0].astype(int).tolist()
         }
 
+    @property
+    def has_flag_word(self) -> bool:
+        """Whether the verdict's CMC flag word says anything: the rules or the file are CMC's."""
+        system = self.profile.system
+        return system == "cmc" or (system == "stored" and has_cmc_words(self.observations))
+
+    @property
+    def duty(self) -> Duty | None:
+        """The history and alerts under the baseline. A profile from an upload has none."""
+        served = self["profile"] in (*self.workspace.profiles(), self.workspace.baseline.name)
+        return self.workspace.duty.under(self.baseline) if served else None
+
     def title(self, reason: str) -> str:
         """A reason in words."""
         return self.chain.title(reason)
@@ -146,7 +160,7 @@ class DrawContext:
     @property
     @once
     def baseline_inputs(self) -> Inputs:
-        """The same under the server's profile."""
+        """The same under the baseline."""
         return inputs(self.observations, self.baseline)
 
     @property
@@ -158,7 +172,7 @@ class DrawContext:
     @property
     @once
     def baseline_verdict(self) -> xr.Dataset:
-        """The verdict under the server's profile."""
+        """The verdict under the baseline."""
         return self.run(self.observations, self.baseline)
 
     def column_counts(self, baseline: bool = False, satellite: int | None = None) -> np.ndarray:

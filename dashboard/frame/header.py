@@ -46,11 +46,10 @@ def header(ctx: DrawContext, user: str | None) -> Markup:
         )
         for name in ctx.state.pages
     ]
-    profile = ctx.baseline.name
     simulated = tag("span", "simulated data", cls="badge simulated") if is_simulated(ctx) else None
     account = tag(
         "div",
-        tag("span", profile, cls="profile", title=f"The baseline profile: {profile}"),
+        _profile_picker(ctx),
         tag("a", "Log out", href="logout", title=f"Logged in as {user}") if user else None,
         cls="account",
     )
@@ -62,6 +61,14 @@ def header(ctx: DrawContext, user: str | None) -> Markup:
         tag("div", _cycle_picker(ctx), account, cls="stack"),
         cls="header",
     )
+
+
+def _profile_picker(ctx: DrawContext) -> Markup:
+    offered, name = ctx.state.offered(), ctx.baseline.name
+    names = {key: key or ctx.workspace.baseline.name for key in offered}
+    chosen = None if name == ctx.workspace.baseline.name else ctx["profile"]
+    looks = {"cls": "profile", "aria_label": "Profile", "title": f"The baseline profile: {name}"}
+    return tag("select", options(names | {chosen: name}, chosen), data_key="profile", **looks)
 
 
 def _what_if(ctx: DrawContext) -> Markup | None:

@@ -115,6 +115,8 @@ def slider_end(kind: Number, value: float | None, baseline: float | None) -> flo
 
 def _slider(key: str, kind: Number, value: Any, baseline: Any, common: dict[str, Any]) -> Markup:
     end = slider_end(kind, value, baseline)
+    # A limit that is not set stands where it lets everything through.
+    lax = end if key.rpartition(".")[2].startswith("max_") else kind.low
     slider = tag(
         "input",
         type="range",
@@ -122,7 +124,7 @@ def _slider(key: str, kind: Number, value: Any, baseline: Any, common: dict[str,
         min=kind.low,
         max=end,
         step=kind.step,
-        value=kind.low if value is None else value,
+        value=lax if value is None else value,
         cls="unset" if value is None else None,
         **common,
     )

@@ -17,6 +17,7 @@ from dashboard.ui.displays import bullets, empty, note, progress_parts
 from dashboard.ui.layout import column, row
 from dashboard.ui.markup import tag
 from dashboard.ui.updates import later
+from qccore.chains import idle
 from qccore.cycles import cycle_label
 from qccore.monitor.board import Status
 from qccore.observations import notices
@@ -101,11 +102,11 @@ class Shell:
             self._header.show(header.brand())
             self._message.show(empty(*progress_parts(*self._tab.workspace.progress)))
             return
-        side = filters = remarks = message = layout = newer = None
+        side = filters = remarks = cautions = message = layout = newer = None
         try:
             newer = _newer_cycle(ctx)
             if ctx.found is not None:
-                remarks = _notices(ctx)
+                remarks, cautions = _notices(ctx), _cautions(ctx)
                 side = thresholds.panel(ctx) if ctx.page.thresholds else None
             filters = ctx.page.filters(ctx) if ctx.page.filters else None
             view = self.view(ctx)
@@ -118,7 +119,7 @@ class Shell:
         except Exception as error:  # noqa: BLE001 - the header must stay, as the way out
             message = note(explain(error), level="error")
         self._header.show(header.header(ctx, self._tab.uploads.user))
-        self._bar.show(newer, _bar(ctx, filters, remarks))
+        self._bar.show(newer, _bar(ctx, filters, remarks), tag("div", cautions, cls="cautions"))
         self._side.show(side)
         self._message.show(
             [note(trouble, level="error") for trouble in ctx.workspace.troubles], message
@@ -149,7 +150,7 @@ def _newer_cycle(ctx: DrawContext) -> Any:
     newest = ctx.workspace.newest_cycle()
     if not (ctx.cycle and newest and ctx.cycle < newest):
         return None
-    board = ctx.workspace.duty.board(newest)
+    board = (ctx.duty or ctx.workspace.duty).board(newest)
     status, said = "being checked", None
     if board and board.cycle == newest:
         status, said = board.status, board.headline
@@ -181,6 +182,15 @@ def _dataset_picker(ctx: DrawContext) -> Any:
     if len(names) == 1:
         return instead, tag("span", *names.values(), cls="hint")
     return instead, controls.select("Dataset", "data", names, ctx.found.key.series)
+
+
+def _cautions(ctx: DrawContext) -> Any:
+    """What must be known to read the counts rightly."""
+    said = ctx.verdict.attrs
+    warnings = [said.get("at_most"), *idle(ctx.inputs)]
+    warnings += notices(ctx.verdict) if ctx.profile.system == "stored" else []
+    against = note(said["contradiction"], level="error") if "contradiction" in said else None
+    return against, [note(text, level="warning") for text in warnings if text]
 
 
 def _notices(ctx: DrawContext) -> Any:

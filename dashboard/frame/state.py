@@ -1,11 +1,13 @@
 """A tab's state: everything that its URL holds, validated."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlencode
 
 from dashboard.frame.page import Page, Parameter
+from dashboard.workspace.profiles import Offered
 from qccore.cycles import cycle_time
 from qccore.errors import ProfileError, SatqcError
 from qccore.profile import Choice, FilePath, Integer, ListOf, Number, Profile, Text
@@ -17,7 +19,7 @@ LATEST = "latest"
 """The cycle of a tab that follows the newest data."""
 FRESH = "fresh"
 """The key of a change that first takes off all that the page was narrowed to."""
-_LASTING = ("cycle", "data", "scope", "find", "projection")
+_LASTING = ("profile", "cycle", "data", "scope", "find", "projection")
 
 
 class Cycle:
@@ -33,6 +35,7 @@ class Cycle:
 
 
 COMMON = {
+    "profile": Parameter(Text(80)),
     "cycle": Parameter(Cycle()),
     "data": Parameter(Text(200)),
     "scope": Parameter(Integer(0, 32767), cleared_by=("data",)),
@@ -56,6 +59,8 @@ class State:
     values: Mapping[str, Any] = field(default_factory=dict)
     following: bool = True
     """Whether the user has not picked a cycle. One that a link has set does not count."""
+    offered: Callable[[], Offered] = field(default=dict, compare=False)
+    """Gives the profiles that can be the baseline."""
 
     @property
     def parameters(self) -> dict[str, Parameter]:
@@ -73,7 +78,7 @@ class State:
         """The state after some changes, and what was wrong with those that were refused."""
         changes = {key: None if value == "" else value for key, value in changes.items()}
         state, problems = self, []
-        for key in sorted(changes, key=lambda key: (key != "page", key != FRESH)):
+        for key in sorted(changes, key=lambda key: (key != "page", key != FRESH, key != "profile")):
             try:
                 state = state._with(key, changes[key], changes.keys())
             except (SatqcError, ValueError) as error:
@@ -110,9 +115,23 @@ class State:
         values = {k: v for k, v in self.values.items() if k not in stale}
         values |= {} if parsed == parameters[key].default else {key: parsed}
         picked = key == "cycle" and "page" not in asked
-        return replace(
-            self, values=values, following=parsed == LATEST if picked else self.following
-        )
+        following = parsed == LATEST if picked else self.following
+        state = self._on_baseline(parsed) if key == "profile" else self
+        return replace(state, values=values, following=following)
+
+    def _on_baseline(self, name: str | None) -> "State":
+        """The what-if's changes go along, so that none is lost unasked."""
+        offered = self.offered()
+        baseline = offered.get(name) or offered.get(None)
+        if isinstance(baseline, Path):
+            baseline = Profile.load(baseline).named(str(name))
+        if baseline is None or name not in (*offered, baseline.name):
+            raise ValueError(
+                f"none is called {name!r}{suggest(str(name), [*filter(None, offered)])}"
+            )
+        own = dict(self.profile.given())
+        moved = {change.key: own.get(change.key) for change in self.profile.changes(self.baseline)}
+        return replace(self, baseline=baseline, profile=baseline.set(moved))
 
     def _on_page(self, page: str) -> "State":
         if page == self.page:
@@ -143,6 +162,9 @@ class State:
             and key not in dict(self.baseline.given())
         ):
             profile = profile.set({key: None})
+        if alone and setting.from_files and key not in dict(self.baseline.given()):
+            unset = profile.set({key: None})  # Back at the value in the centre's file.
+            profile = unset if unset.in_force(key) == profile[key] else profile
         return replace(self, profile=profile)
 
 

@@ -6,10 +6,13 @@ has overtaken is never shown.
 
 import re
 import threading
+from base64 import b64encode
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
+from urllib.parse import urlencode
 
 from dashboard.frame import choice, downloads
 from dashboard.frame.context import DrawContext
@@ -24,6 +27,7 @@ from dashboard.ui.updates import PendingUpdates, collect_updates
 from dashboard.workspace.uploads import Uploads
 from dashboard.workspace.workspace import Workspace
 from qccore.errors import SatqcError
+from qccore.flags.compare import stored_kept
 from qccore.observations import Entry
 from qccore.profile import Profile
 from qccore.progress import Cancelled, Progress
@@ -46,8 +50,13 @@ class Tab:
         dark: bool,
     ) -> None:
         self.workspace, self.uploads, self._sender = workspace, uploads, sender
-        start = State(pages, workspace.baseline, workspace.baseline)
-        self.state, self._toasts = start.changed(query)
+        own = workspace.baseline
+        self.state = State(
+            pages, own, own, offered=lambda: workspace.profiles(uploads.centre_files)
+        )
+        # Which profiles there are, and which the bare address means, only the files can tell.
+        self._asked = query if "profile" in query or not query else None
+        self.state, self._toasts = self.state.changed(query if self._asked is None else {})
         self.tasks: dict[str, Task] = {}
         self.steered: object = None
         """The map that the user last zoomed; the others follow it."""
@@ -98,10 +107,11 @@ class Tab:
         with self._lock:
             self._toasts.append(message)
 
-    def download(self, name: str, text: str) -> None:
-        """Have the browser save a text file."""
+    def download(self, name: str, content: str | bytes) -> None:
+        """Have the browser save a file."""
         safe = re.sub(r"[^\w.-]+", "-", name).strip("-.")
-        self._sender.post(partial(self.channel.send, download=safe, text=text))
+        data = content.encode(errors="replace") if isinstance(content, str) else content
+        self._sender.post(partial(self.channel.send, download=safe, data=b64encode(data).decode()))
 
     def redraw(self) -> None:
         """Draw now, dropping a result that is on its way."""
@@ -200,10 +210,22 @@ class Tab:
     def _entries(self) -> list[Entry]:
         return [*self.workspace.entries, *self.uploads.entries]
 
+    def _open(self, query: Mapping[str, str]) -> None:
+        if not query and self.workspace.follows_files and self.workspace.entries:
+            with suppress(SatqcError):  # The page will say what is wrong with the dataset.
+                shown = self.workspace.library.open(choice.fullest(self.workspace.entries))
+                stored = stored_kept(shown)
+                query = {"profile": "stored"} if stored is not None and (stored >= 0).any() else {}
+        with self._lock:
+            self.state, problems = self.state.changed(query)
+            self._asked, self._toasts = None, self._toasts + problems
+
     def _context(self, move: int | None) -> tuple[DrawContext | None, int]:
         """The context to draw (None while the files are first read), and the move behind it."""
         if not self.workspace.ready:
             return None, self._moves
+        if self._asked is not None:
+            self._open(self._asked)
         entries = self._entries()
         has_history = not self.state.page and self.workspace.has_history()
         with self._lock:
@@ -225,7 +247,7 @@ class Tab:
             if move != self._moves or self._closed:
                 return
             toasts, self._toasts = self._toasts, []
-            query = self.state.query()
+            query = urlencode(self._asked) if self._asked else self.state.query()
         for update in picture.updates:
             update()
         self._picture = picture

@@ -33,7 +33,9 @@ def panel(ctx: DrawContext) -> Markup:
         ranked = [s for s in steps if tuned[s] and s.name in counts and s.name not in unavailable]
         ranked.sort(key=lambda step: -counts[step.name][1])
         if rows := [_step(ctx, step, tuned[step], listed) for step in ranked[:_LEADING]]:
-            title = tag("summary", tag("b", "Sliders that reject the most"))
+            rejecting = counts[ranked[0].name][1] > 0
+            said = "Sliders that reject the most" if rejecting else "Main sliders"
+            title = tag("summary", tag("b", said))
             groups.append(tag("details", title, rows, cls="stage", open=True, id="leading"))
     for stage in ctx.chain.stages:
         within = {s: found for s in steps if s.stage == stage and (found := own[s]) is not None}

@@ -13,6 +13,7 @@ import numpy as np
 from qccore import satellites
 from qccore.chains import all_chains
 from qccore.engine.steps import Chain
+from qccore.profile import Profile
 
 KEPT = "#1f6fe0"
 REJECTED = "#a9a398"
@@ -60,12 +61,18 @@ def reason_colour(reason: str) -> str:
 
 @cache
 def _shipped_colours() -> tuple[dict[str, str], Sequence[str]]:
-    """Each reason takes the first colour that none beside it in a chain has. Also those left."""
-    chains, colours = [chain.reasons for chain in all_chains()], {"kept": KEPT}
-    for name in dict.fromkeys(name for reasons in chains for name in reasons[1:]):
-        taken = [colours.get(other) for reasons in chains if name in reasons for other in reasons]
-        offered = _FEW_REASONS if len(taken) <= len(_FEW_REASONS) + 1 else _REASONS
-        colours[name] = min(offered, key=taken.count)
+    """Each reason takes the first colour that none beside it in a chain has. Also those left.
+
+    Where colours run out, those of the first profile's chains are the last to be shared.
+    """
+    profiles = Profile(), Profile.load("gsi"), Profile.load("stored")
+    systems = [[chain.reasons for chain in all_chains(profile)] for profile in profiles]
+    colours = {"kept": KEPT}
+    for reasons in (reasons for chains in systems for reasons in chains):
+        offered = _FEW_REASONS if len(reasons) <= len(_FEW_REASONS) + 1 else _REASONS
+        for name in (name for name in reasons if name not in colours):
+            taken = [[colours.get(n) for c in chains if name in c for n in c] for chains in systems]
+            colours[name] = min(offered, key=lambda colour: [own.count(colour) for own in taken])
     return colours, [colour for colour in _REASONS if colour not in colours.values()] or _REASONS
 
 

@@ -53,5 +53,5 @@ class Channel(JSComponent):
             self._receive(data)
 
     def send(self, **message: Any) -> None:
-        """Send `toast=` text, or a `download=` name with its `text=`."""
+        """Send `toast=` text, or a `download=` name with its `data=` in base64."""
         self._send_msg(message)

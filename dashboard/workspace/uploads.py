@@ -33,6 +33,7 @@ class Uploads:
         self._index = FileIndex([self._folder], options)
         self.entries: list[Entry] = []
         self.reports: list[FileReport] = []
+        self.centre_files: list[Path] = []
 
     def add(self, files: dict[str, bytes], progress: Progress) -> None:
         """Store files under their own names, and read them."""
@@ -42,14 +43,14 @@ class Uploads:
                 self._store(name, content)
         finally:
             self._index.scan(progress)
-            self.reports = self._index.reports
+            self.reports, self.centre_files = self._index.reports, self._index.centre_files
             self.entries = [
                 replace(entry, key=as_upload(entry.key)) for entry in self._index.entries
             ]
 
     def clear(self) -> None:
         """Remove them all."""
-        self.entries, self.reports = [], []
+        self.entries, self.reports, self.centre_files = [], [], []
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def without_folder(self, text: object) -> str:

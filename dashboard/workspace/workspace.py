@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from dashboard.workspace.profiles import Offered, offered
 from qccore.cycles import shift_cycle
 from qccore.loading.index import FileIndex, FileReport
 from qccore.loading.library import Library
@@ -31,9 +32,12 @@ class Workspace:
         memory_bytes: int,
         watching: bool = False,
         scheduler: str | None = None,
+        follows_files: bool = False,
     ) -> None:
         self.options, self.baseline, self.state_folder = options, options.profile, state_folder
         self.watching, self.scheduler = watching, scheduler
+        self.follows_files = follows_files
+        """Whether the bare address opens files that store decisions under `stored`."""
         self.index = FileIndex(paths, options, state_folder) if paths else None
         """None for the demonstration."""
         self.library = Library(self.baseline, memory_bytes)
@@ -56,6 +60,10 @@ class Workspace:
     def reports(self) -> list[FileReport]:
         """What became of each served file."""
         return self.index.reports if self.index else []
+
+    def profiles(self, uploaded: Sequence[Path] = ()) -> Offered:
+        """The profiles that a tab with these uploads may choose."""
+        return offered(self.baseline, self.index.centre_files if self.index else [], uploaded)
 
     def offer(self, entries: list[Entry]) -> None:
         """Serve these datasets from now on."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from markupsafe import Markup
 from panel.widgets import Tabulator
 
-from dashboard.frame import choice, thresholds
+from dashboard.frame import choice, shell, thresholds
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Empty
 from dashboard.frame.state import State
@@ -47,7 +47,8 @@ _VIEWS = {}
 
 def draw(served, query):
     """The text of a page's view and thresholds. Every export that it offers is made too."""
-    state, problems = State(PAGES, served.baseline, served.baseline).changed(query)
+    start = State(PAGES, served.baseline, served.baseline, offered=served.profiles)
+    state, problems = start.changed(query)
     assert problems == []
     ctx = DrawContext(
         choice.settled(state, served.entries, False, False), served, served.entries, silent
@@ -57,6 +58,7 @@ def draw(served, query):
         try:
             side = thresholds.panel(ctx) if ctx.page.thresholds else None
             filters = ctx.page.filters(ctx) if ctx.page.filters else None
+            cautions = ctx.found and shell._cautions(ctx)
             view = _VIEWS[kind] = _VIEWS.get(kind) or kind(_Tab())
             view.draw(ctx)
         except Empty as nothing:
@@ -69,7 +71,7 @@ def draw(served, query):
     lists = [
         table.value.iloc[:, :-1].to_string(index=False) for table in view.layout.select(Tabulator)
     ]
-    return _text(join(filters, pieces, " ", lists, side))
+    return _text(join(filters, cautions, pieces, " ", lists, side))
 
 
 def _text(markup):

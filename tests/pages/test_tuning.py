@@ -39,6 +39,7 @@ def test_every_view_on_real_files(shared):
         "solve": "Give a target",
         "rules": "Add a step or a rule",
         "scenarios": "comes with satqc",
+        "export": "Download profile.toml",
     }
     assert list(expected) == list(PAGE.views) and len(served.entries) >= 8
     for entry in served.entries:

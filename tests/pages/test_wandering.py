@@ -28,8 +28,8 @@ class Visitor:
         pass
 
     def open(self, query):
-        baseline = self.tab.state.baseline
-        self.tab.state, problems = State(PAGES, baseline, baseline).changed(query)
+        own, offered = self.tab.workspace.baseline, self.tab.state.offered
+        self.tab.state, problems = State(PAGES, own, own, offered=offered).changed(query)
         assert problems == []
         return self
 

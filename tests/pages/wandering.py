@@ -70,7 +70,8 @@ class _Moves(HTMLParser):
             self.moves.setdefault(sort, []).append(changes)
 
     def _add(self, key, value):
-        sort = "what-if" if "." in key else key if key in ("cycle", "data", "scope") else "filter"
+        own = key in ("cycle", "data", "scope", "profile")
+        sort = "what-if" if "." in key else key if own else "filter"
         self.moves.setdefault(sort, []).append({key: value})
 
 

@@ -19,7 +19,7 @@ from dashboard.ui.components import Html
 from dashboard.ui.displays import Bar, bars
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import tag
-from dashboard.ui.updates import name_filter
+from dashboard.ui.updates import later, name_filter
 from qccore.engine import describing
 from qccore.engine.counts import count_bits, count_overlaps
 from qccore.engine.steps import Step
@@ -36,7 +36,7 @@ _MEANINGS = {
 }
 PARAMETERS = {
     "tally": Parameter(Choice(tuple(_TALLIES)), "reason"),
-    "check": Parameter(Text(80), cleared_by=("page", "data")),
+    "check": Parameter(Text(80), cleared_by=("page", "data", "profile")),
     **selection.parameters("reason", "failed", "only"),
 }
 _OVERLAPS_SHOWN = 8
@@ -51,10 +51,11 @@ class ChecksView(View):
         self._headline, self._tally, self._funnel = Html(), Html(), Html()
         self._overlaps, self._bits = Html(), Html()
         self._histogram = Chart("max(250px, 36vh)", flex="1.3 1 0")
+        self._bits_card = card(self._bits, flex="1.4 1 0")
         return column(
             self._headline,
             row(card(self._tally), self._histogram.layout),
-            row(card(self._funnel), card(self._overlaps), card(self._bits, flex="1.4 1 0")),
+            row(card(self._funnel), card(self._overlaps), self._bits_card),
         )
 
     def draw(self, ctx: DrawContext) -> None:
@@ -66,12 +67,14 @@ class ChecksView(View):
         self._tally.show(_tally(ctx, tallies[ctx["tally"]]))
         self._funnel.show(_funnel(ctx, now, before))
         self._overlaps.show(_overlaps(ctx, pairs))
-        self._bits.show(_bits(ctx, ctx.verdict["flags"].values[shown]))
+        self._bits.show(ctx.has_flag_word and _bits(ctx, ctx.verdict["flags"].values[shown]))
+        later(lambda: setattr(self._bits_card, "visible", ctx.has_flag_word))
         if ctx["check"]:
             step = selection.check_named(ctx, ctx["check"])
         else:
             ranked = [ctx.chain.checks[n] for n in np.argsort(-before[1:], kind="stable")]
-            step = next((one for one in ranked if _measure(ctx, one)), ranked[0])
+            idle = describing.unavailable(ctx.inputs)
+            step = next((s for s in ranked if s.name not in idle and _measure(ctx, s)), ranked[0])
         self._draw_histogram(ctx, step, shown)
 
     def _draw_histogram(self, ctx: DrawContext, step: Step, shown: np.ndarray) -> None:

@@ -101,7 +101,7 @@ def explanation(
         _stored(ctx, at),
         None if rival is None else _rival(ctx, rival),
         tag("table", head, map(_line, lines, more), cls="steps", data_steps=True),
-        tag("p", f"Flag word {ctx.verdict['flags'].values[at]}.", cls="hint"),
+        ctx.has_flag_word and tag("p", f"Flag word {ctx.verdict['flags'].values[at]}.", cls="hint"),
     )
     return markup, rival
 

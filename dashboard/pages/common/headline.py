@@ -36,9 +36,10 @@ def headline(
     """
     now, before = totals(ctx, columns)
     received, kept = int(now.sum()), int(now[KEPT])
+    bound = ", at most" if "at_most" in ctx.verdict.attrs else ""
     figures = {
         "received": (label, received, None),
-        "kept": (f"Kept: {percent(kept, received)}", kept, int(before[KEPT])),
+        "kept": (f"Kept{bound}: {percent(kept, received)}", kept, int(before[KEPT])),
         "rejected": (f"Rejected: {percent(received - kept, received)}", received - kept, None),
     }
     counts = [

@@ -49,6 +49,7 @@ _MEASURED = {
     "direction": "direction (°)",
     "wavelength": "wavelength (µm)",
     "zenith": "zenith (°)",
+    "observation_type": "type",
     "qi1": "qi1 (%)",
     "qi2": "qi2 (%)",
     "rff": "rff (%)",
@@ -268,7 +269,8 @@ class ListView(View):
         return self._listing.layout
 
     def draw(self, ctx: DrawContext) -> None:
-        fields = decisions(ctx) | {"flags": Field(ctx.verdict["flags"].values)}
+        fields = decisions(ctx)
+        fields |= {"flags": Field(ctx.verdict["flags"].values)} if ctx.has_flag_word else {}
         fields |= _variables(ctx, _MEASURED, 2)
         if "method" in ctx.observations:
             fields["method"] = Field(ctx.observations["method"].values, METHODS.get)

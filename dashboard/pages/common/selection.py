@@ -20,13 +20,14 @@ from qccore.engine.counts import count_reasons
 from qccore.engine.steps import Step
 from qccore.engine.verdict import ABSENT, KEPT, check_bit, check_words
 from qccore.flags.compare import stored_kept
+from qccore.flags.origin import has_cmc_words
 from qccore.flags.word_sets import column_names, stored_words
 from qccore.profile import Choice, Integer, ListOf, Text
 from qccore.radiances.channels import channel_numbers
 from qccore.soundings.descriptors import VARIABLES
 from qccore.winds.columns import derived
 
-_CHECK, _CHANNEL, _NEW_DATA = Text(80), Integer(1, 99_999), ("page", "data")
+_CHECK, _CHANNEL, _NEW_DATA = Text(80), Integer(1, 99_999), ("page", "data", "profile")
 _PARAMETERS = {
     **{name: rule.parameter for name, rule in filters.FILTERS.items()},
     "channels": Parameter(ListOf(_CHANNEL, 2, 2, ascending=True), cleared_by=("data",)),
@@ -36,7 +37,7 @@ _PARAMETERS = {
     "failed": Parameter(ListOf(_CHECK, 1, 4), cleared_by=_NEW_DATA),
     "only": Parameter(_CHECK, cleared_by=_NEW_DATA),
     "bit": Parameter(Integer(0, 31), cleared_by=(*_NEW_DATA, "words")),
-    "picked": Parameter(Integer(0, 2**31), cleared_by=(*_NEW_DATA, "cycle", *ISOLATING)),
+    "picked": Parameter(Integer(0, 2**31), cleared_by=("page", "data", "cycle", *ISOLATING)),
 }
 NARROWING = (*_PARAMETERS, "words")
 _MANY_CHANNELS = 900
@@ -152,10 +153,16 @@ def isolated(ctx: DrawContext) -> list[int]:
     return [KEPT if reason == "kept" else ctx.chain.reasons.index(check_named(ctx, reason).name)]
 
 
+def shows_stored_words(ctx: DrawContext) -> bool:
+    """Whether the CMC flag words on show are the file's."""
+    asked = ctx.get("words") == "stored" or not ctx.has_flag_word
+    return asked and has_cmc_words(ctx.observations)
+
+
 def flag_words(ctx: DrawContext) -> tuple[np.ndarray, np.ndarray]:
     """The CMC flag words on show, the rerun's or the file's, and which of them are present."""
     present = ctx.verdict["reason"].values != ABSENT
-    stored = stored_words(ctx.observations) if ctx.get("words") == "stored" else None
+    stored = stored_words(ctx.observations) if shows_stored_words(ctx) else None
     if stored is None:
         return ctx.verdict["flags"].values, present
     return stored.words, present & stored.table.holds(stored.words)

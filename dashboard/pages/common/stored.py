@@ -16,7 +16,7 @@ from dashboard.plots import palette
 from dashboard.plots.colouring import Categories, recode
 from dashboard.plots.map import Map
 from dashboard.ui.components import Html
-from dashboard.ui.displays import Bar, bars, percent
+from dashboard.ui.displays import Bar, bars
 from dashboard.ui.layout import column, row, side_card
 from dashboard.ui.markup import join
 from qccore.flags.compare import (
@@ -116,7 +116,10 @@ def _bars(ctx: DrawContext, comparison: Comparison) -> Markup:
         code, pressed = KEPT_BY[name], ctx["kept_by"] == name
         changes = {"kept_by": None if pressed else name}
         outcomes.append(Bar(OUTCOMES[code], count, COLOURS[code][:7], changes, pressed))
-    hint = f"{percent(counts['both'] + counts['neither'], sum(counts.values()))} agree. "
+    whose = "The what-if" if ctx.is_what_if else f"The profile {ctx.baseline.name}"
+    hint = f"{whose} {comparison.phrase}. "
+    if comparison.unexplained:
+        hint += f"{comparison.unexplained:,} are unexplained, and stay rejected. "
     if comparison.undecided:
         hint += f"{comparison.undecided:,} have no stored decision. "
     reasons = [

@@ -39,7 +39,8 @@ class DecodeView(View):
         return row(card(self._box), card(self._table))
 
     def draw(self, ctx: DrawContext) -> None:
-        shown = word_sets.current(ctx) if ctx.found and ctx.found.count != 0 else None
+        has_words = ctx.found and ctx.found.count != 0 and word_sets.available(ctx)
+        shown = word_sets.current(ctx) if has_words else None
         flags = TABLES[ctx["table"]] if ctx["table"] else shown.table if shown else CMC
         family = (ctx["family"] or "").upper() or (shown.family if shown else None)
         titles = {name: one.title for name, one in TABLES.items()}

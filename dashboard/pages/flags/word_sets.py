@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from dashboard.frame import filters, links
 from dashboard.frame.context import DrawContext, once
-from dashboard.frame.page import Parameter
+from dashboard.frame.page import Empty, Parameter
 from dashboard.pages.common import selection
 from dashboard.ui import controls
 from qccore.flags.census import Census
@@ -30,20 +30,24 @@ def filter_bar(ctx: DrawContext) -> Markup | None:
     if not ctx.takes("region"):
         return None
     titles = {name: words.title for name, words in available(ctx).items()}
-    choice = controls.select("Words", "words", titles, current(ctx).name)
-    return selection.filter_bar(ctx, choice if ctx.takes("words") else None)
+    choice = ctx.takes("words") and controls.select("Words", "words", titles, current(ctx).name)
+    return selection.filter_bar(ctx, choice)
 
 
 @once
 def available(ctx: DrawContext) -> dict[str, WordSet]:
     """The dataset's sets of words, by name, whatever the filters."""
     selection.rows(ctx)
-    return {words.name: words for words in word_sets(ctx.observations, ctx.verdict)}
+    sets = word_sets(ctx.observations, ctx.verdict)
+    return {words.name: words for words in sets if words.name != "rerun" or ctx.has_flag_word}
 
 
 def current(ctx: DrawContext) -> WordSet:
     """The set that was asked for, else the one with the most to say."""
-    sets = available(ctx)
+    if not (sets := available(ctx)):
+        page = links.DATA_PAGES[ctx.entry.key.kind]
+        remedy = controls.link("See the reasons", {"page": page}, "button")
+        raise Empty(f"These files have no flag words, and {ctx.baseline.name} sets none.", remedy)
     raw = "stored" not in sets and "departure" not in ctx.observations
     usual = sets.get(VIEW_QUALITY.name) if raw else None
     return sets.get(ctx["words"]) or usual or next(iter(sets.values()))

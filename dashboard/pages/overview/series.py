@@ -16,6 +16,7 @@ from dashboard.report.status import COLOURS
 from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.layout import column, row
+from dashboard.ui.updates import later
 from qccore import instruments
 from qccore.cycles import cycle_label
 from qccore.flags.tables import TABLES
@@ -85,6 +86,8 @@ class SeriesView(View):
             _show(
                 chart, title, lines, trend, unit, legend_changes=clicks, y_range=y_range, hint=hint
             )
+        flagged = ctx.baseline.system == "cmc" or any(family(n) == "bit" for n in trend.values)
+        later(lambda: setattr(self._bits.layout, "visible", flagged))
         self._show_satellites(ctx, chosen, cycles, measure, parts)
 
     def _show_satellites(

@@ -20,6 +20,7 @@ from qccore.cycles import cycle_label
 from qccore.monitor import trends
 from qccore.monitor.alerts import Alert
 from qccore.monitor.board import Board, Row, Status
+from qccore.monitor.duty import Duty
 from qccore.monitor.history import History
 from qccore.monitor.measures import COUNTS, SHARES, family
 from qccore.monitor.schedule import cutoff
@@ -57,7 +58,7 @@ def board(ctx: DrawContext) -> Board:
     if ctx.cycle is None:
         why = "There is no history yet: it is made from the files that are served, not uploads."
         raise Empty(why, files)
-    cycle, duty = ctx.cycle, workspace.duty
+    cycle, duty = ctx.cycle, duty_of(ctx)
     if history(ctx).newest(cycle) != cycle:
         served = [entry for entry in workspace.inputs.entries if entry.key.cycle == cycle]
         # A live cycle that is still arriving stays on show, with the alerts that it carries.
@@ -78,9 +79,18 @@ def board(ctx: DrawContext) -> Board:
     return found
 
 
+@once
+def duty_of(ctx: DrawContext) -> Duty:
+    """The history and alerts under the tab's profile."""
+    if ctx.duty is None:
+        remedy = controls.link("Use the server's profile", {"profile": None}, "button")
+        raise Empty("No history is kept under a profile that was uploaded.", remedy)
+    return ctx.duty
+
+
 def history(ctx: DrawContext) -> History:
     """The real or the simulated history, whichever the cycle on show belongs to."""
-    return ctx.workspace.duty.history(is_simulated(ctx))
+    return duty_of(ctx).history(is_simulated(ctx))
 
 
 def caveats(ctx: DrawContext) -> list[Markup]:
@@ -200,7 +210,7 @@ def count_link(ctx: DrawContext, row: Row, count: str, text: str) -> Markup:
     ):
         why = "They name no satellite, so no filter can pick them out."
     else:
-        why = workspace.duty.why_changed(entry, workspace.inputs, subject, count)
+        why = duty_of(ctx).why_changed(entry, workspace.inputs, subject, count)
     if why or entry is None:
         return tag("span", text, title=why)
     changes = links.counted(ctx, entry.key, "kept" if count == "kept" else None)

@@ -71,38 +71,38 @@ class SummaryView(View):
     def on_acknowledge(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Mark an alert as seen."""
         board, alert = self._answered(ctx, fields)
-        ctx.workspace.duty.acknowledge(board, alert, str(fields.get("note", "")))
+        sources.duty_of(ctx).acknowledge(board, alert, str(fields.get("note", "")))
         self._done(ctx)
 
     def on_unacknowledge(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Take an acknowledgement back."""
-        ctx.workspace.duty.acknowledge(*self._answered(ctx, fields), seen=False)
+        sources.duty_of(ctx).acknowledge(*self._answered(ctx, fields), seen=False)
         self._done(ctx)
 
     def on_accept(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Take a change as the new usual."""
-        ctx.workspace.duty.accept(*self._answered(ctx, fields))
+        sources.duty_of(ctx).accept(*self._answered(ctx, fields))
         self._done(ctx)
 
     def on_unaccept(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Compare a source again with the cycles before an accepted change."""
         board = sources.board(ctx)
         for row in sources.named(board.rows, fields.get("source")):
-            ctx.workspace.duty.unaccept(board, row.subject, str(fields.get("since")))
+            sources.duty_of(ctx).unaccept(board, row.subject, str(fields.get("since")))
         self._done(ctx)
 
     def on_retire(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Expect nothing more of a source."""
         board, alert = self._answered(ctx, fields)
         if alert.subject:
-            ctx.workspace.duty.retire(board, alert.subject)
+            sources.duty_of(ctx).retire(board, alert.subject)
         self._done(ctx)
 
     def on_reinstate(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Follow a retired source again."""
         board = sources.board(ctx)
         for row in sources.named(board.rows, fields.get("source")):
-            ctx.workspace.duty.retire(board, row.subject, retired=False)
+            sources.duty_of(ctx).retire(board, row.subject, retired=False)
         self._done(ctx)
 
     def _answered(self, ctx: DrawContext, fields: dict[str, Any]) -> tuple[Board, Alert]:

@@ -35,13 +35,19 @@ class BitsView(View):
 
     def draw(self, ctx: DrawContext) -> None:
         axis, storing = spectrum.axis(ctx, even=True), has_cmc_words(ctx.observations)
-        name = ctx["words"] if storing else "rerun"
+        if not (storing or ctx.has_flag_word):
+            raise Empty(
+                f"The flag word is CMC's: neither these files nor {ctx.baseline.name} has one."
+            )
+        name = "stored" if selection.shows_stored_words(ctx) else "rerun"
         key = name, name == "rerun" and ctx.key(), filters.active(ctx)
         counts, words = ctx.cached("channel bits", key, lambda: _count(ctx), keep=4)
         totals = counts[axis.columns].sum(axis=0)
         bits = np.flatnonzero(totals).tolist()
         choices = {"rerun": "Rerun", "stored": "Stored"}
-        tools = controls.segmented("words", choices, name) if storing else None
+        tools = (
+            controls.segmented("words", choices, name) if storing and ctx.has_flag_word else None
+        )
         if not bits:
             raise Empty(f"No bit is set in the {name} flag word of any of these radiances.", tools)
         share = np.where(counts > 0, 100 * counts / np.maximum(words, 1)[:, None], np.nan)

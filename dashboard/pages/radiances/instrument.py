@@ -185,6 +185,8 @@ def _table(ctx: DrawContext, counts: dict[str | None, Counts], raised: list[Faul
 def _switch(ctx: DrawContext, fault: Fault) -> Cell:
     if fault not in SWITCHES:
         return Cell("never", tag("span", "never", cls="hint"))
+    if SWITCHES[fault] not in ctx.chain.settings:
+        return Cell("", tag("span", "–", title="No step of this profile reads it"))
     effect, key = _effects(ctx)[fault], SWITCHES[fault].key
     own = satellite_key(key, ctx.entry.key.satellite)
     if ctx["scope"] is not None or ctx.profile.given(own):

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from dashboard.frame import links
 from dashboard.frame.context import DrawContext
-from dashboard.frame.page import View
+from dashboard.frame.page import Empty, View
 from dashboard.pages.common import selection
 from dashboard.ui.components import Html
 from dashboard.ui.displays import heading, linked, table
@@ -35,6 +35,8 @@ class ListsView(View):
         return column(row(card(self._accept), card(self._reject)), card(self._help))
 
     def draw(self, ctx: DrawContext) -> None:
+        if ACCEPT_LIST not in ctx.chain.settings:
+            raise Empty(f"The profile {ctx.baseline.name} reads no accept or reject list.")
         lists = read_lists(ctx.profile)
         self._accept.show(_entries(ctx, ACCEPT_LIST, lists.accept))
         self._reject.show(_entries(ctx, REJECT_LIST, lists.reject))

@@ -89,14 +89,17 @@ def level_table(ctx: DrawContext, number: int) -> Markup:
     columns["highest °C"] = highest - ZERO_CELSIUS
     stored = letters(levels, "stored_")
     for n, name in enumerate(VARIABLES):
-        qc = zip(*(verdict[f"{name}_{word}"].values for word in ("dd", "qca", "qcr")), strict=True)
+        words = [f"{name}_{word}" for word in ("dd", "qca", "qcr")]
         columns[f"{name} °C"] = celsius[:, n]
-        columns[f"{name} DD, QCA, QCR"] = [_qc(*words) for words in qc]
+        if ctx.profile.system != "stored":
+            qc = zip(*(verdict[word].values for word in words), strict=True)
+            columns[f"{name} DD, QCA, QCR"] = [_qc(*each) for each in qc]
         if stored is not None:
             columns[f"stored {name} DD"] = stored[:, n].tolist()
-    columns["humidity %"] = verdict["relative_humidity"].values
-    columns["virtual °C"] = verdict["virtual_temperature"].values - ZERO_CELSIUS
-    columns["virtual DD"] = verdict["virtual_temperature_dd"].values.tolist()
+    if "relative_humidity" in verdict:
+        columns["humidity %"] = verdict["relative_humidity"].values
+        columns["virtual °C"] = verdict["virtual_temperature"].values - ZERO_CELSIUS
+        columns["virtual DD"] = verdict["virtual_temperature_dd"].values.tolist()
     lines = zip(*columns.values(), strict=True)
     return table("Levels of this profile", list(columns), lines, decimals=1)
 

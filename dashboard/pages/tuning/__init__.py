@@ -5,7 +5,7 @@ from markupsafe import Markup
 from dashboard.frame import filters
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Page
-from dashboard.pages.tuning import compare, focus, question, rules, scenarios, solve, sweep
+from dashboard.pages.tuning import compare, export, focus, question, rules, scenarios, solve, sweep
 from dashboard.ui.markup import join
 
 
@@ -24,6 +24,7 @@ PAGE = Page(
         "solve": solve.SolveView,
         "rules": rules.RulesView,
         "scenarios": scenarios.ScenariosView,
+        "export": export.ExportView,
     },
     parameters=focus.PARAMETERS
     | compare.PARAMETERS

@@ -81,7 +81,9 @@ class CompareView(View):
         result, codes = _compared(ctx, before, after)
         departures = departures_of(ctx.observations)
         names = focus.statistic_names(ctx, departures.unit) if departures else ()
-        self._headline.show(_pickers(ctx), _nothing_kept(ctx, after), _tiles(ctx, result, names))
+        self._headline.show(
+            _pickers(ctx), _nothing_kept(ctx, after), _tiles(ctx, result, names, after)
+        )
         columns = derived(ctx.observations) if focus.is_winds(ctx) else None
         named = f": {before.name} → {after.name}" if ctx["before"] or ctx["after"] else ""
         self._map.show(
@@ -182,13 +184,24 @@ def _nothing_kept(ctx: DrawContext, after: _Side) -> Markup | None:
     return note(f"{after.name} keeps no {ctx.noun}s. {why}", level="warning")
 
 
-def _tiles(ctx: DrawContext, result: Comparison, names: tuple[str, ...]) -> Markup:
+def _tiles(ctx: DrawContext, result: Comparison, names: tuple[str, ...], after: _Side) -> Markup:
+    bound = ", at most" if "at_most" in after.verdict.attrs else ""
     was, now, gained, lost = result.whole
     statistics = zip(names, (now.bias, now.rms), (was.bias, was.rms), strict=False)
     return tiles(
         tile("Kept before", number(was.number), name="before"),
-        tile("Kept after", number(now.number), difference(now.number, was.number), name="after"),
-        tile("Gained", number(gained.number), changes=_isolating(ctx, "gained"), name="gained"),
+        tile(
+            f"Kept after{bound}",
+            number(now.number),
+            difference(now.number, was.number),
+            name="after",
+        ),
+        tile(
+            f"Gained{bound}",
+            number(gained.number),
+            changes=_isolating(ctx, "gained"),
+            name="gained",
+        ),
         tile("Lost", number(lost.number), changes=_isolating(ctx, "lost"), name="lost"),
         [tile(name, number(a, 3), difference(a, b, 3)) for name, a, b in statistics],
     )
@@ -223,7 +236,8 @@ def _reasons(title: str, counts: dict[str, int], chain: Chain) -> Markup | None:
 def _changes(ctx: DrawContext, before: _Side, after: _Side) -> Markup:
     lines = describe_changes(after.profile, before.profile)
     hint = None if lines else "None yet: move a threshold, or choose a scenario to compare with."
-    save = controls.link("Save or export…", {"view": "scenarios"}) if ctx.is_what_if else None
+    view = "scenarios" if ctx.profile.system == "cmc" else "export"
+    save = controls.link("Save or export…", {"view": view}) if ctx.is_what_if else None
     return join(heading("Changes", save, hint=hint), bullets(lines, "changes"))
 
 

@@ -34,7 +34,8 @@ def as_served(ctx: DrawContext, profile: Profile) -> Profile:
 
 def scenario(ctx: DrawContext, name: str) -> Profile:
     """A scenario's profile."""
-    return as_served(ctx, store(ctx).get(name).profile)
+    saved = store(ctx).get(name).profile
+    return as_served(ctx, saved) if saved.system == ctx.baseline.system else saved
 
 
 def download(tab: Tab, ctx: DrawContext, profile: Profile) -> None:

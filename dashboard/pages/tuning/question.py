@@ -8,7 +8,7 @@ import numpy as np
 from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext, once
-from dashboard.frame.page import Parameter, View
+from dashboard.frame.page import Empty, Parameter, View
 from dashboard.frame.thresholds import setting_keys
 from dashboard.pages.tuning import focus, profiles
 from dashboard.plots import palette
@@ -48,7 +48,7 @@ class SettingKey:
         return "a setting's key"
 
 
-PARAMETERS = {"setting": Parameter(SettingKey(), cleared_by=("data", "scope"))}
+PARAMETERS = {"setting": Parameter(SettingKey(), cleared_by=("data", "scope", "profile"))}
 
 
 @once
@@ -73,6 +73,8 @@ def chosen_key(ctx: DrawContext) -> str:
         for key in keys
         if isinstance((setting := setting_of(key, ctx.profile)).type, Number)
     }
+    if not (ranks or ctx["setting"]):
+        raise Empty(f"The profile {ctx.baseline.name} has no limit on {ctx.noun}s to vary.")
     return ctx["setting"] or min(ranks, key=ranks.__getitem__)
 
 
@@ -160,7 +162,7 @@ class QuestionView(View):
         x = np.array([row.value for row in rows] if numeric else range(len(rows)), float)
         x_label = setting.label + (f" ({setting.unit})" if setting.unit else "")
         ticks = None if numeric else dict(zip(x, texts, strict=True))
-        own = {"baseline": ctx.baseline[wanted.key], "what-if": ctx.profile[wanted.key]}
+        own = {"baseline": ctx.baseline.in_force(wanted.key), "what-if": ctx.profile[wanted.key]}
         limits = [
             Limit(name, x=value, colour=palette.INK if name == "baseline" else palette.WHAT_IF)
             for name, value in own.items()

@@ -11,6 +11,7 @@ from dashboard.ui.components import Html
 from dashboard.ui.displays import Cell, bullets, heading, note, table
 from dashboard.ui.layout import card, column
 from dashboard.ui.markup import join, tag
+from qccore.errors import SatqcError
 from qccore.text import counted
 from qccore.tuning.export import describe_changes
 from qccore.tuning.scenarios import Scenario
@@ -38,6 +39,8 @@ class ScenariosView(View):
         changes = describe_changes(profiles.as_served(ctx, ctx.profile), ctx.baseline)
         name = controls.field("Name", "name", size=32, maxlength=80, required=True)
         scenarios, problems = profiles.listed(ctx)
+        others = sum(bool(s.path) for s in scenarios if s.profile.system != ctx.baseline.system)
+        scenarios = [s for s in scenarios if s.profile.system == ctx.baseline.system]
         saved = [s.name for s in scenarios if s.path and _in_tab(ctx, s)]
         self._what_if.show(
             heading(
@@ -50,6 +53,7 @@ class ScenariosView(View):
         )
         header = ["Name", f"Changes from {ctx.baseline.name}", "Saved (UTC)", ""]
         hint = "Everyone who uses this server sees them."
+        hint += f" {others:,} more are for other profiles." if others else ""
         self._list.show(
             [note(problem, level="warning") for problem in problems],
             table("Scenarios", header, [self._row(ctx, s) for s in scenarios], hint=hint, most=500),
@@ -75,6 +79,8 @@ class ScenariosView(View):
 
     def on_load(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         saved = profiles.store(ctx).get(_name(fields)).profile
+        if saved.system != ctx.baseline.system:
+            raise SatqcError(f"“{saved.name}” is for another profile: choose that in the header.")
         served = profiles.as_served(ctx, saved)
         unsaved = ctx.is_what_if and not any(_in_tab(ctx, s) for s in profiles.listed(ctx)[0])
         if unsaved and not self._confirmed("load", fields):

@@ -29,7 +29,7 @@ from qccore.tuning.sweep import Sweep, sweep, sweep_loaded
 from qccore.tuning.sweep_plan import SweepPlan, setting_of, suggested_values
 
 PARAMETERS = {
-    "values": Parameter(Text(2000), cleared_by=("setting", "data", "scope")),
+    "values": Parameter(Text(2000), cleared_by=("setting", "data", "scope", "profile")),
     "cycles": Parameter(Integer(1, 10_000), 1),
 }
 _AT_ONCE = 40_000_000
@@ -96,7 +96,7 @@ def _available(ctx: DrawContext) -> list[Entry]:
 
 def _values(ctx: DrawContext) -> str:
     key = question.chosen_key(ctx)
-    baseline, own = ctx.baseline[key], ctx.profile[key]
+    baseline, own = ctx.baseline.in_force(key), ctx.profile.in_force(key)
     centre = own if baseline is None else baseline
     return ctx["values"] or suggested_values(setting_of(key, ctx.profile), centre, own)
 
@@ -181,7 +181,7 @@ def listing(ctx: DrawContext, title: str, wanted: SweepPlan, found: Curve, pinne
     if found.background:
         header += [*focus.statistic_names(ctx, found.unit), "Change in RMS"]
         header += [*["Its spread"] * several, "RMS of gained", "RMS of lost"]
-    reference = with_unit(wanted.key, wanted.reference[wanted.key], wanted.reference)
+    reference = with_unit(wanted.key, wanted.reference.in_force(wanted.key), wanted.reference)
     span = " to ".join(dict.fromkeys(map(cycle_label, (cycles[0], cycles[-1]))))
     hint = join(
         f"{counted(len(cycles), 'cycle')}, {span}. Changes are from {reference}",

@@ -65,6 +65,8 @@ def _advice(ctx: DrawContext, main: int) -> Markup:
             link("Try it as active", {f"amv.satellites.{id_}.status": "active"}),
         )
         for id_ in present
-        if id_ in names and member(ctx.profile, id_).status == "monitored"
+        if id_ in names
+        and ctx.profile.system == "cmc"
+        and member(ctx.profile, id_).status == "monitored"
     ]
     return join(method and f"Those winds are mostly {method}.", monitored)

@@ -101,7 +101,8 @@ def _colouring(ctx: DrawContext) -> tuple[colouring.Colouring, str]:
         return _by_satellite(ctx, counts.sum(axis=1)), ""
     totals = counts.sum(axis=0) if shown.all() else np.bincount(reason[shown], None, len(counts.T))
     # The muted colours are for rejects that lie under the kept: isolated, they need their own.
-    isolated = ctx["reason"] not in (None, "kept", "rejected")
+    # Stored decisions are all of one stage, so that stages would say nothing.
+    isolated = ctx["reason"] not in (None, "kept", "rejected") or ctx.profile.system == "stored"
     by = colouring.by_reason if ctx["colour"] == "reason" or isolated else colouring.by_stage
     return by(ctx.chain, reason, shown, totals), ""
 

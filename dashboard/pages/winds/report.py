@@ -23,7 +23,8 @@ class ReportView(View):
         return card(self._body)
 
     def draw(self, ctx: DrawContext) -> None:
-        hint = "As satqc check prints them, in CMC's layout: for all winds, whatever the filters."
+        layout = ", in CMC's layout" if ctx.profile.system == "cmc" else ""
+        hint = f"As satqc check prints them{layout}: for all winds, whatever the filters."
         save = controls.button("Text", "save", "tool")
         blocks = [tag("pre", block) for block in _report(ctx).split("\n\n")]
         body = blocks[0], tag("div", blocks[1:], cls="blocks")
