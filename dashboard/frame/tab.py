@@ -8,7 +8,6 @@ import re
 import threading
 from base64 import b64encode
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -27,7 +26,6 @@ from dashboard.ui.updates import PendingUpdates, collect_updates
 from dashboard.workspace.uploads import Uploads
 from dashboard.workspace.workspace import Workspace
 from qccore.errors import SatqcError
-from qccore.flags.compare import stored_kept
 from qccore.observations import Entry
 from qccore.profile import Profile
 from qccore.progress import Cancelled, Progress
@@ -211,11 +209,9 @@ class Tab:
         return [*self.workspace.entries, *self.uploads.entries]
 
     def _open(self, query: Mapping[str, str]) -> None:
-        if not query and self.workspace.follows_files and self.workspace.entries:
-            with suppress(SatqcError):  # The page will say what is wrong with the dataset.
-                shown = self.workspace.library.open(choice.fullest(self.workspace.entries))
-                stored = stored_kept(shown)
-                query = {"profile": "stored"} if stored is not None and (stored >= 0).any() else {}
+        served = self.workspace.entries
+        if not query and self.workspace.follows_files and served and choice.fullest(served).stored:
+            query = {"profile": "stored"}
         with self._lock:
             self.state, problems = self.state.changed(query)
             self._asked, self._toasts = None, self._toasts + problems

@@ -13,7 +13,7 @@ from dashboard.ui import controls
 from dashboard.ui.displays import difference, number, swatch
 from dashboard.ui.markup import tag
 from qccore.engine import describing
-from qccore.engine.steps import Step
+from qccore.engine.steps import Action, Step
 from qccore.profile import FilePath, Origin
 from qccore.profile.setting import satellite_key
 from qccore.text import counted
@@ -31,9 +31,9 @@ def panel(ctx: DrawContext) -> Markup:
     if len(steps) > _LEADING + 1 and not ctx["find"]:
         tuned = {step: [c for c in own[step] or () if c.setting.often_tuned] for step in steps}
         ranked = [s for s in steps if tuned[s] and s.name in counts and s.name not in unavailable]
-        ranked.sort(key=lambda step: -counts[step.name][1])
+        ranked.sort(key=lambda step: (step.action is Action.MONITOR, -counts[step.name][1]))
         if rows := [_step(ctx, step, tuned[step], listed) for step in ranked[:_LEADING]]:
-            rejecting = counts[ranked[0].name][1] > 0
+            rejecting = any(counts[step.name][1] for step in ranked)
             said = "Sliders that reject the most" if rejecting else "Main sliders"
             title = tag("summary", tag("b", said))
             groups.append(tag("details", title, rows, cls="stage", open=True, id="leading"))

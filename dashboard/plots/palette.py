@@ -69,7 +69,10 @@ def _shipped_colours() -> tuple[dict[str, str], Sequence[str]]:
     systems = [[chain.reasons for chain in all_chains(profile)] for profile in profiles]
     colours = {"kept": KEPT}
     for reasons in (reasons for chains in systems for reasons in chains):
-        offered = _FEW_REASONS if len(reasons) <= len(_FEW_REASONS) + 1 else _REASONS
+        few = len(reasons) <= len(_FEW_REASONS) + 1
+        offered: Sequence[str] = _FEW_REASONS if few else _REASONS
+        if reasons not in systems[0]:  # A centre's first reason is its commonest, and so is muted.
+            offered = (_REASONS[5], *_REASONS[10:], *_REASONS[:10])
         for name in (name for name in reasons if name not in colours):
             taken = [[colours.get(n) for c in chains if name in c for n in c] for chains in systems]
             colours[name] = min(offered, key=lambda colour: [own.count(colour) for own in taken])

@@ -63,7 +63,11 @@ class Workspace:
 
     def profiles(self, uploaded: Sequence[Path] = ()) -> Offered:
         """The profiles that a tab with these uploads may choose."""
-        return offered(self.baseline, self.index.centre_files if self.index else [], uploaded)
+        if self.index:
+            return offered(self.baseline, self.index.centre_files, uploaded)
+        from qccore.simulate import demo
+
+        return offered(self.baseline, [demo.CONVINFO], uploaded)
 
     def offer(self, entries: list[Entry]) -> None:
         """Serve these datasets from now on."""

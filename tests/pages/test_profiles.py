@@ -8,6 +8,7 @@ from dashboard.plots import palette
 from dashboard.workspace.profiles import offered
 from qccore import Profile
 from qccore.chains import chain_named
+from qccore.simulate import demo
 from tests.pages.drawing import draw, workspace
 
 CONVINFO, GROSS = "gsi with convinfo", "gsi.types.245.gross"
@@ -72,6 +73,9 @@ def test_files_of_one_name_are_told_apart(tmp_path):
         ({"profile": CONVINFO, GROSS: 3}, "gains at most 116 winds"),
         ({"profile": CONVINFO, "view": "stored"}, "explains 17,475 of its 18,656 rejections"),
         ({"profile": "gsi with global_convinfo.txt"}, "Contradiction: GSI used"),
+        ({"profile": "stored", "page": "tuning", "view": "sweep", "values": "95"}, " 95 1,308 "),
+        ({"profile": "stored", "page": "tuning", "view": "sweep"}, "Changes are from not set"),
+        ({"profile": CONVINFO, "page": "tuning", "view": "sweep"}, "Gained, at most"),
         ({"profile": CONVINFO, "page": "flags"}, "These files have no flag words"),
         ({"profile": CONVINFO, "page": "tuning", "view": "sweep", "setting": GROSS}, "from 2.5"),
         (
@@ -96,7 +100,9 @@ def test_every_view_of_winds_draws_with_nothing_of_cmcs(served, profile):
 @pytest.mark.parametrize("profile", ["stored", "gsi"])
 @pytest.mark.parametrize("kind", ["radiance", "sounding"])
 def test_every_view_of_the_other_kinds_draws(demonstration, profile, kind):
-    keys = {entry.key.instrument: entry.key for entry in demonstration.entries if entry.key.kind == kind}
+    keys = {
+        entry.key.instrument: entry.key for entry in demonstration.entries if entry.key.kind == kind
+    }
     for key in keys.values():
         for place in views(kind):
             query = {**place, "cycle": key.cycle, "data": key.series, "profile": profile}
@@ -107,6 +113,15 @@ def test_every_view_of_the_other_kinds_draws(demonstration, profile, kind):
 @pytest.mark.parametrize("profile", ["stored", CONVINFO])
 def test_onboarding_follows_the_profile(served, profile, view):
     assert "GOES-1" in draw(served, {"page": "onboarding", "view": view, "profile": profile})
+
+
+def test_the_demonstration_offers_the_convinfo_of_its_stored_decisions():
+    served = workspace()
+    served.offer(demo.with_stored(served.entries))
+    key = next(entry.key for entry in served.entries if entry.stored and entry.key.kind == "amv")
+    place = {"page": "winds", "cycle": key.cycle, "data": key.series}
+    said = draw(served, {**place, "profile": f"gsi with {demo.CONVINFO.name}"})
+    assert "Unexplained" in said and "Contradiction" not in said
 
 
 def test_gsis_reasons_for_winds_have_colours_of_their_own():

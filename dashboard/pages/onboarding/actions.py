@@ -85,6 +85,9 @@ def status_change(setup: StudySetup, satellite: int, status: str) -> dict[str, A
 
 def status_buttons(setup: StudySetup) -> Markup:
     """The newcomer's status in the what-if."""
+    if not setup.has_status:
+        said = f"Under {setup.baseline.name} each satellite is judged as it stands."
+        return tag("p", said, " The profile gsi can set its use flags.", cls="hint")
     now = setup.status(setup.newcomer)
     buttons = [
         link(text, status_change(setup, setup.newcomer, s), "", aria_pressed=str(s == now).lower())
@@ -99,7 +102,9 @@ def status_buttons(setup: StudySetup) -> Markup:
 def retirement(setup: StudySetup) -> Markup | None:
     """A button that takes the reference out, for a newcomer that replaces it."""
     other = setup.reference
-    if setup.kind != "amv" or other is None or setup.status(other, True) != "active":
+    if setup.kind != "amv" or not setup.has_status:
+        return None
+    if other is None or setup.status(other, True) != "active":
         return None
     retired = setup.status(other) != "active"
     text = f"{'Keep' if retired else 'Retire'} {setup.names[1]}"
@@ -111,10 +116,11 @@ def declaration(ctx: DrawContext, setup: StudySetup) -> Markup:
     """The newcomer's entry in the what-if, and the changes so far."""
     known = setup.newcomer in satellites.catalogue()
     hint = "Changes go to this tab's what-if, and from there into the exported profile."
+    declared = setup.kind == "amv" and setup.has_status
     changes = describe_changes(setup.profile, setup.baseline)
     return join(
-        heading("Declare and activate" if setup.kind == "amv" else "Activate", hint=hint),
-        _identity(ctx, setup, known) if setup.kind == "amv" else None,
+        heading("Declare and activate" if declared else "Activate", hint=hint),
+        _identity(ctx, setup, known) if declared else None,
         tag("div", status_buttons(setup), cls="onboarding-line"),
         heading(f"Changes from {setup.baseline.name}"),
         bullets(changes, "changes") if changes else tag("p", "None yet.", cls="hint"),

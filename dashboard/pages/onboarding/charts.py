@@ -65,7 +65,7 @@ def distributions(study: Study, setup: StudySetup) -> list[Plot]:
     """The winds by height and by speed, or each channel's temperature and kept share."""
     if isinstance(study, RadianceStudy):
         return _by_channel(study, setup)[_OF_THE_KEPT:]
-    hint = "Solid: all received. Dashed: those that pass first thinning."
+    hint = f"Solid: all received. Dashed: those that pass {setup.first_checks}."
     heights = _shares(study, setup, "heights", LAYERS)
     speeds = _shares(study, setup, "speeds", SPEEDS)
     return [
@@ -81,7 +81,7 @@ def departures(study: Study, setup: StudySetup, indicator: str | None) -> list[P
     plots = []
     for measure, label in (("rmsvd", "RMSVD"), ("speed_bias", "Speed bias")):
         marks, hint = _against_background(study, setup, measure)
-        hint = f"Winds that pass first thinning. {hint}" if marks else hint
+        hint = f"Winds that pass {setup.first_checks}. {hint}" if marks else hint
         marks = marks and [*marks, Limit(x=0)]
         plots.append(Plot(f"{label} by pressure", marks, hint, f"{label} (m/s)", _PRESSURE))
     return [*plots, _best_fit(study, setup), *by_indicator(study, setup, indicator)]
@@ -119,9 +119,10 @@ def collocations(study: WindStudy, setup: StudySetup) -> list[Plot]:
     if not (every and passing and every.differences.any()):
         return [Plot(title, [], no_pairs(study, setup)) for title in titles]
     bins, layers, zero = (DIFFERENCES[:-1], DIFFERENCES[1:], 0), every.by_layer, Limit(x=0)
+    sound = f"both pass {setup.first_checks}"
     bars = [
         Boxes(*bins, every.differences, palette.REJECTED, "all pairs", open_ends=True),
-        Boxes(*bins, passing.differences, NEWCOMER, "both pass first thinning", open_ends=True),
+        Boxes(*bins, passing.differences, NEWCOMER, sound, open_ends=True),
     ]
     curves = [
         *_curve(layers.speed_bias, layers.count, palette.CATEGORIES[0], "speed bias"),
@@ -137,7 +138,7 @@ def collocations(study: WindStudy, setup: StudySetup) -> list[Plot]:
 
 
 def volume(study: WindStudy, setup: StudySetup) -> list[Plot]:
-    """The count that passes first thinning against the threshold, and its RMSVD."""
+    """The count that passes the first checks against the threshold, and its RMSVD."""
     own, other, (name, theirs) = study.newcomer, study.reference, setup.names
     assert study.volume is not None and own is not None
     now, each = setup.profile[setup.threshold_key], " a cycle" * (len(study.cycles) > 1)
@@ -154,7 +155,7 @@ def volume(study: WindStudy, setup: StudySetup) -> list[Plot]:
     hint = "One threshold for all of the newcomer's winds, at all levels."
     if passing[0] == passing[-1]:
         counts, hint = [], f"Winds that pass{each}: {passing[0]:,.0f}, whatever the threshold."
-    first = Plot("Passing first thinning", counts, hint, _THRESHOLD, f"Winds{each}")
+    first = Plot(f"Passing {setup.first_checks}", counts, hint, _THRESHOLD, f"Winds{each}")
     title, kind = "RMSVD of what passes", own.received.kind
     if kind is None or kind not in study.volume.statistics:
         why = _NO_BACKGROUND if kind is None else "No wind with a background passes."
@@ -185,7 +186,10 @@ def _shares(study: WindStudy, setup: StudySetup, histogram: str, edges: np.ndarr
     filled = np.flatnonzero(sum(getattr(side.received, histogram) for *_, side in both))
     first, stop = (filled[0], filled[-1] + 1) if filled.size else (0, len(edges) - 1)
     for name, colour, side in both:
-        for part, label in ((side.received, name), (side.passing, f"{name}, past first thinning")):
+        for part, label in (
+            (side.received, name),
+            (side.passing, f"{name}, past {setup.first_checks}"),
+        ):
             shares = 100 * getattr(part, histogram)[first:stop] / side.received.number
             looks = part is side.passing, edges is LAYERS
             marks.append(Outline(edges[first : stop + 1], shares, colour, label, *looks))

@@ -84,7 +84,7 @@ def side_by_side(study: Study, setup: StudySetup) -> Markup:
     """The NWP SAF's statistics of both satellites, or their O-P over all channels."""
     rows, header = [], ["satellite", "winds", "count", *_FIT, "against"]
     if isinstance(study, WindStudy):
-        for part, winds in (("received", "received"), ("passing", "pass first thinning")):
+        for part, winds in (("received", "received"), ("passing", f"pass {setup.first_checks}")):
             for name, _, side in sides(study, setup):
                 found = getattr(side, part)
                 against = "no background" if found.kind is None else BACKGROUND_KINDS[found.kind]
@@ -126,7 +126,10 @@ def collocations(study: WindStudy, setup: StudySetup) -> Markup:
     title, rows = "Collocated winds", []
     if not (study.all_pairs and study.passing_pairs and study.newcomer and study.reference):
         return heading(title, hint=no_pairs(study, setup))
-    for name, found in ("all", study.all_pairs), ("both pass first thinning", study.passing_pairs):
+    for name, found in (
+        ("all", study.all_pairs),
+        (f"both pass {setup.first_checks}", study.passing_pairs),
+    ):
         whole = found.by_layer.pooled()
         rows.append([name, int(whole.count[0]), *_fit(whole), whole.background_speed[0]])
     hint = f"{' minus '.join(setup.names)}, within {setup.limits}."
@@ -149,7 +152,12 @@ def activation(study: Study, setup: StudySetup) -> Markup:
             name = Cell(reason, setup.chain.title(reason))
             rows.append([name, *(cell for n, total in shares for cell in (n, 100 * n / total))])
     kept = isinstance(study, WindStudy) and _kept_winds(study, setup)
-    return join(kept, table("By reason, if active", header, rows, hint=periods(study, setup)))
+    return join(
+        kept,
+        table(
+            "By reason" + ", if active" * setup.has_status, header, rows, hint=periods(study, setup)
+        ),
+    )
 
 
 def _kept_winds(study: WindStudy, setup: StudySetup) -> Markup:

@@ -60,9 +60,9 @@ def volume_advice(study: WindStudy, setup: StudySetup) -> str:
     if study.reference is None:
         return no_reference(setup)
     if not study.reference.passing.number:
-        return f"No wind of {other} passes first thinning, so there is no volume to match."
+        return f"No wind of {other} passes {setup.first_checks}, so there is no volume to match."
     if match is None:
-        return f"No quality threshold changes how many winds of {own} pass first thinning."
+        return f"No quality threshold changes how many winds of {own} pass {setup.first_checks}."
     share = match.passing / match.target
     text = f"At {match.threshold:g}, {own} passes {share:.0%} of what {other} does."
     most, fewest = study.volume.passing[[0, -1]] / len(study.newcomer.cycles)

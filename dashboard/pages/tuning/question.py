@@ -99,7 +99,7 @@ def chosen_plan(ctx: DrawContext, values: str | None = None) -> SweepPlan:
     given = ctx.baseline[key] if own_step else dict(ctx.baseline.given()).get(key)
     reference = ctx.profile if own_step and given is None else ctx.profile.set({key: given})
     satellite = None if "channel" in ctx.observations.dims else ctx["satellite"]
-    tried = [reference[key]] if values is None else values
+    tried = [reference.in_force(key)] if values is None else values
     wanted = plan(key, tried, reference, satellite=satellite, channel=focus.channel(ctx))
     if not wanted.concerns(ctx.entry.key):
         raise SatqcError(f"{key} does not apply to {ctx.entry.key.title}.")

@@ -168,7 +168,8 @@ def listing(ctx: DrawContext, title: str, wanted: SweepPlan, found: Curve, pinne
         return [Cell(paired.mean, shown), spread][: 1 + several]
 
     changes = ["Change a cycle", "Spread"] if several else ["Change"]
-    header, rows = ["Value", "Kept", "Gained", "Lost", *changes], []
+    bound = ", at most" if found.at_most else ""
+    header, rows = ["Value", f"Kept{bound}", f"Gained{bound}", "Lost", *changes], []
     for row in found.rows:
         use = {wanted.key: row.value, **pinned}
         link = controls.link(to_text(row.value)[:40], use, title="Put this value in the what-if")
@@ -181,7 +182,7 @@ def listing(ctx: DrawContext, title: str, wanted: SweepPlan, found: Curve, pinne
     if found.background:
         header += [*focus.statistic_names(ctx, found.unit), "Change in RMS"]
         header += [*["Its spread"] * several, "RMS of gained", "RMS of lost"]
-    reference = with_unit(wanted.key, wanted.reference.in_force(wanted.key), wanted.reference)
+    reference = with_unit(wanted.key, wanted.reference_value, wanted.reference)
     span = " to ".join(dict.fromkeys(map(cycle_label, (cycles[0], cycles[-1]))))
     hint = join(
         f"{counted(len(cycles), 'cycle')}, {span}. Changes are from {reference}",
