@@ -3,13 +3,13 @@
 A condition is a list of comparisons, and holds where none of them is exceeded.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from qccore.engine.masks import both, either, negated
+from qccore.engine.masks import Bits, both, compact, either, negated, settled, unpack
 from qccore.engine.quantities import Inputs, Mask, Quantity
 from qccore.profile import Setting
 
@@ -29,6 +29,24 @@ class Comparison(NamedTuple):
     applies: Mask = True
     names: Callable[[Any], str] | None = None
     """Puts the value into words, if it is a code."""
+
+
+class Finding(NamedTuple):
+    """Where any of some comparisons fails, lacks an input, and applies, as `compact` masks."""
+
+    fails: Mask
+    lacks: Mask
+    applies: Mask
+
+    @property
+    def unknown(self) -> Mask:
+        """Where an input is lacking, and nothing else settles it."""
+        return self.lacks is not False and both(self.lacks, negated(self.fails))
+
+
+def _together(findings: Iterable[Finding]) -> Finding:
+    columns = zip(Finding(False, False, False), *findings, strict=True)
+    return Finding(*(either(*masks) for masks in columns))
 
 
 class Condition:
@@ -54,14 +72,27 @@ class Condition:
         named = (one for part in self.parts for one in vars(part).values())
         return tuple(one for one in named if isinstance(one, Quantity))
 
-    def broken(self, data: Inputs) -> tuple[Mask, Mask]:
+    def finding(self, data: Inputs) -> "Finding":
+        """What its comparisons find together."""
+        masks = ((one.exceeds, one.known, one.applies) for one in self.comparisons(data))
+        compacted = ([compact(mask, data.shape) for mask in three] for three in masks)
+        return _together(
+            Finding(both(exceeds, known, applies), both(negated(known), applies), applies)
+            for exceeds, known, applies in compacted
+        )
+
+    def bits(self, data: Inputs) -> tuple[Bits, Bits]:
         """Where it does not hold; and where that is not known, for want of an input."""
-        fails, unknown = [], []
-        for one in self.comparisons(data):
-            fails.append(both(one.exceeds, one.known, one.applies))
-            unknown.append(both(negated(one.known), one.applies))
-        failing, lacking = either(*fails), either(*unknown)
-        return failing, lacking is not False and both(lacking, negated(failing))
+        found = self.finding(data)
+        return settled(found.fails, data.shape), settled(found.unknown, data.shape)
+
+    def broken(self, data: Inputs) -> tuple[Mask, Mask]:
+        """The same as masks."""
+        if len(data.shape) > 1:
+            found = self.finding(data)
+            return found.fails, found.unknown
+        fails, unknown = (b is not None and unpack(b, data.shape) for b in self.bits(data))
+        return fails, unknown
 
     def holds(self, data: Inputs) -> Mask:
         """Where it is known to hold."""
@@ -85,6 +116,9 @@ class AllOf(Condition):
         for condition in self.conditions:
             yield from condition.comparisons(data)
 
+    def finding(self, data: Inputs) -> Finding:
+        return _together(condition.finding(data) for condition in self.conditions)
+
     @property
     def parts(self) -> tuple[Condition, ...]:
         return tuple(part for condition in self.conditions for part in condition.parts)
@@ -101,6 +135,15 @@ class _Where(Condition):
             for one in self.test.comparisons(data):
                 known = both(one.known, negated(unknown))
                 yield one._replace(known=known, applies=both(one.applies, inside))
+
+    def finding(self, data: Inputs) -> Finding:
+        chosen = self.selection.finding(data)
+        if (inside := negated(chosen.fails)) is False:
+            return Finding(False, False, False)
+        found = self.test.finding(data)
+        lacks = either(found.lacks, both(chosen.lacks, found.applies))
+        fails = both(found.fails, inside, negated(chosen.lacks))
+        return Finding(fails, both(lacks, inside), both(found.applies, inside))
 
     @property
     def parts(self) -> tuple[Condition, ...]:

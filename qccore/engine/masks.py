@@ -22,7 +22,7 @@ def both(*masks: Mask) -> Mask:
     if not all(np.ndim(mask) or mask for mask in masks):
         return False
     arrays = sorted((mask for mask in masks if np.ndim(mask)), key=np.size)
-    return reduce(np.logical_and, arrays) if arrays else True
+    return reduce(np.bitwise_and, arrays) if arrays else True
 
 
 def either(*masks: Mask) -> Mask:
@@ -30,7 +30,7 @@ def either(*masks: Mask) -> Mask:
     if any(not np.ndim(mask) and mask for mask in masks):
         return True
     arrays = sorted((mask for mask in masks if np.ndim(mask)), key=np.size)
-    return reduce(np.logical_or, arrays) if arrays else False
+    return reduce(np.bitwise_or, arrays) if arrays else False
 
 
 def negated(mask: Mask) -> Mask:
@@ -43,6 +43,24 @@ def pack(mask: Mask, shape: tuple[int, ...]) -> Bits:
     if not np.any(mask):
         return None
     return np.packbits(np.ascontiguousarray(np.broadcast_to(mask, shape)), bitorder="little")
+
+
+def compact(mask: Mask, shape: tuple[int, ...]) -> Mask:
+    """A mask in the form in which `both`, `either` and `negated` are quickest.
+
+    Along one dimension that is as bits. Along two, most masks have only one row or column.
+    """
+    if not np.ndim(mask) or len(shape) > 1:
+        return mask
+    return np.packbits(np.ascontiguousarray(np.broadcast_to(mask, shape)), bitorder="little")
+
+
+def settled(mask: Mask, shape: tuple[int, ...]) -> Bits:
+    """A `compact` mask as bits."""
+    if not np.ndim(mask) or len(shape) > 1:
+        return pack(mask, shape)
+    mask[-1:] &= 0xFF >> -shape[0] % 8  # Negation sets the bits that pad the last byte.
+    return mask if mask.max(initial=0) else None
 
 
 def unpack(bits: Bits, shape: tuple[int, ...]) -> np.ndarray:

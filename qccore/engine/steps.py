@@ -117,7 +117,7 @@ class Step:
         def judge(data: Inputs) -> Outcome:
             if not self.is_on(data):
                 return Outcome()
-            fails, unknown = (pack(mask, data.shape) for mask in self.condition.broken(data))
+            fails, unknown = self.condition.bits(data)
             marks = ((bit, pack(where(data), data.shape)) for bit, where in self.marks.items())
             return Outcome(fails, unknown, tuple(marks))
 

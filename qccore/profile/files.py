@@ -4,7 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -120,10 +120,15 @@ def write(name: str, base: str, values: Mapping[str, Any]) -> str:
     lines = [f"version = {FORMAT_VERSION}", f"name = {to_toml_value(name)}", f'base = "{base}"', ""]
     for key, value in values.items():
         if isinstance(value, tuple) and value and isinstance(value[0], Mapping):
-            lines += [f"{key} = [", *(f"  {to_toml_value(record)}," for record in value), "]"]
+            lines += [f"{key} = [", *map(_record_line, value), "]"]
         else:
             lines.append(f"{key} = {to_toml_value(value)}")
     return "\n".join(lines).rstrip() + "\n"
+
+
+@lru_cache(maxsize=1024)  # Every verdict holds its profile, and a what-if changes one record.
+def _record_line(record: Mapping[str, Any]) -> str:
+    return f"  {to_toml_value(record)},"
 
 
 def locate(text: str, key: str, path: tuple[int | str, ...] = ()) -> str:

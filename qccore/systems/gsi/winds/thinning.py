@@ -1,24 +1,27 @@
 """GSI's thinning on a global grid (convthin.f90): one wind a box, for each row of convinfo."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
 from qccore.engine.conditions import Comparison, Rule
 from qccore.engine.describing import value_at
 from qccore.engine.masks import both, negated
-from qccore.engine.quantities import Inputs, Mask, quantity
+from qccore.engine.quantities import Inputs, Mask, Quantity
 from qccore.engine.running import failing
 from qccore.engine.steps import Index, Remark
 from qccore.flags.origin import stored_by
+from qccore.profile import Profile
 from qccore.systems.gsi.winds import reading, tables
 from qccore.systems.gsi.winds.declaring import step
 from qccore.systems.stored.reasons import has_code
 from qccore.winds import quantities as wind
-from qccore.winds.gsi_types import gsi_type, pairs, spread
+from qccore.winds.gsi_types import gsi_type, spread
 
 _DEGREES_A_KM = 360 / (2 * np.pi * 6378.13662)
 _THINNED_MARK = 14
+_SHORTEST = 0.001
 _COLUMNS = ("ithin", "rmesh", "pmesh", "ptime")
 
 
@@ -30,25 +33,31 @@ def _plan(data: Inputs) -> tuple[np.ndarray, np.ndarray]:
     ithin, rmesh, pmesh, _ = (tables.by_pair(data, name) for name in _COLUMNS)
     asked = ~((ithin <= 0) | (ithin >= 5) | (np.abs(rmesh) <= 1))
     thinned = data.observations.attrs.get("thinned") and stored_by(data.observations) == "gsi"
-    return asked, asked & (ithin > 0) & (rmesh > 1) & (pmesh > 0) & (not thinned)
+    return asked, asked & (ithin > 0) & (rmesh > 1) & (pmesh >= 1) & (not thinned)
 
 
-def _boxes(data: Inputs, rows: np.ndarray) -> list[np.ndarray]:
-    """The row of convinfo, and the box's place in latitude, longitude, pressure and time."""
-    row, rmesh, pmesh, ptime = (
-        tables.by_pair(data, name).astype(float)[data[pairs][1][rows]]
-        for name in ("row", *_COLUMNS[1:])
-    )
+def _boxes(data: Inputs, rows: np.ndarray, rmesh: float, pmesh: float, ptime: float) -> np.ndarray:
+    """Each wind's box as one number, from its place in latitude, longitude, pressure and time."""
     lat, lon, pressure, hours = (
         data[one][rows].astype(float)
         for one in (wind.latitude, wind.longitude, wind.pressure, reading.hours)
     )
-    bands, around = (np.floor(n / (rmesh * _DEGREES_A_KM) + 0.5).clip(2) for n in (180, 360))
-    band = np.floor((lat + 90) / 180 * bands).clip(0, bands - 1)
-    across = np.floor(around * np.sin((band + 0.5) / bands * np.pi) + 0.5).clip(2)
-    level = np.floor((1200 - pressure) / pmesh).clip(0, np.floor(1200 / pmesh) - 1)
-    period = np.where(ptime > 0, np.floor((hours + 3) / ptime).clip(0, np.floor(6 / ptime) - 1), 0)
-    return [row, band, np.floor(lon % 360 / 360 * across), level, period]
+    bands, around = (max(2, int(n / (rmesh * _DEGREES_A_KM) + 0.5)) for n in (180, 360))
+    across = np.floor(around * np.sin((np.arange(bands) + 0.5) / bands * np.pi) + 0.5).clip(2)
+    band = ((lat + 90) / 180 * bands).astype(int).clip(0, bands - 1)
+    places = (
+        band,
+        (lon + 360 * (lon < 0)) / 360 * across[band],
+        (1200 - pressure) / pmesh,
+        (hours + 3) / ptime if ptime >= _SHORTEST else 0 * hours,
+    )
+    sizes = (
+        bands,
+        around,
+        max(1, int(1200 / pmesh)),
+        max(1, int(6 / ptime)) if ptime >= _SHORTEST else 1,
+    )
+    return np.ravel_multi_index(tuple(place.astype(int) for place in places), sizes, "clip")
 
 
 def _score(data: Inputs, rows: np.ndarray) -> np.ndarray:
@@ -63,32 +72,43 @@ def _score(data: Inputs, rows: np.ndarray) -> np.ndarray:
     return np.abs(data[reading.hours][rows]) / 6 + np.nan_to_num(added)
 
 
-@quantity()
-def _ranked(data: Inputs) -> tuple[np.ndarray, np.ndarray]:
-    """The winds that may be thinned, by box and then best first, and each one's box."""
-    chosen = both(spread(data, _plan(data)[1]), negated(data[reading.deep_layer]))
-    rows = np.flatnonzero(np.broadcast_to(both(chosen, data[reading.complete]), data.shape))
-    places = _boxes(data, rows)
-    order = np.lexsort([_score(data, rows), *places])
-    new = np.any([np.diff(place[order], prepend=np.nan) != 0 for place in places], axis=0)
-    return rows[order], np.cumsum(new, dtype=np.int32)
+def _row_of(data: Inputs, profile: Profile, row: int) -> tuple[tuple[bool, ...], tuple[float, ...]]:
+    """The pairs that take a row of convinfo, and its boxes' sizes."""
+    own = tables.by_pair(data, "row") == row
+    return tuple(own), tuple(float(tables.by_pair(data, name)[row]) for name in _COLUMNS[1:])
 
 
-def _contenders(data: Inputs) -> tuple[np.ndarray, np.ndarray]:
-    rows, boxes = data[_ranked]
-    left = np.flatnonzero(
-        both(~failing(data, reading.BEFORE_PRESSURE), data[reading.read_in])[rows]
-    )
-    return rows[left], boxes[left]
+@cache
+def _ranked(row: int) -> Quantity:
+    """The winds of a row that may be thinned, by box and then best first, and each one's box."""
+
+    def rank(data: Inputs) -> tuple[np.ndarray, np.ndarray]:
+        own, sizes = data.of_profile(_row_of, row)
+        chosen = spread(data, np.array(own)), negated(data[reading.deep_layer])
+        rows = np.flatnonzero(both(*chosen, data[reading.complete]))
+        boxes = _boxes(data, rows, *sizes)
+        order = np.lexsort([_score(data, rows), boxes])
+        return rows[order], boxes[order]
+
+    return Quantity(f"ranked {row}", rank)
+
+
+def _contests(data: Inputs) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The same for each row that thins, of the winds that GSI has not rejected by then."""
+    left = both(~failing(data, reading.BEFORE_PRESSURE), data[reading.read_in])
+    for row in np.unique(tables.by_pair(data, "row")[_plan(data)[1]]):
+        rows, boxes = data[_ranked(int(row))]
+        places = np.flatnonzero(left[rows])
+        yield rows[places], boxes[places]
 
 
 def _thinned(data: Inputs) -> Iterator[Comparison]:
     asked, rerun = _plan(data)
     lost: Mask = stored_by(data.observations) == "gsi" and has_code(data, _THINNED_MARK)
     if rerun.any():
-        rows, boxes = _contenders(data)
         lost = np.zeros(data.shape, bool)
-        lost[rows[1:][boxes[1:] == boxes[:-1]]] = True
+        for rows, boxes in _contests(data):
+            lost[rows[1:][boxes[1:] == boxes[:-1]]] = True
     yield Comparison("Box", "", None, "", None, lost)
     yield Comparison("Box", "", None, "", None, False, False, spread(data, asked & ~rerun))
 
@@ -97,8 +117,8 @@ def _explain(data: Inputs, at: Index) -> Remark | None:
     asked, rerun = (value_at(data, spread(data, one), at) for one in _plan(data))
     if not rerun:
         return Remark("", "") if asked else None
-    rows, boxes = _contenders(data)
-    rivals = rows[np.isin(boxes, boxes[rows == at[0]])].tolist()
+    shared = (rows[np.isin(boxes, boxes[rows == at[0]])] for rows, boxes in _contests(data))
+    rivals = np.concatenate(list(shared)).tolist()
     if not rivals:
         return None
     place = f"{rivals.index(at[0]) + 1} of {len(rivals)} in its box"
