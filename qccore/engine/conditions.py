@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from qccore.engine.masks import Bits, both, compact, either, negated, settled, unpack
+from qccore.engine.masks import Bits, both, compact, either, expanded, negated, settled
 from qccore.engine.quantities import Inputs, Mask, Quantity
 from qccore.profile import Setting
 
@@ -88,11 +88,8 @@ class Condition:
 
     def broken(self, data: Inputs) -> tuple[Mask, Mask]:
         """The same as masks."""
-        if len(data.shape) > 1:
-            found = self.finding(data)
-            return found.fails, found.unknown
-        fails, unknown = (b is not None and unpack(b, data.shape) for b in self.bits(data))
-        return fails, unknown
+        found = self.finding(data)
+        return expanded(found.fails, data.shape), expanded(found.unknown, data.shape)
 
     def holds(self, data: Inputs) -> Mask:
         """Where it is known to hold."""

@@ -55,6 +55,11 @@ def compact(mask: Mask, shape: tuple[int, ...]) -> Mask:
     return np.packbits(np.ascontiguousarray(np.broadcast_to(mask, shape)), bitorder="little")
 
 
+def expanded(mask: Mask, shape: tuple[int, ...]) -> Mask:
+    """The inverse of `compact`."""
+    return unpack(mask, shape) if np.ndim(mask) and len(shape) == 1 else mask
+
+
 def settled(mask: Mask, shape: tuple[int, ...]) -> Bits:
     """A `compact` mask as bits."""
     if not np.ndim(mask) or len(shape) > 1:
@@ -114,6 +119,21 @@ def words(planes: Sequence[Bits], found: np.ndarray, flip: int = 0) -> np.ndarra
     used = [any(plane is not None for plane in planes[n : n + 8]) for n in range(0, 32, 8)]
     _interleave(tuple(padded[:32]), np.array(used), np.uint32(flip), found.reshape(-1))
     return found
+
+
+def first_set(found: np.ndarray) -> np.ndarray:
+    """From words along a first dimension, each observation's lowest set bit, from 1; else 0."""
+    places = np.zeros(found.shape[1:], np.uint8)
+    for n in reversed(range(len(found))):
+        _lowest(found[n].reshape(-1), np.uint8(32 * n + 1), places.reshape(-1))
+    return places
+
+
+@kernel
+def _lowest(found: np.ndarray, first: np.uint8, places: np.ndarray) -> None:
+    for i in range(found.size):
+        place = np.uint8(first + np.uint8(trailing_zeros(found[i])))  # type: ignore[call-arg]
+        places[i] = place if found[i] else places[i]
 
 
 _TILE = 1024

@@ -9,7 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from qccore.engine.masks import Bits, common, negated, pack, union, unpack, without, words
+from qccore.engine.masks import (
+    Bits,
+    common,
+    first_set,
+    negated,
+    pack,
+    union,
+    unpack,
+    without,
+    words,
+)
 from qccore.engine.quantities import Inputs, Quantity, Result, quantity
 from qccore.engine.steps import Action, Outcome, Step, Stream
 from qccore.engine.verdict import ABSENT, WORD_BITS, make_verdict
@@ -116,22 +126,24 @@ def run_chain(data: Inputs) -> xr.Dataset:
     """The verdict on each observation, in input order."""
     chain, shape = data.chain, data.shape
     present = data[standing].passing
-    reason: list[Bits] = [None] * 8
     flags: list[Bits] = [None] * 32
-    failed, unknown = [], []
+    failed: list[Bits] = []
+    unknown: list[Bits] = []
+    pardoned: dict[int, Bits] = {}
     for step, outcome in walk(data):
         reached = data[standing].passing
         flagged = present if chain.flags_every_failure else reached
         for bit, where in [*((bit, outcome.fails) for bit in step.flag_bits), *outcome.marks]:
             flags[bit] = union([flags[bit], common(where, flagged)])
         if step.action is Action.ACCEPT:
-            reason = [without(plane, outcome.fails) for plane in reason]
+            pardoned = {n: union([pardoned.get(n), outcome.fails]) for n in range(len(failed))}
         elif step.gives_reason:
             failed.append(common(outcome.fails, present) if chain.kind.present else outcome.fails)
             unknown.append(outcome.unknown)
-            first, code = common(outcome.fails, reached), len(failed)
-            reason = [union([p, first]) if code >> n & 1 else p for n, p in enumerate(reason)]
-    codes = words(reason, np.empty(shape, np.uint8))
+    counting = failures = _check_words(failed, shape)
+    if pardoned:
+        counting = _check_words([without(p, pardoned.get(n)) for n, p in enumerate(failed)], shape)
+    codes = first_set(counting)
     flag_words = words(flags, np.empty(shape, np.uint32))
     if (carried := data[carried_flags]) is not None:
         flag_words |= carried
@@ -145,8 +157,8 @@ def run_chain(data: Inputs) -> xr.Dataset:
         chain.kind.dims,
         reason=codes,
         flags=flag_words,
-        failed=_check_words(failed, shape),
-        evaluated=_check_words(unknown, shape, inverted=True),
+        failed=_word_last(failures),
+        evaluated=_word_last(_check_words(unknown, shape, inverted=True)),
         extra=outputs.variables,
         notices=outputs.notices,
         attrs=outputs.attrs,
@@ -154,10 +166,14 @@ def run_chain(data: Inputs) -> xr.Dataset:
 
 
 def _check_words(planes: list[Bits], shape: tuple[int, ...], inverted: bool = False) -> np.ndarray:
-    """A bit for each check: in one word, or else in several along a last dimension."""
+    """A bit for each check, in as many words as they need along a first dimension."""
     dtype = np.uint16 if len(planes) <= 16 else np.uint32
     found = np.empty((-(-len(planes) // WORD_BITS), *shape), dtype)
     for n, word in enumerate(found):
         own = planes[n * WORD_BITS : (n + 1) * WORD_BITS]
         words(own, word, inverted * ((1 << len(own)) - 1))
+    return found
+
+
+def _word_last(found: np.ndarray) -> np.ndarray:
     return found[0] if len(found) == 1 else np.moveaxis(found, 0, -1)

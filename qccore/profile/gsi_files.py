@@ -79,7 +79,7 @@ def _parsed(path: str, kind: str, *stamp: int) -> Table:
                 names = [name for name in _SATINFO if len(words) > 7 or name != "error_cld"]
                 key, row = (words[0], _whole(words[1])), _cells(words, line, 2, names)
                 if row["error"].value <= 0:
-                    raise ValueError("the channel's error must be above 0")
+                    raise ValueError("a channel needs an error above 0")
             elif words[1:2] == ["observation"]:
                 heading = _whole(words[0])
                 continue

@@ -98,4 +98,6 @@ def _unknown(key: str, parts: list[str]) -> str:
             known.append(".".join(filled))
     if parts[1:2] == ["satellites"] and (general := ".".join([parts[0], *parts[3:]])) in known:
         return f"{key}: {general} holds for all satellites and cannot be set for one"
-    return f"unknown setting {key[:200]!r}{suggest('.'.join(parts)[:200], known)}"
+    spelt = ".".join(parts)[:200]
+    sectionless = [one for one in known if one.partition(".")[2] == spelt][:1]
+    return f"unknown setting {key[:200]!r}{suggest(spelt, sectionless or known)}"

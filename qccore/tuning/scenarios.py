@@ -41,7 +41,7 @@ class Scenarios:
 
     def listed(self) -> tuple[list[Scenario], list[str]]:
         """The shipped scenarios, then the saved by name; and a sentence on each unusable file."""
-        found = {name: Scenario(Profile.load(name)) for name in shipped_names()}
+        found: dict[str, Scenario] = {}
         saved, problems = [], []
         for path in sorted(self.folder.glob("[!.]*.toml")):
             try:
@@ -55,7 +55,9 @@ class Scenarios:
         for scenario in sorted(saved, key=lambda s: (_folded(s.name), -s.saved)):
             if found.setdefault(_folded(scenario.name), scenario) is not scenario:
                 problems.append(f"{scenario.path}: another scenario is called {scenario.name!r}")
-        return list(found.values()), problems
+        # One that was saved before a profile of its name was shipped keeps that name.
+        shipped = (Scenario(Profile.load(name)) for name in shipped_names() if name not in found)
+        return [*shipped, *found.values()], problems
 
     def get(self, name: str) -> Scenario:
         """The scenario of this name."""

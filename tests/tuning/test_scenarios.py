@@ -89,3 +89,9 @@ def test_an_export_stands_alone_whatever_the_baseline():
     comments = "".join(line for line in text.splitlines() if line.startswith("#"))
     assert "distance → boxes" in comments and "A remark." in comments
     assert "min_speed" not in comments
+
+
+def test_one_saved_under_a_name_that_has_since_been_shipped_still_opens(tmp_path):
+    (tmp_path / "scenarios").mkdir()
+    (tmp_path / "scenarios/old.toml").write_text('name = "GSI"\namv.min_speed = 7')
+    assert Scenarios(tmp_path).get("gsi").profile["amv.min_speed"] == 7
