@@ -126,7 +126,9 @@ def test_a_count_is_a_link_only_if_the_page_would_show_so_many(tmp_path, shared)
     assert links(purged) == {(257, "received")}
     assert "have changed or gone" in linked_counts(purged)[259, "received"]
     stored = recorded(shared / "gsi/diag_conv_uv_ges.2022121619.nc4.gz")
-    assert {count for _, count in links(stored)} == {"received"}
+    # The history has the rerun's counts, as the pages have, and not the 1,776 that GSI kept.
+    assert {count for _, count in links(stored)} == {"received", "kept"}
+    assert sum(row.cells[-1].kept for row in stored.duty.board().rows) == 468
 
 
 def test_a_row_dated_days_ahead_is_not_the_cycle_on_show(tmp_path):
