@@ -70,7 +70,8 @@ def _errtable(profile: Profile, keys: list[str], lines: list[str]) -> Iterator[s
 
 
 def _satinfo(profile: Profile, keys: list[str], lines: list[str]) -> Iterator[str]:
-    sensors, numbers = list(satinfo.sensors(profile["radiance.satinfo"])), {}
+    sensors = list(satinfo.sensors(profile["radiance.satinfo"]))
+    numbers: dict[gsi_files.Cell, float] = {}
     own = [key for key in keys if key.startswith(("radiance.instruments.", "radiance.satellites."))]
     # As in a run, a satellite's own value holds over the instrument's, and its status over both.
     for key in sorted(own, key=lambda key: (key.endswith(".status"), ".satellites." in key)):

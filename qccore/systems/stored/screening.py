@@ -127,7 +127,8 @@ def _step(kind: str, bound: type[Bound], what: Quantity, limits: tuple[Setting, 
 
 @quantity("Quality that a rule asks for", "%")
 def _rule_quality(data: Inputs) -> np.ndarray:
-    return np.float32([0, *(rule.get("quality", 0) for rule in data[RULES])])[data[deciding_rule]]
+    asked = [0, *(rule.get("quality", 0) for rule in data[RULES])]
+    return np.array(asked, np.float32)[data[deciding_rule]]
 
 
 _ASKED = Quantity("rule asks", lambda data: data[_rule_quality] > 0)

@@ -202,7 +202,8 @@ def gsi_error(data: Inputs) -> np.ndarray:
     for n, ((kind, satellite), curve) in enumerate(zip(present, curves, strict=True)):
         if curve:
             rows = np.flatnonzero((index == n) & np.isnan(stated))
-            error = np.interp(data[wind.pressure][rows], *zip(*curve, strict=True))
+            levels, errors = np.array(curve).T
+            error = np.interp(data[wind.pressure][rows], levels, errors)
             factor = data[GOES_R_FACTOR] if FIRST_GOES_R <= satellite < 300 and kind > 0 else 1
             found[rows] = np.maximum(error, data[LEAST_ERROR]) * factor
     return found
