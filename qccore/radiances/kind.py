@@ -85,6 +85,8 @@ def _fill(data: Inputs, setting: Setting, _: int | None, channel: int | None) ->
     if "{channel}" in setting.key:
         if channel is None or channel not in channels.numbers:
             return None
+        if parts[0] != "radiance":  # Only those have values in the files.
+            return replace(setting, key=key)
         value = channels.values[parts[-1]][channels.numbers == channel][0]
         kind = bool if isinstance(setting.type, Switch) else lambda number: float(str(number))
         default = True if parts[-1] == "use" and np.isnan(value) else None

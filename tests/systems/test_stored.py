@@ -189,3 +189,10 @@ def test_an_excluded_surface_rejects_infrared_under_gsi():
     profile = Profile.load("gsi").set({"radiance.instruments.iasi.channels.5.excluded_surfaces": 1})
     failed = [row == ["excluded_surface"] for row in names(qccore.run(some, profile))]
     assert failed == [False, True, False]
+
+
+@pytest.mark.parametrize("name", ["stored", "gsi"])
+def test_every_step_offers_its_settings_for_one_channel(name):
+    data = inputs(radiances([[0, 3]]), Profile.load(name).set({"screen.max_zenith": 50}))
+    keys = {s.key for step in data.chain.steps for s in describing.settings_of(data, step, 223, 6)}
+    assert "screen.instruments.amsua.channels.6.max_departure" in keys
