@@ -65,5 +65,6 @@ def _opening(found: Comparison, profile: Profile, noun: str) -> list[str]:
     used += counted(figures["kept"] + figures["rejected"], noun)
     if profile.system == "stored":
         return [f"{used}.", ""]
-    rerun = f"The profile {profile.name} {found.phrase}. {found.caveat}".strip()
+    whose = f"The profile {profile.name}" if profile == profile.baseline else "This what-if"
+    rerun = f"{whose} {found.phrase}. {found.caveat}".strip()
     return [f"{used}: --profile stored follows its decisions.", rerun, ""]

@@ -71,13 +71,13 @@ def resumed(
     return state
 
 
-def settled(state: State, entries: Sequence[Entry], has_history: bool, arriving: bool) -> State:
+def settled(state: State, entries: Sequence[Entry], on_duty: bool, arriving: bool) -> State:
     """The state with its page and cycle chosen. `arriving` is for a page that has just been opened
     with no cycle asked for: it goes to one that has its kind of data."""
     if not state.page:
         named = [entry for entry in entries if entry.key.cycle == state["cycle"]] or entries
         page = DATA_PAGES[fullest(named).key.kind] if named else "files"
-        state = state.changed({"page": "overview" if has_history else page})[0]
+        state = state.changed({"page": "overview" if on_duty else page})[0]
     kinds = state.pages[state.page].kinds
     suitable = of_kinds(entries, kinds)
     lost = state["cycle"] is None or (arriving and current_entry(state, entries) is None)

@@ -68,7 +68,10 @@ class DrawContext:
         self.worked_out: dict[Any, Any] = {}
 
     def __getitem__(self, key: str) -> Any:
-        return self.state[key]
+        value = self.state[key]
+        # A satellite that was chosen on another page has no thresholds here.
+        foreign = key == "scope" and value is not None and self.found
+        return None if foreign and value not in self.satellites else value
 
     def takes(self, key: str) -> bool:
         """Whether a parameter has an effect in this view."""

@@ -132,4 +132,4 @@ def _contents(entries: Sequence[Entry]) -> str:
     for kind, noun in (KIND_NOUNS | {"sounding": "sounding level"}).items():
         if counts := list(fullest[kind].values()):
             parts.append(f"{noun}s" if None in counts else counted(sum(filter(None, counts)), noun))
-    return ", ".join(parts) or "no files"
+    return ", ".join(parts) or "no files at hand"

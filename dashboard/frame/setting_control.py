@@ -86,7 +86,7 @@ def _drawn(
         "div",
         tag("div", line, cls="line"),
         slider,
-        tag("p", setting.meaning, " For all satellites." if control.shared else None, cls="hint"),
+        tag("p", setting.meaning, " (for all satellites)" if control.shared else None, cls="hint"),
         tag("p", remark, cls="hint why") if remark else None,
         back,
         cls="setting moved" if value != baseline else "setting",

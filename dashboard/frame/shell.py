@@ -19,6 +19,7 @@ from dashboard.ui.markup import tag
 from dashboard.ui.updates import later
 from qccore.chains import idle
 from qccore.cycles import cycle_label
+from qccore.flags.compare import compare
 from qccore.monitor.board import Status
 from qccore.observations import notices
 from qccore.progress import Cancelled
@@ -190,7 +191,15 @@ def _cautions(ctx: DrawContext) -> Any:
     warnings = [said.get("at_most"), *idle(ctx.inputs)]
     warnings += notices(ctx.verdict) if ctx.profile.system == "stored" else []
     against = note(said["contradiction"], level="error") if "contradiction" in said else None
-    return against, [note(text, level="warning") for text in warnings if text]
+    return against or _agreement(ctx), [note(text, level="warning") for text in warnings if text]
+
+
+def _agreement(ctx: DrawContext) -> Any:
+    """How a rerun of the centre's rules stands to its files, until a what-if has more to say."""
+    if ctx.is_what_if or "contradictions" not in ctx.verdict.attrs:
+        return None
+    found = ctx.cached("agreement", ctx.key(), lambda: compare(ctx.observations, ctx.verdict))
+    return found and note(f"No contradiction: this profile {found.phrase}.")
 
 
 def _notices(ctx: DrawContext) -> Any:

@@ -223,9 +223,9 @@ class Tab:
         if self._asked is not None:
             self._open(self._asked)
         entries = self._entries()
-        has_history = not self.state.page and self.workspace.has_history()
+        on_duty = not self.state.page and (self.workspace.watching or self.workspace.has_history())
         with self._lock:
-            self.state = choice.settled(self.state, entries, has_history, self._arriving)
+            self.state = choice.settled(self.state, entries, on_duty, self._arriving)
             self.state = choice.resumed(self.state, entries, self._left, self._arriving)
             self._arriving = False
             progress = partial(self._progress, None if move is None else self._moves)

@@ -28,6 +28,7 @@ _WIDE_PIXELS = 1000
 _DETAILED_DEGREES = 100
 """Narrower views get the finer coastline."""
 _LONGITUDE = """
+if (Math.min(tick - x.start, x.end - tick) < 0.035 * (x.end - x.start)) return ""  // Clipped.
 const east = +((tick % 360 + 540) % 360 - 180).toFixed(4)
 return Math.abs(east) + (east % 180 == 0 ? "°" : east > 0 ? "°E" : "°W")
 """
@@ -162,7 +163,7 @@ class Map(Canvas):
         self.box.match_aspect = True
         figure.axis.axis_label, figure.axis.axis_line_alpha = None, 0
         figure.axis.ticker = AdaptiveTicker(base=10, mantissas=[1, 3, 6], desired_num_ticks=7)
-        figure.xaxis.formatter = CustomJSTickFormatter(code=_LONGITUDE)
+        figure.xaxis.formatter = CustomJSTickFormatter(args={"x": figure.x_range}, code=_LONGITUDE)
         figure.yaxis.formatter = CustomJSTickFormatter(code=_LATITUDE)
         # Room for any label, so that a zoom never changes the frame's size.
         figure.update(min_border_left=54, min_border_bottom=24)

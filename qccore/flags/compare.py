@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from qccore.engine.verdict import ABSENT, KEPT, profile_of, reason_names
+from qccore.engine.verdict import ABSENT, KEPT, check_bit, profile_of, reason_names
 from qccore.flags.origin import stored_by
 from qccore.flags.tables import ABSENT_WORD, REJECTING_BITS, VARQC_BIT, cmc_mask
 from qccore.flags.word_sets import by_row, stored_words
@@ -37,7 +37,7 @@ class Comparison:
     """Why the rerun rejects those that the file keeps."""
     foreign: bool
     unexplained: int
-    """Those that the file rejects, and that the rerun rejects for that alone."""
+    """Those that the file rejects and the baseline would keep. No what-if explains them."""
 
     @property
     def figures(self) -> dict[str, Any]:
@@ -114,6 +114,7 @@ def compare(
     undecided, rejected, kept = table[:, :ABSENT].tolist()
     counts = kept[KEPT], sum(rejected[1:]), rejected[KEPT], sum(kept[1:])
     names, centre = reason_names(verdict), stored_by(observations)
+    held = UNEXPLAINED in names and check_bit(verdict, UNEXPLAINED) & (reason != ABSENT)
     reasons = zip(names[1:], kept[1:], strict=False)
     return Comparison(
         centre.upper(),
@@ -122,7 +123,7 @@ def compare(
         sum(undecided),
         {name: count for name, count in reasons if count},
         centre in ("gsi", "jedi") and profile_of(verdict).system not in (centre, "stored"),
-        rejected[names.index(UNEXPLAINED)] if UNEXPLAINED in names else 0,
+        int(np.count_nonzero(held)),
     )
 
 

@@ -168,7 +168,7 @@ _FIELDS = {
     "min": Setting("steps.{step}.min", "At least", "A smaller value fails the step", _LIMIT, None),
     "max": Setting("steps.{step}.max", "At most", "A greater value fails the step", _LIMIT, None),
     "factor": Setting("steps.{step}.factor", "Factor", "Multiplies the error", _FACTOR, None, "×"),
-    "enabled": Setting("steps.{step}.enabled", "Step on", "Off, it does nothing", Switch(), True),
+    "enabled": Setting("steps.{step}.enabled", "Step on", "Whether it runs", Switch(), True),
 }
 SETTINGS = (STEPS, *_FIELDS.values())
 

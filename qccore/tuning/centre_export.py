@@ -7,7 +7,7 @@ from qccore.errors import ProfileError
 from qccore.profile import Profile
 from qccore.systems.gsi.export import Rewritten, rewrite
 from qccore.text import decode
-from qccore.tuning.export import export
+from qccore.tuning.export import describe_list, export
 
 PROFILE_NAME = "profile.toml"
 
@@ -27,7 +27,11 @@ def export_files(profile: Profile) -> CentreExport:
     """The files that a profile names, with its changes from its baseline and no other."""
     rewritten, homes = rewrite(profile)
     changes = {change.key: change for change in profile.changes(profile.baseline)}
-    elsewhere = [f"{changes[key]}: belongs in {home}" for key, home in homes.items()]
+    elsewhere = [
+        f"{said}: belongs in {home}"
+        for key, home in homes.items()
+        for said in describe_list(*changes[key]) or [changes[key]]
+    ]
     files = {one.path.name: one.after for one in rewritten}
     if len(files) < len(rewritten) or PROFILE_NAME in files:
         raise ProfileError("two of the files to write have the same name: rename one")

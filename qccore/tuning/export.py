@@ -36,7 +36,7 @@ def describe_changes(profile: Profile, baseline: Profile) -> list[str]:
     lines = [f"System: {baseline.system} → {profile.system}"] * (baseline.system != profile.system)
     for key, before, after in profile.changes(baseline):
         if key in _LISTS:
-            lines += _list_changes(before, after, _LISTS[key])
+            lines += describe_list(key, before, after)
         else:
             was, now = (with_unit(key, value, profile) for value in (before, after))
             lines.append(f"{setting_title(key, profile)}: {was} → {now} ({key})")
@@ -90,7 +90,10 @@ def _satellite(wmo_id: int) -> str:
     return f"satellite {name}" if name.isdigit() else name
 
 
-def _list_changes(before: Any, after: Any, noun: str) -> list[str]:
+def describe_list(key: str, before: Any, after: Any) -> list[str]:
+    """A line for each step or selection rule that differs; none for another kind of setting."""
+    if not (noun := _LISTS.get(key)):
+        return []
     lines = [f"{noun} removed: {describe_step(item)}" for item in before if item not in after]
     added = ((number, item) for number, item in enumerate(after, 1) if item not in before)
     lines += [f"{noun} {number} added: {describe_step(item)}" for number, item in added]

@@ -127,3 +127,15 @@ def test_the_demonstration_offers_the_convinfo_of_its_stored_decisions():
 def test_gsis_reasons_for_winds_have_colours_of_their_own():
     reasons = chain_named("amv", Profile.load("gsi")).reasons
     assert len(set(map(palette.reason_colour, reasons))) == len(reasons)
+
+
+@pytest.mark.parametrize("profile", ["stored", "gsi"])
+def test_every_view_of_radiances_takes_a_channel(shared, profile):
+    served, query = workspace(shared / "jedi"), {"page": "radiances", "profile": profile}
+    for view in ("channels", "channel", "view", "checks", "departures", "stored", "list"):
+        assert "For channel 7 only" in draw(served, {**query, "view": view, "channel": 7})
+
+
+def test_another_page_s_satellite_has_no_thresholds_here(shared):
+    served = workspace(shared / "jedi")
+    assert draw(served, {"page": "radiances", "scope": 272}) == draw(served, {"page": "radiances"})

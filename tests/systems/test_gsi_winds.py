@@ -58,6 +58,8 @@ def test_the_real_cycles(shared, cycles, cycle, kept, unexplained, moved, rmsvd)
     assert tuple(int(verdict["kept"].sum()) for verdict in verdicts) == moved
     assert ["at_most" in verdict.attrs for verdict in verdicts] == [False, True, False, True]
     assert f"gains at most {moved[3] - kept} winds" in verdicts[3].attrs["at_most"]
+    tightened = qccore.summarize(observations, verdicts[0])["stored"]
+    assert tightened["explained"] == tightened["rejected"] - unexplained
     loose = qccore.run(observations, profile.set({"stored.hold": False}))
     assert int(loose["kept"].sum()) == kept + unexplained
 

@@ -109,7 +109,7 @@ _HOMES = {
     "monitor.": "no centre's file: it is for satqc's alerts",
     "bufr.": "no centre's file: it only says how satqc reads",
     "screen.": "a new check in the centre's system; in GSI, read_satwnd.f90 or setuprad.f90",
-    "steps": "a new check in the centre's system; in GSI, setupw.f90 or setuprad.f90",
+    "steps": "a new check in the centre's system; in GSI, setupw.f90 (winds) or setuprad.f90",
 }
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from qccore.engine.quantities import Inputs
-from qccore.engine.running import carried_flags
+from qccore.engine.running import carried_flags, standing
 from qccore.engine.steps import Action, Chain, Outputs, Step
 from qccore.flags.origin import has_cmc_words, stored_by
 from qccore.flags.tables import ABSENT_WORD
@@ -73,7 +73,10 @@ def _notices(data: Inputs) -> Iterator[str]:
             "The files store no decisions, so the profile stored keeps nothing: "
             "choose one that has rules, such as gsi or cmc-2016."
         )
-    elif data.profile.given("screen.", "steps", "amv.rules"):
+    elif any(
+        found.fails is not None and step.stage != reasons.STAGE
+        for step, found in data[standing].outcomes.items()
+    ):
         yield (
             "Further screening only takes away: the centre's thinning might refill an emptied "
             "box with an observation that it had thinned out."

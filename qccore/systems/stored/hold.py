@@ -78,7 +78,7 @@ def _step(plain: Chain) -> Step:
         yield Comparison("Stored decision", "", None, "", None, fails)
 
     meaning = "the file rejects it and the baseline would not, so its cause cannot be rerun"
-    return Step(UNEXPLAINED, "Unexplained", reasons.STAGE, meaning, Rule(held), applies=_decided)
+    return Step(UNEXPLAINED, "Unexplained", "Unexplained", meaning, Rule(held), applies=_decided)
 
 
 @lru_cache(maxsize=64)

@@ -170,15 +170,23 @@ STEPS = (
         "a polar or clear-air wind's departure is too large for its speed",
         Below(
             log_departure,
-            limit(_LOGARITHMIC, "max_log_departure", "Below", 3, (0, 20, 0.1), often_tuned=True),
+            limit(
+                _LOGARITHMIC,
+                "max_log_departure",
+                "O-P over ln(speed) below",
+                3,
+                (0, 20, 0.1),
+                often_tuned=True,
+            ),
         ).where(only(_LOGARITHMIC)),
     ),
     step(
         *("direction", "Direction", STAGE),
         "a clear-air wind's direction is too far from the background's",
-        AtMost(turning, limit(_CLEAR, "max_angle", "Angle at most", 50, (0, 180, 1), "°")).where(
-            only(_CLEAR)
-        ),
+        AtMost(
+            turning,
+            limit(_CLEAR, "max_angle", "Angle to the background at most", 50, (0, 180, 1), "°"),
+        ).where(only(_CLEAR)),
     ),
     step(
         *("gross", "Gross check", STAGE),

@@ -60,5 +60,5 @@ def limit(
 
 def step(name: str, title: str, stage: str, meaning: str, test: Condition, **more: Any) -> Step:
     """A step with its switch."""
-    switch = _SECTION.switch(name, "Step on", f"Whether “{title}” is checked")
+    switch = _SECTION.switch(name, f"Check: {title}", "Whether this step runs")
     return Step(name, title, stage, meaning, test, switch=switch, **more)

@@ -201,7 +201,7 @@ BEFORE_PRESSURE = (
     step("missing", "Missing values", STAGE, "a value is absent or impossible", Is(complete)),
     step("time", "Time window", STAGE, "it is too far from the cycle", Within(hours, _WINDOW)),
     step(
-        *("unlisted", "Not in convinfo", STAGE),
+        *("unlisted", "Type in convinfo", STAGE),
         "GSI has no type for it, or convinfo has no row for that type",
         Rule(_listed),
         also=(tables.CONVINFO,),
@@ -226,8 +226,12 @@ BEFORE_PRESSURE = (
         *("variation", "Tracking variation", STAGE),
         "the tracking's coefficient of variation is too small or too large",
         (
-            AtLeast(_VARIATION, limit(_TRACKED, "min_variation", "At least", 0.04, (0, 1, 0.01)))
-            & AtMost(_VARIATION, limit(_TRACKED, "max_variation", "At most", 0.5, (0, 2, 0.01)))
+            AtLeast(
+                _VARIATION, limit(_TRACKED, "min_variation", "Least variation", 0.04, (0, 1, 0.01))
+            )
+            & AtMost(
+                _VARIATION, limit(_TRACKED, "max_variation", "Most variation", 0.5, (0, 2, 0.01))
+            )
         ).where(only(_TRACKED)),
     ),
     step(
