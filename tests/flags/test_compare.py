@@ -24,7 +24,8 @@ def test_each_outcome_is_counted_and_coded():
     assert comparison.row_codes().tolist() == [0, 3, UNKNOWN, 0]
     assert list(comparison.counts.values()) == [3, 1, 1, 1]
     assert (comparison.undecided, comparison.reasons) == (1, {"rogue": 1})
-    assert (comparison.agreement, comparison.caveat) == (pytest.approx(4 / 6), "")
+    said = "keeps 3 of CMC's 4, and 1 others; explains 1 of its 2 rejections"
+    assert (comparison.phrase, comparison.caveat) == (said, "")
     first = compare(observations, verdict, np.array([True, False]))
     assert list(first.counts.values()) == [2, 0, 1, 0]
 
@@ -35,5 +36,5 @@ def test_another_centre_is_for_comparison_alone(centre):
     assert compare(observations, verdict_of([[0]])) is None
     observations["stored_kept"] = (("fov", "channel"), np.ones((1, 1), np.int8))
     comparison = compare(observations, verdict_of([[0]]))
-    assert comparison.agreement == 1
+    assert comparison.figures["kept_by_both"] == 1
     assert comparison.caveat.startswith(f"For comparison alone: {centre.upper()}")
