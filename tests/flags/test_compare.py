@@ -8,7 +8,8 @@ from tests.flags.make import flagged, word
 
 def verdict_of(reason):
     attrs = {"flag_meanings": "kept range rogue"}
-    return xr.Dataset({"reason": (("fov", "channel"), np.array(reason, np.uint8), attrs)})
+    codes = ("fov", "channel"), np.array(reason, np.uint8), attrs
+    return xr.Dataset({"reason": codes}, attrs={"profile": ""})
 
 
 def test_bits_8_9_11_and_17_reject():
