@@ -14,6 +14,7 @@ from qccore import simulate
 from qccore.results import write_observations
 from tests.browser import lists
 from tests.browser.driver import Server
+from tests.processes import until
 
 CYCLES = ("2016030300", "2016030306")
 HOSTILE = "<img src=x onerror=alert(1)>"
@@ -173,10 +174,14 @@ def test_the_side_bar_opens_on_what_rejects_most_and_can_be_searched(tab):
 
 
 def test_the_map_keeps_its_true_aspect_in_every_projection(tab):
-    for projection in ("north", "south", "pacific", "global"):
-        left, right, bottom, top = tab.choose("projection", projection).ranges("Winds")
+    def is_true():
+        left, right, bottom, top = tab.settle().ranges("Winds")
         (x0, y0), (x1, y1) = tab.pixel("Winds", left, bottom), tab.pixel("Winds", right, top)
-        assert (right - left) / (x1 - x0) == pytest.approx((top - bottom) / (y0 - y1), rel=0.01)
+        return (right - left) / (x1 - x0) == pytest.approx((top - bottom) / (y0 - y1), rel=0.01)
+
+    for projection in ("north", "south", "pacific", "global"):
+        tab.choose("projection", projection)
+        until(is_true, 30)  # The axes come or go, and the map is then fitted to its new frame.
 
 
 def test_filters_change_what_is_shown_and_never_the_verdict(tab):
