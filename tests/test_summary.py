@@ -15,4 +15,4 @@ def test_a_wrong_argument_is_named():
 
 def test_a_summary_gives_the_count_that_gsi_used(shared):
     (winds,) = read(shared / "gsi/diag_conv_uv_ges.2022121620.nc4.gz")
-    assert "GSI kept 1,694" in str(summarize(winds, run(winds)))
+    assert "GSI used 1,694" in str(summarize(winds, run(winds)))

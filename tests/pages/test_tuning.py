@@ -177,7 +177,7 @@ def test_every_view_follows_a_step_on_soundings(demonstration, view):
         "solve": "the value of “Temperature or dewpoint, at most”",
         "rules": f"(my_value) {int(soundings['temperature'].count()):,} {warm.sum():,} ",
         "scenarios": "Step 1 added: Reject sounding values where temperature or dewpoint is above",
-        "export": "Changes that have no place in those files steps:",
+        "export": "Changes that have no place in those files Step 1 added: Reject sounding",
     }
     assert lost > 0 and expected[view] in draw(demonstration, query)
 
