@@ -30,7 +30,7 @@ def export_files(profile: Profile) -> CentreExport:
     elsewhere = [
         f"{said}: belongs in {home}"
         for key, home in homes.items()
-        for said in describe_list(*changes[key]) or [changes[key]]
+        for said in describe_list(*changes[key]) or [str(changes[key])]
     ]
     files = {one.path.name: one.after for one in rewritten}
     if len(files) < len(rewritten) or PROFILE_NAME in files:

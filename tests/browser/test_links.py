@@ -1,5 +1,7 @@
 """Every click and link shows what was asked for: on the demonstration, and on arriving files."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -50,7 +52,7 @@ def test_a_short_walk(demonstration, one_tab):
 )
 def test_a_count_of_cris_opens_cris_in_its_band(demonstration, one_tab, view, title):
     tab = one_tab(page="radiances").click(view)
-    links = tab.page.locator(f'[data-table="{title}"] td .link')
+    links = tab.page.locator(f'[data-table="{title}"] td .link', has_text=re.compile(r"^[\d,]+$"))
     in_every_band = sum(map(whole, links.all_inner_texts()))
     tab.choose("channels", "[714, 1578]")
     counts = [whole(text) for text in links.all_inner_texts()]
