@@ -1,6 +1,6 @@
 """What the pages and reports say of steps: their settings, their inputs, and what they compared."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,6 +37,14 @@ def unavailable(data: Inputs) -> dict[str, str]:
         if step.is_on(data)
     }
     return {name: sentence for name, sentence in why.items() if sentence}
+
+
+def not_evaluated_notices(why_not: Mapping[str, str]) -> list[str]:
+    """From some of `unavailable`, a sentence for each cause, with the steps that it stops."""
+    by_cause: dict[str, list[str]] = {}
+    for name, cause in why_not.items():
+        by_cause.setdefault(cause, []).append(name)
+    return [f"Not evaluated: {', '.join(names)}. {cause}" for cause, names in by_cause.items()]
 
 
 def settings_of(

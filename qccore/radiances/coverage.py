@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from qccore.engine.counts import count_not_evaluated
+from qccore.engine.describing import not_evaluated_notices
 from qccore.engine.quantities import Inputs
 from qccore.engine.steps import Outputs
 from qccore.engine.verdict import reason_names
@@ -29,11 +30,7 @@ def lacks_error(data: Inputs) -> list[str]:
 def _notices(data: Inputs, unavailable: Mapping[str, str]) -> list[str]:
     """What a user should know about how these radiances were checked."""
     observations, channels = data.observations, quantities.channels(data)
-    by_cause: dict[str, list[str]] = {}
-    for name, cause in unavailable.items():
-        by_cause.setdefault(cause, []).append(name)
-    lines = [*channels.notices]
-    lines += [f"Not evaluated: {', '.join(names)}. {cause}" for cause, names in by_cause.items()]
+    lines = [*channels.notices, *not_evaluated_notices(unavailable)]
     if rejects_deleted(observations):
         lines.append("CMC deletes this instrument's rejected data, so the rejects here understate.")
     real, stated = channels.numbers > 0, np.isfinite(channels.values["error"])

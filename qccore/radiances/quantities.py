@@ -80,6 +80,15 @@ def per_channel(data: Inputs, name: str, otherwise: Any = np.nan) -> np.ndarray:
     return np.where(np.isnan(values), np.float32(otherwise), values)
 
 
+def is_active(data: Inputs) -> bool:
+    """Whether the satellite is in use, and neither monitored nor blocked."""
+    return data.of_profile(_is_active)
+
+
+def _is_active(data: Inputs, profile: Profile) -> bool:
+    return channels(data).status == "active"
+
+
 def _channels(data: Inputs, profile: Profile) -> Channels:
     return channels_of(data.observations, profile)
 

@@ -10,9 +10,8 @@ from qccore.engine.running import carried_flags
 from qccore.engine.steps import Action, Step
 from qccore.flags.origin import before_background_check, has_cmc_words
 from qccore.flags.tables import ABSENT_WORD, VARQC_BIT, cmc_mask
-from qccore.profile import Profile
 from qccore.radiances.coverage import SELECTION
-from qccore.radiances.quantities import channels, per_channel
+from qccore.radiances.quantities import is_active, per_channel
 from qccore.radiances.settings import REJECTING, REQUIRE_CORRECTION, SATINFO, STATUS, USE
 from qccore.systems.cmc.carrying import carry, stored_words
 
@@ -35,24 +34,16 @@ def _too_early(data: Inputs, step: Step) -> str | None:
     return "The data are from before the bias correction." if early else None
 
 
-def _is_active(data: Inputs, profile: Profile) -> bool:
-    return channels(data).status == "active"
-
-
 def _in_use(data: Inputs) -> Iterator[Comparison]:
     """Where nothing says which channels are in use, operations' own selection stands."""
     use = per_channel(data, "use")
-    used = (use != 0) & data.of_profile(_is_active)
+    used = (use != 0) & is_active(data)
     known = not _has_words(data) or (~used | ~np.isnan(use)) | (data[stored_words] == ABSENT_WORD)
     yield Comparison("In use", "", used, "must be", "yes", ~used, known, names=yes_or_no)
 
 
 def _no_selection(data: Inputs, step: Step) -> str | None:
-    if (
-        _has_words(data)
-        and data.of_profile(_is_active)
-        and np.isnan(per_channel(data, "use")).all()
-    ):
+    if _has_words(data) and is_active(data) and np.isnan(per_channel(data, "use")).all():
         return "Nothing says which channels are in use: the stored flags decide."
     return None
 

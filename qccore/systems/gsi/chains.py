@@ -12,10 +12,9 @@ from qccore.engine.describing import unavailable
 from qccore.engine.masks import both, either, negated
 from qccore.engine.quantities import Inputs, Mask
 from qccore.engine.steps import Action, Chain, Outputs, Step
-from qccore.profile import Profile
 from qccore.radiances import quantities as radiance
 from qccore.radiances import settings
-from qccore.radiances.quantities import channels, per_channel
+from qccore.radiances.quantities import channels, is_active, per_channel
 from qccore.systems.gsi.winds.chain import CHAIN as WINDS
 from qccore.systems.stored import reasons
 from qccore.systems.stored.chains import stored_chain
@@ -88,12 +87,8 @@ def _gross(data: Inputs) -> Iterator[Comparison]:
     yield Comparison("Stored decision", "", None, "", None, stands, applies=stands)
 
 
-def _is_active(data: Inputs, profile: Profile) -> bool:
-    return channels(data).status == "active"
-
-
 def _in_use(data: Inputs) -> Iterator[Comparison]:
-    use = per_channel(data, "use")[None] if data.of_profile(_is_active) else np.zeros((1, 1))
+    use = per_channel(data, "use")[None] if is_active(data) else np.zeros((1, 1))
     stands = both(_stored_as(data, "satinfo", "monitored"), np.isnan(use))
     yield Comparison("In use", "", use, "must be", "yes", use == 0, ~np.isnan(use), names=yes_or_no)
     yield Comparison("Stored decision", "", None, "", None, stands, applies=stands)

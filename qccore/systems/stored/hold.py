@@ -71,10 +71,7 @@ def _baseline(plain: Chain) -> Quantity:
 @cache
 def _step(plain: Chain) -> Step:
     def held(data: Inputs) -> Iterator[Comparison]:
-        if data.whole is data:
-            fails = unpack(data[_baseline(plain)].unexplained, data.shape)
-        else:
-            fails = unpack(data.whole[_baseline(plain)].unexplained, data.whole.shape)[data.rows]
+        fails = unpack(data.whole[_baseline(plain)].unexplained, data.whole.shape)[data.rows]
         yield Comparison("Stored decision", "", None, "", None, fails)
 
     meaning = "the file rejects it and the baseline would not, so its cause cannot be rerun"

@@ -1,6 +1,6 @@
 """GSI's steps for winds, in order."""
 
-from qccore.engine.describing import unavailable
+from qccore.engine.describing import not_evaluated_notices, unavailable
 from qccore.engine.quantities import Inputs
 from qccore.engine.running import standing
 from qccore.engine.steps import Action, Chain, Outputs
@@ -12,14 +12,11 @@ from qccore.winds.report import report
 
 def _outputs(data: Inputs) -> Outputs:
     lacking = {s.name for s, found in data[standing].outcomes.items() if found.unknown is not None}
-    by_cause: dict[str, list[str]] = {}
-    for name, cause in unavailable(data).items():
-        if name in lacking:
-            by_cause.setdefault(cause, []).append(name)
+    why_not = {name: cause for name, cause in unavailable(data).items() if name in lacking}
     error = data[tables.gsi_error]
     return Outputs(
         {"obs_error": ("obs", error, {"long_name": "observation error", "units": "m/s"})},
-        [f"Not evaluated: {', '.join(names)}. {cause}" for cause, names in by_cause.items()],
+        not_evaluated_notices(why_not),
     )
 
 
