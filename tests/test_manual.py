@@ -12,6 +12,7 @@ import pytest
 
 from qccore import Profile
 from qccore.manual import settings_page
+from qccore.profile.registry import all_settings
 from tests.browser.driver import Server
 
 ROOT = Path(__file__).parents[1]
@@ -70,6 +71,17 @@ def test_every_link_leads_to_a_file():
 def test_the_settings_table_is_what_the_declarations_give():
     table = (ROOT / "docs/settings.md").read_text("utf-8").rstrip()
     assert table == settings_page(), "python -m qccore.manual > docs/settings.md"
+
+
+def test_the_settings_page_names_every_setting():
+    page = settings_page()
+    # An instrument's own default stands on the line of the key with braces.
+    keys = (
+        re.sub(r"(?<=^microwave\.instruments\.)\w+", "{instrument}", s.key) for s in all_settings()
+    )
+    assert [key for key in keys if f"`{key}`" not in page] == []
+    assert "`microwave.instruments.{instrument}.scan_positions` = **30**‡ for amsua, " in page
+    assert "| 6 | 200 | 260 | 250 |" in page  # AMSU-A's channel 6: its range, and its height.
 
 
 def test_the_science_and_the_plain_commands_never_import_the_plotting_stack():

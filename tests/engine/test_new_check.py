@@ -79,9 +79,8 @@ def test_it_has_a_history(tmp_path):
     assert subject.titles["fast"] == "Maximum speed"
 
 
-def test_it_has_its_rows_in_the_manual():
+def test_it_has_its_lines_in_the_manual():
     assert (
-        "| `fast` | Maximum speed | First thinning | reject | it is too fast | 11 |"
-        in settings_page()
-    )
-    assert "| `amv.top_speed` | `80` | m/s | 0 to 250 | Faster fails |" in settings_page()
+        "- **Maximum speed**, `fast`, rejects where it is too fast (bit 11).\n"
+        "  - `amv.top_speed` = **80** m/s† (0 to 250). Faster fails.\n"
+    ) in settings_page()
