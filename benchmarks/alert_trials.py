@@ -3,6 +3,15 @@
 Each seed is a run of 200 cycles, recorded and judged by the product's own history and boards. From
 the 25th cycle on, every fourth or fifth has one fault. The tallies come from `synthetic.SOURCES`
 or, with `--chain`, from the simulator's observations through the real checks.
+
+A fault counts only if, in its own cycle, an alert of a fitting topic names the right satellite and
+exactly the right channel. The other cycles from the 13th on are quiet. The manual's columns are the
+seeds 101 to 108; `201 202 --chain small`; and `101 102 103 --scatter 2`.
+
+The model has ten wind satellites, two CrIS of 431 channels, an AMSU-A and a sounder. Counts have a
+daily cycle of ±20% and scatter by 4–5%, speed bias by 0.1 m/s and a channel's bias by 0.03 K. The
+simulator has 13 wind satellites, two CrIS, an AMSU-A and four sounders. Its polar samples are too
+small to show a 30% drop, so no fault is aimed at them, but their false alerts count.
 """
 
 import argparse

@@ -11,7 +11,7 @@ from urllib.request import ProxyHandler, build_opener
 import pytest
 
 from qccore import Profile
-from qccore.manual import settings_page
+from qccore.manual import anchor, settings_page
 from qccore.profile.registry import all_settings
 from tests.browser.driver import Server
 
@@ -52,20 +52,40 @@ def test_ci_runs_the_readmes_test_command():
     assert command in (ROOT / ".ci/run").read_text().splitlines()
 
 
-def test_the_example_profile_loads():
+def test_the_example_profiles_load():
+    for name in ("winds", "microwave", "monitoring", "formats/bufr"):
+        (example,) = blocks(ROOT / f"docs/{name}.md", "toml")
+        assert Profile.from_toml(example).changes(Profile())
     example, steps = blocks(ROOT / "docs/profiles.md", "toml")
     assert Profile.from_toml(example)["amv.satellites.257.max_zenith"] == 62
     assert Profile.from_toml(steps)["steps.too_fast.max"] == 45
 
 
-def test_every_link_leads_to_a_file():
-    links = [
-        page.parent / target
-        for page in PAGES
-        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
+def links(page):
+    """The file and the fragment of each link within the project."""
+    found = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
+    return [((page.parent / (path or page.name)).resolve(), fragment) for path, fragment in found]
+
+
+def anchors(page):
+    prose = re.sub(r"^```.*?^```", "", page.read_text("utf-8"), flags=re.M | re.S)
+    return {anchor(heading) for heading in re.findall(r"^#+ (.*)", prose, re.M)}
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    assert anchor("satqc's own `login`, again") == "satqcs-own-login-again"
+    broken = [
+        (page.name, target.name, fragment)
+        for page in (*PAGES, ROOT / "sample_data/README.md")
+        for target, fragment in links(page)
+        if not target.exists() or (fragment and fragment not in anchors(target))
     ]
-    assert [link for link in links if not link.exists()] == []
-    assert set(PAGES[1:]) <= {link.resolve() for link in links}
+    assert broken == []
+
+
+def test_the_indexes_list_every_page():
+    indexes = [page for page in PAGES if page.name == "README.md"]
+    assert set(PAGES[1:]) <= {target for page in indexes for target, _ in links(page)}
 
 
 def test_the_settings_table_is_what_the_declarations_give():

@@ -1,4 +1,15 @@
-"""Writing observations, alone or with their verdict, as CSV or netCDF."""
+"""Writing observations, alone or with their verdict, as CSV or netCDF.
+
+A file appears only once it is whole. In netCDF, `reason` is a code (255 where there is no
+observation), and attributes record the `profile` and `satqc_version`.
+
+In CSV, `reason` is text, vertical profiles are left out, and further words of `failed` are
+`failed_1` and so on. A sounding level's `reason` is the first check that either value failed,
+beside `temperature_reason` and `dewpoint_reason`. The last columns hold for all rows: `cycle` and,
+where they apply, `instrument`, `satellite`, `stored_by`, `thinned`, `source` and `float_bits`, by
+which numbers read back in their own precision, so that a value on a limit keeps its verdict. Text
+that a spreadsheet would run as a formula gets an apostrophe in front.
+"""
 
 import os
 from collections.abc import Callable, Iterable, Sequence

@@ -1,4 +1,34 @@
-"""The netCDF diagnostic files of NOAA's Gridpoint Statistical Interpolation (GSI)."""
+"""The netCDF diagnostic files of NOAA's Gridpoint Statistical Interpolation (GSI).
+
+`date_time` is the cycle, and magnitudes from 10⁹ are fills. The stage is the word `ges` or `anl` in
+the name, else `Outer_Loop_Iteration`, else the loop's number in the name: the first is `ges`, the
+last `anl`, and those between are not read. Twins' rows are matched by time and position, and for
+winds by satellite, method and value.
+
+Winds:
+- The satellite is in `Station_ID`; `Observation_Subtype` is only the convinfo row that matched.
+- The method is GMAO's `SWCM_spec_type`, else by type: visible 242, 243, 251; cloudy vapour 246,
+  258; clear-air 247, 259; unspecified vapour 250, 254; the rest infrared.
+- QI is `QI_with_FC` and `QI_without_FC`, else `Station_Elevation`, which is qi2 + 1000·qi1 with 110
+  for absent. `Height` holds the expected error, as a confidence from 0 to 100.
+- O−B is `*_Obs_Minus_Forecast_adjusted`. The input, adjusted and final errors are 1 / `Errinv_*`,
+  and are 5·10⁸ m/s where GSI's table has none.
+- `Analysis_Use_Flag` > 0 is kept. The reasons are 15 on reading and 14 thinned (`Prep_QC_Mark`),
+  100 monitored (`Prep_Use_Flag`), and 1 rejected in setupw.
+
+Radiances:
+- The instrument and satellite come from the attributes, else the name. An unknown satellite gets a
+  stream of its own.
+- `bias_correction` is the unadjusted departure minus the adjusted: what GSI adds to the background.
+- The error is `Input_Observation_Error`, else `error_variance`, which is a standard deviation.
+- The surface is the one whose fraction is at least 0.99, else mixed. The skin temperature is
+  `tsavg5`, else the surfaces' mean by area.
+- A radiance is kept if its channel is active, it has weight, and `QC_Flag` is 0 or from 50. The
+  reason is that flag without its sign, or 100 for a good value in a passive channel.
+- `BCPred_*` become `bias_predictor_*` under JEDI's names, unless all zero.
+- Vertical profiles are `air_pressure`, `air_temperature`, `Jacobian_*`, and
+  `Layer_to_Space_Transmittance` or `Layer_Optical_Depth`. The pressure tells their order.
+"""
 
 from pathlib import Path
 

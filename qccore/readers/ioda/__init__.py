@@ -1,4 +1,35 @@
-"""JEDI's observation files (IODA), with groups or with the older `name@Group` variables."""
+"""JEDI's observation files (IODA), with groups or with the older `name@Group` variables.
+
+Case and underscores in a name do not matter, and a damaged optional variable costs only itself. The
+cycle is `date_time`, else the middle of the window whose start is in the name: six hours long from
+03, 09, 15 or 21 UTC, and otherwise until its last observation. A file with `Gsi` groups is thinned.
+
+Of these groups the first that exists is taken:
+- observed: `DerivedObsValue`, `ObsValue`;
+- O−B: `ombg`; the observation minus `hofx`, `hofx0`, `GsiHofXBc` or, with a notice, `GsiHofX`;
+- bias correction, as added to the background: `ObsBias`, `ObsBias0`, `GsiHofXBc` − `GsiHofX` or,
+  with a notice, `GsiBc`, which has either sign; and each `*Predictor` is a predictor;
+- decision: `EffectiveQC0`, `EffectiveQC`, `GsiEffectiveQC`, `GsiUseFlag`; GSI's reasons come from
+  `PreQC` and `PreUseFlag`;
+- error: `GsiInputObsError`, `ObsError`; final error: `EffectiveError` or `GsiFinalObsError`.
+
+Winds are GSI's types 240 to 260. With no type, a file holds AMVs if it has a method or an
+indicator, `satw` or `amv` in its name, or a satellite and a pressure and no `scat` in its name. The
+satellite is `satelliteIdentifier`, unless the converter put GSI's type there; else the station's
+name or `ObsSubType`; else the file's own. In a file from GSI, `stationElevation` holds QI, `height`
+the expected error, and `surfaceQualifier` the model's surface.
+
+Radiances take their instrument and satellite from the attributes, else the name, but
+`satelliteIdentifier` overrides them. A spectral radiance's label is not trusted: its unit is the
+one that gives the Earth's temperatures. `height` is the surface's unless above 9,000 m. An infrared
+channel's σ is its least error. A centre's own liquid water and scattering index serve only
+instruments with no formula here. `MetaData` may hold `use_flag` or `gsiUseFlag`, `obserr_bound_max`
+and `use_flag_clddet` along `Channel`, or satqc's names for them.
+
+A twin whose count or positions differ is reported and not used. The pressure in `geoval` tells the
+order of the levels in both. The humidity Jacobian is summed as stored, as JEDI does. Vertical
+profiles stay in `obsdiag`, and are read about 100 MB of each array at a time.
+"""
 
 import re
 from datetime import datetime

@@ -1,4 +1,14 @@
-"""Satellite winds and soundings from NOAA's Meteorological Assimilation Data Ingest System."""
+"""Satellite winds and soundings from NOAA's Meteorological Assimilation Data Ingest System.
+
+Both have `validTime`, `pressure` and `satelliteID`, and state no cycle. −9999 and −99999 are fills.
+
+Winds are `obLat`, `obLon`, `windSpd`, `windDir`, `RFF`, `QIwithModel`, `QIwithoutModel`, `landSea`
+(a coast is land) and `satelliteWindMethod`, whose 7 is a sounder channel and becomes 5. A wind was
+rejected if `windSpdDD` or `windDirDD` is X, Q or B, else kept if either is C, S, V or G.
+
+A sounding is a record's first `numLevels` levels, less any with neither pressure nor temperature:
+`staLat`, `staLon`, `temperature` and `mixingRatio`, the last two each with `DD`, `QCA` and `QCR`.
+"""
 
 import xarray as xr
 

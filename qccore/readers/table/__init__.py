@@ -1,4 +1,24 @@
-"""Winds and soundings in tables, as programs, people and spreadsheets save them."""
+"""Winds and soundings in tables, as programs, people and spreadsheets save them.
+
+Units. Pa, kPa, mb, knots, km/h, mph, °C, °F, g/kg, nm, radians and degrees west or south convert,
+and any other is an error. With none stated, the whole column decides: pressure is Pa from a median
+of 5000; an indicator or relative humidity is 0–1 if over 90% of its positive values are at most 1;
+a temperature is °C if mostly below 100; a humidity is g/kg if over 10% exceed 0.05.
+
+Times. Beside ISO 8601, the usual spellings with slashes, points (day first) or month names are
+read; so are `201603140552`, seconds or milliseconds since 1970, a spreadsheet's serial number, an
+offset or zone in the heading, and dates and times in parts. No zone means UTC. A clock in digits
+has the form of its column's longest, or of its heading (`hhmm`), so `552` beside `1200` is 05:52.
+
+Layout. Cells part at a comma, semicolon, tab, `|` or spaces, in UTF-8, -16, -32 or Windows-1252; a
+UTF-16 file cut within a character is refused. Between commas, a number with a comma needs quotes.
+Empty cells, `NaN` and the like, fills of nines, sizes from 10⁹ and negative indicators or codes are
+absent; in `pressure` and `satellite` only negative nines are fills. After 20 bad rows the rest are
+only counted. Rows may leave off empty last cells if the whole file does.
+
+CIMSS's `hms` is HHMM and its `qi` is `qi1`. Its types IR and SWIR are method 1, VIS 2, WVCT 3, WV
+7, and WVCA, WV10 and WV11 5.
+"""
 
 from collections.abc import Iterator
 
