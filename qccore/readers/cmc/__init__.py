@@ -26,4 +26,8 @@ SQLite needs the tables, not views, `header` (`id_obs`, `lat`, `lon`, `codtyp`, 
 `data` (`id_obs`, `varno`, `vcoord`, `obsvalue`), in any case. `vcoord` is Pa or a channel, and any
 element above may be a `varno`. NULL, −999, −9999 and text are absent. The name `YYYYMMDDHH_family`
 gives the cycle. A damaged page costs its rows and sometimes a few more.
+
+`header` may add `id_stn`, `id_sat`, `instrument`, `wind_comp_method`, `zenith`, `solar_zenith`,
+`fov`, `land_sea`, `terrain_type` and `cloud_cover`; `data` may add `flag`, `omp`, `oma`,
+`bias_corr`, `obs_error` and `fg_error`.
 """

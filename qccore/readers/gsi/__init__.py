@@ -28,6 +28,10 @@ Radiances:
 - `BCPred_*` become `bias_predictor_*` under JEDI's names, unless all zero.
 - Vertical profiles are `air_pressure`, `air_temperature`, `Jacobian_*`, and
   `Layer_to_Space_Transmittance` or `Layer_Optical_Depth`. The pressure tells their order.
+
+Files written for JEDI or by GMAO may add `SAZA_sat_zen_angle`, `SCCF_chan_wavelen` (µm or Hz),
+`surface_pressure`, `tropopause_pressure` and `Dominant_Sfc_Type` to winds. Channels are numbered by
+`sensor_chan`, else by `Channel_Index` if that reaches a microwave instrument's last channel.
 """
 
 from pathlib import Path

@@ -29,6 +29,9 @@ and `use_flag_clddet` along `Channel`, or satqc's names for them.
 A twin whose count or positions differ is reported and not used. The pressure in `geoval` tells the
 order of the levels in both. The humidity Jacobian is summed as stored, as JEDI does. Vertical
 profiles stay in `obsdiag`, and are read about 100 MB of each array at a time.
+
+`centres.winds` lists the spellings of a wind's `MetaData`, such as `qiWithoutForecast`;
+`centres.model_state` those of `geoval`; and `profiles` those of `obsdiag`.
 """
 
 import re
