@@ -33,6 +33,7 @@ _ROOT = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"\n(?:from|import) ((?:qccore|dashboard)[\w.]*)(?: import (\([^)]*|.*))?")
 _DECORATING = threading.Lock()
 _BASE = os.environ.get("NUMBA_CACHE_DIR") or str(cache_folder("kernels"))
+_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PREFIX = "satqc-"
 _KEEP_SECONDS = 30 * 86400
 """How long the kernels of another version are kept after their last use."""
@@ -109,7 +110,7 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
         before = {name: getattr(config, name, "") for name in own}
         vars(config).update(own)
         try:
-            return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+            return numba.njit(**_OPTIONS, **options)(function)
         finally:
             vars(config).update(before)
 

@@ -10,8 +10,20 @@ window.satqc = (() => {
   let sheet = null;
   let screen = null;
   let asked = null; // The last action, which is not sent again before it has been answered.
+  let slow = null;
+  let unwritten = null; // The address, until it is in the browser's bar.
 
   const busy = () => !channel || channel.done < sent;
+
+  // The note is out of the page until it is needed, since even a hidden bar is animated.
+  function showBusy() {
+    if (root.dataset.busy === String(busy())) return;
+    root.dataset.busy = String(busy());
+    const note = floating("satqc-progress");
+    note.className = "";
+    clearTimeout(slow);
+    if (busy()) slow = setTimeout(() => (note.className = "slow"), 600);
+  }
 
   function send(message) {
     if (!channel) return;
@@ -25,7 +37,7 @@ window.satqc = (() => {
     queued = null;
     if (message.action || Object.keys(message.set ?? {}).some((key) => key !== "zoom")) clearToasts();
     sent += 1;
-    root.dataset.busy = "true";
+    showBusy();
     channel.send_msg({...message, serial: sent});
   }
 
@@ -36,7 +48,7 @@ window.satqc = (() => {
 
   function settle() {
     if (!busy() && queued) send({set: {}});
-    root.dataset.busy = String(busy());
+    showBusy();
     // A refused value leaves the markup as it was, so the controls are put back here.
     if (!busy()) for (const piece of pieces) syncControls(piece);
   }
@@ -234,11 +246,22 @@ window.satqc = (() => {
     return host;
   }
 
+  function writeAddress() {
+    if (unwritten) history.replaceState(null, "", `?${unwritten}`);
+    unwritten = null;
+  }
+
   // Back leads to the page or view before. A slider's many moves must not pile up in its way.
   function remember(query) {
     const asked = new URLSearchParams(query);
     const now = `${asked.get("page")} ${asked.get("view")}`;
-    history[screen && screen !== now ? "pushState" : "replaceState"](null, "", `?${query}`);
+    if (screen && screen !== now) {
+      writeAddress();
+      history.pushState(null, "", `?${query}`);
+    } else {
+      unwritten = query;
+      setTimeout(writeAddress, screen ? 60 : 0); // The browser is slow at it: the picture goes first.
+    }
     screen = now;
   }
 

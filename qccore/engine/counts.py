@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from qccore.engine.verdict import ABSENT, WORD_BITS, check_words, reason_names
-from qccore.kernels import kernel
+from qccore.kernels import kernel, read_only
 
 
 class Moments(NamedTuple):
@@ -46,10 +46,17 @@ def count_reasons(
     verdict: xr.Dataset, groups: np.ndarray | None = None, size: int = 1
 ) -> np.ndarray:
     """How many observations have each reason: shape (size, columns, reasons)."""
-    reason = _table(verdict["reason"].values)
-    counts = np.zeros((size, reason.shape[1], len(reason_names(verdict))), np.int64)
-    _count_reasons(reason, _groups(groups, len(reason)), counts)
-    return counts
+    reason, names = _table(verdict["reason"].values), len(reason_names(verdict))
+    rows, columns = reason.shape
+    # A last count takes the absent. A single column is counted in several, since the processor
+    # must wait where neighbours add to the same count.
+    counts = np.zeros((size, _LANES if columns == 1 else columns, names + 1), np.int64)
+    if columns == 1:
+        _count_column(reason.reshape(-1), _groups(groups, rows), counts)
+        counts = counts.sum(axis=1, keepdims=True)
+    else:
+        _count_reasons(reason, _groups(groups, rows), counts)
+    return counts[..., :-1]
 
 
 def count_bits(words: np.ndarray, bits: int = 32) -> np.ndarray:
@@ -60,7 +67,8 @@ def count_bits(words: np.ndarray, bits: int = 32) -> np.ndarray:
         parts = words[:whole].reshape(-1, _FOLD), words[whole:].reshape(1, -1)
         return sum(count_bits(part, bits).sum(axis=0) for part in parts).reshape(1, bits)  # type: ignore[union-attr]
     counts = np.zeros((32, words.shape[1]), np.int64)
-    _count_bits(np.ascontiguousarray(words), counts)
+    partial = (np.zeros((rows, words.shape[1]), np.uint32) for rows in (4, 8))
+    _count_bits(np.ascontiguousarray(words), *partial, counts)
     return counts[:bits].T
 
 
@@ -123,54 +131,61 @@ def moments(
     return Moments(sums[..., 0].astype(np.int64), sums[..., 1], sums[..., 2])
 
 
-_FOLD = 512
+_FOLD, _LANES = 512, 8
+_NIBBLES, _OCTETS = np.uint32(0x11111111), np.uint32(0x0F0F0F0F)
 _BLOCK = 2**17
 """Words worked on at a time, so that they stay in the processor's cache."""
 
 
 def _table(array: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(array[:, None] if array.ndim == 1 else array)
+    return read_only(array[:, None] if array.ndim == 1 else array, array.dtype)
 
 
 def _groups(groups: np.ndarray | None, rows: int) -> np.ndarray:
-    return np.zeros(rows, np.int16) if groups is None else np.ascontiguousarray(groups)
+    groups = np.zeros(rows, np.int16) if groups is None else groups
+    return read_only(groups, groups.dtype)
 
 
 @kernel
 def _count_reasons(reason: np.ndarray, groups: np.ndarray, counts: np.ndarray) -> None:
+    last = np.uint64(counts.shape[2] - 1)
     for i in range(reason.shape[0]):
         if 0 <= groups[i] < counts.shape[0]:
-            for j in range(reason.shape[1]):
-                if reason[i, j] < counts.shape[2]:
-                    counts[groups[i], j, reason[i, j]] += 1
+            own, row = counts[groups[i]], reason[i]
+            for j in range(row.size):
+                own[j, min(np.uint64(row[j]), last)] += 1
 
 
 @kernel
-def _count_bits(words: np.ndarray, counts: np.ndarray) -> None:
+def _count_column(reason: np.ndarray, groups: np.ndarray, counts: np.ndarray) -> None:
+    last = np.uint64(counts.shape[2] - 1)
+    for i in range(reason.size):
+        if 0 <= groups[i] < counts.shape[0]:
+            counts[np.uint64(groups[i]), i & (_LANES - 1), min(np.uint64(reason[i]), last)] += 1
+
+
+@kernel
+def _count_bits(
+    words: np.ndarray, nibbles: np.ndarray, octets: np.ndarray, counts: np.ndarray
+) -> None:
     # Eight 4-bit counters share a word for 15 rows, then spill into four 8-bit ones for 17 such
     # rounds, so each flag word costs four vector additions and not 32.
     rows, columns = words.shape
-    nibbles = np.zeros((4, columns), np.uint32)
-    octets = np.zeros((8, columns), np.uint32)
-    for start in range(0, rows, 255):
-        for first in range(start, min(start + 255, rows), 15):
-            for i in range(first, min(first + 15, rows)):
-                row = words[i]
-                for shift in range(4):
-                    counter = nibbles[shift]
-                    for j in range(columns):
-                        counter[j] += np.uint32(row[j] >> np.uint32(shift)) & np.uint32(0x11111111)
-            for shift in range(8):
-                source, counter = nibbles[shift % 4], octets[shift]
-                half = np.uint32(shift // 4 * 4)
-                for j in range(columns):
-                    counter[j] += np.uint32(source[j] >> half) & np.uint32(0x0F0F0F0F)
-            nibbles[:] = 0
-        for bit in range(32):
-            source, total = octets[bit % 8], counts[bit]
+    for i in range(rows):
+        for shift in range(4):
             for j in range(columns):
-                total[j] += (source[j] >> (bit // 8 * 8)) & 0xFF
-        octets[:] = 0
+                nibbles[shift, j] += np.uint32(words[i, j] >> np.uint32(shift)) & _NIBBLES
+        if i % 15 == 14 or i == rows - 1:
+            for shift in range(4):
+                for j in range(columns):
+                    full, nibbles[shift, j] = nibbles[shift, j], 0
+                    octets[shift, j] += full & _OCTETS
+                    octets[shift + 4, j] += np.uint32(full >> np.uint32(4)) & _OCTETS
+        if i % 255 == 254 or i == rows - 1:
+            for bit in range(32):
+                for j in range(columns):
+                    counts[bit, j] += octets[bit % 8, j] & 0xFF
+                    octets[bit % 8, j] >>= 8
 
 
 @kernel
@@ -179,7 +194,7 @@ def _passed_unevaluated(
 ) -> None:
     for i in range(reason.size):
         # Reason r has passed r - 1 checks; kept (0) wraps round to all of them.
-        count = min(max(((int(reason[i]) - 1) & 255) - first, 0), WORD_BITS)
+        count = min(max(((np.int64(reason[i]) - 1) & 255) - first, 0), WORD_BITS)
         passed = np.uint32((1 << count) - 1)
         words[i] = 0 if reason[i] == ABSENT else passed & ~np.uint32(evaluated[i])
 

@@ -116,8 +116,13 @@ def words(planes: Sequence[Bits], found: np.ndarray, flip: int = 0) -> np.ndarra
     """Fill an array with each observation's word, whose bit n is that of plane n, XOR `flip`."""
     nothing = np.zeros(-(-found.size // 8), np.uint8)
     padded = [nothing if plane is None else plane for plane in planes] + [nothing] * 32
-    used = [any(plane is not None for plane in planes[n : n + 8]) for n in range(0, 32, 8)]
-    _interleave(tuple(padded[:32]), np.array(used), np.uint32(flip), found.reshape(-1))
+    used = {place // 8 for place, plane in enumerate(planes[:32]) if plane is not None}
+    octets, flat = np.zeros((4, min(_TILE, nothing.size)), np.uint64), found.reshape(-1)
+    for start in range(0, nothing.size, _TILE):
+        for n in used:
+            eight = (plane[start : start + _TILE] for plane in padded[8 * n : 8 * n + 8])
+            _transpose(*eight, octets[n])
+        _interleave(*octets.view(np.uint8), np.uint32(flip), flat[8 * start : 8 * (start + _TILE)])
     return found
 
 
@@ -136,7 +141,9 @@ def _lowest(found: np.ndarray, first: np.uint8, places: np.ndarray) -> None:
         places[i] = place if found[i] else places[i]
 
 
-_TILE = 1024
+_TILE = 2**14
+"""Bytes of each plane that are worked on at a time, so that they stay in the processor's cache."""
+Bytes = np.ndarray
 
 
 @rule
@@ -146,27 +153,16 @@ def _word(a: int, b: int, c: int, d: int) -> np.uint64:
 
 
 @kernel
-def _interleave(planes: tuple, used: np.ndarray, flip: np.uint32, found: np.ndarray) -> None:
-    octets = np.zeros((4, _TILE), np.uint64)
-    lanes = octets.view(np.uint8)
-    first, second, third, fourth = lanes[0], lanes[1], lanes[2], lanes[3]
-    for start in range(0, planes[0].size, _TILE):
-        for group in range(4):
-            if used[group]:
-                _transpose(planes, 8 * group, start, octets[group])
-        tile = found[8 * start : 8 * (start + _TILE)]
-        for i in range(tile.size):
-            tile[i] = np.uint32(_word(first[i], second[i], third[i], fourth[i])) ^ flip
+def _interleave(a: Bytes, b: Bytes, c: Bytes, d: Bytes, flip: np.uint32, found: np.ndarray) -> None:
+    for i in range(found.size):
+        found[i] = np.uint32(_word(a[i], b[i], c[i], d[i])) ^ flip
 
 
 @kernel
-def _transpose(planes: tuple, lowest: int, start: int, blocks: np.ndarray) -> None:
+def _transpose(
+    a: Bytes, b: Bytes, c: Bytes, d: Bytes, e: Bytes, f: Bytes, g: Bytes, h: Bytes, blocks: Bytes
+) -> None:
     """From a byte of each of eight planes, a byte for each of eight observations."""
-    tile = slice(start, start + _TILE)
-    a, b = planes[lowest][tile], planes[lowest + 1][tile]
-    c, d = planes[lowest + 2][tile], planes[lowest + 3][tile]
-    e, f = planes[lowest + 4][tile], planes[lowest + 5][tile]
-    g, h = planes[lowest + 6][tile], planes[lowest + 7][tile]
     for i in range(a.size):
         # An 8 × 8 matrix of bits is turned by swapping its off-diagonal blocks of 1, 2 and 4.
         x = _word(a[i], b[i], c[i], d[i]) | _word(e[i], f[i], g[i], h[i]) << np.uint64(32)

@@ -93,7 +93,7 @@ def _interpolate(
     rows, columns = fields.shape[:2]
     for i in range(lat.size):
         if not np.isfinite(lat[i] + lon[i] + height[i]):
-            out[:, i] = np.nan
+            out[0, i] = out[1, i] = out[2, i] = out[3, i] = np.nan
             continue
         y, x = min(max(lat[i] + 89.5, 0.0), rows - 1.0), lon[i] + 179.5
         x -= columns * np.floor(x / columns)

@@ -12,6 +12,7 @@ MOST_LAYERS = 32
 """A cell of the grid is a word with a bit for each layer."""
 HALF_MERIDIAN_KM = 20015
 _BATCH = 2048
+_NONE, _ALL = np.uint32(0), np.uint32(2**32 - 1)
 _CELLS_WIPED_PER_MARK = 200  # Wiping this many cells takes about as long as undoing one mark.
 
 
@@ -182,7 +183,7 @@ def _thin(
             for n in free[:hopeful]:
                 row, column = rows[n], cols[n]
                 bit = np.uint32(1 << level[n]) & ~taken[np.uint64(row + 1), column]
-                _mark(taken, row, column, reach, -1, bit)
+                _mark(taken, row, column, reach, _ALL, np.uint32(bit))
                 kept[np.uint64(count)] = wind[places[n]]
                 marked[np.uint64(count - opening)] = row << 16 | column
                 count += bit != 0
@@ -190,7 +191,7 @@ def _thin(
             taken.fill(0)
         else:
             for at in marked[: count - opening]:
-                _mark(taken, at >> 16, at & 0xFFFF, reach, 0, 0)
+                _mark(taken, np.uint32(at >> 16), np.uint32(at & 0xFFFF), reach, _NONE, _NONE)
     return count
 
 

@@ -107,10 +107,10 @@ def contenders(
     stop: int,
     candidates: np.ndarray,
     places: np.ndarray,
-) -> int:
+) -> np.int64:
     """List a queue's places, from `start` to `stop`, whose winds are candidates; count them."""
     count = np.uint64(0)
     for place in range(np.uint64(start), np.uint64(stop)):
         places[count] = place
         count += np.uint64(candidates[queued[place]])
-    return int(np.int64(count))
+    return np.int64(count)

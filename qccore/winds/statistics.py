@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from qccore.engine.counts import Moments
+from qccore.engine.masks import pack, places
 from qccore.kernels import kernel
 from qccore.profile import Profile
 from qccore.winds.columns import BACKGROUND_KINDS, derived
@@ -105,7 +106,7 @@ def wind_statistics(
         raise ValueError("`selected` and `groups` must have one value for each wind")
     sums = np.zeros((len(BACKGROUND_KINDS), size, 5))
     values = columns.speed_bias, columns.vector_difference, columns.background_speed
-    _add_up(np.flatnonzero(chosen), columns.background_kind, group, *values, sums)
+    _add_up(places(pack(chosen, chosen.shape)), columns.background_kind, group, *values, sums)
     return {kind: WindStatistics(sums[kind]) for kind in BACKGROUND_KINDS if sums[kind, :, 0].any()}
 
 

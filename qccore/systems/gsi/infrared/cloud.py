@@ -81,10 +81,11 @@ def residual(dd: float, dg: float, gg: float, fraction: float) -> float:
 def peaks_at_or_below(level: int, slopes: np.ndarray) -> bool:
     """Whether the peak level, 1 + the k of the largest |Δτ / Δln p|, is at most `level`."""
     # As integers these floats keep their order, and their maximum is found in vector registers.
-    order, below, largest = slopes.view(np.int32), np.int32(-1), np.int32(0)
-    for k in range(order.size):
-        below = max(below, order[k] if k < level else np.int32(-1))
-        largest = max(largest, order[k])
+    below, largest = np.int32(-1), np.int32(0)
+    for k in range(slopes.size):
+        order = np.float32(slopes[k]).view(np.int32)
+        below = max(below, order if k < level else np.int32(-1))
+        largest = max(largest, order)
     return below == largest
 
 
@@ -187,7 +188,7 @@ def _search(
         top = _troposphere(pressure, profiles.temperature[i], skin[i], tropopause[i], warming)
         # Summed here, a view at a time, so that the search finds the Jacobian in the cache.
         sum_levels(profiles.jacobian_temperature[i : i + 1], digest.temperature_sum[i : i + 1])
-        count, dd = 0, 0.0
+        count, dd = np.int64(0), 0.0  # A plain 0 would have its callee compiled twice.
         for j in range(size):
             inputs = departure[i, j] + skin_jacobian[i, j] + digest.temperature_sum[i, j]
             if detects[j] and weight[i, j] > 0 and np.isfinite(inputs):
@@ -236,7 +237,7 @@ def _troposphere(
 def _look_up_transmittance(profiles: Profiles, digest: Digest, active: np.ndarray) -> None:
     pressure, tau = profiles.pressure, profiles.transmittance
     slopes = np.empty(pressure.shape[1] - 1, np.float32)
-    per_thickness = np.empty_like(slopes)
+    per_thickness = np.empty(slopes.size, np.float32)
     for i in range(digest.cloud_level.size):
         level, seen = digest.cloud_level[i], digest.cloud_transmittance[i]
         # The sum only shows whether a channel's profile is whole.
