@@ -32,7 +32,7 @@ from qccore.storage import cache_folder
 _ROOT = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"\n(?:from|import) ((?:qccore|dashboard)[\w.]*)(?: import (\([^)]*|.*))?")
 _DECORATING = threading.Lock()
-_BASE = os.environ.get("NUMBA_CACHE_DIR") or str(cache_folder("kernels"))
+_BASE = str(Path(os.environ.get("NUMBA_CACHE_DIR") or cache_folder("kernels")).absolute())
 _OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PREFIX = "satqc-"
 _KEEP_SECONDS = 30 * 86400
@@ -97,6 +97,15 @@ def claim_folder(base: Path, digest: str) -> Path:
                     shutil.rmtree(other)
         os.utime(folder)
     return folder
+
+
+def is_first_time() -> bool:
+    """Whether the cache can be written, and nobody has asked this of it for today's engine."""
+    try:
+        claim_folder(Path(_BASE), source_hash(_ROOT / "qccore/chains.py")).mkdir(parents=True)
+    except OSError:
+        return False
+    return True
 
 
 def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:

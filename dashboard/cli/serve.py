@@ -87,6 +87,9 @@ def main(arguments: argparse.Namespace) -> Status:
 
     allocator.share_one_heap()
     with startup.lasting():
+        from dashboard.cli import compiling
+
+        compiling.start()
         from dashboard.server.app import serve
         from dashboard.workspace.workspace import Workspace
         from qccore.loading.options import ReadOptions

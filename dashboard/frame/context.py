@@ -22,7 +22,7 @@ from qccore.engine.verdict import reason_names
 from qccore.errors import Problem
 from qccore.flags.origin import has_cmc_words
 from qccore.loading.index import FileReport
-from qccore.memo import memo_of
+from qccore.memo import Memo, memo_of
 from qccore.monitor.duty import Duty
 from qccore.observations import KIND_NOUNS, Entry
 from qccore.profile import Profile
@@ -220,4 +220,9 @@ class DrawContext:
 
     def cached(self, topic: str, key: Hashable, make: Callable[[], T], keep: int = 2) -> T:
         """Something worked out from the observations on show, shared with other tabs."""
-        return memo_of(self.observations).get(topic, key, make, keep)
+        return self._memo.get(topic, key, make, keep)
+
+    @property
+    @once
+    def _memo(self) -> Memo:
+        return memo_of(self.observations)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -62,7 +63,7 @@ class State:
     offered: Callable[[], Offered] = field(default=dict, compare=False)
     """Gives the profiles that can be the baseline."""
 
-    @property
+    @cached_property
     def parameters(self) -> dict[str, Parameter]:
         """The parameters that the current page takes."""
         if not self.page:

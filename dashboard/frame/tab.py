@@ -8,6 +8,7 @@ import re
 import threading
 from base64 import b64encode
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -167,7 +168,7 @@ class Tab:
 
     def _work(self) -> None:
         while True:
-            self._wake.wait(_REFRESH_SECONDS)
+            asked = self._wake.wait(_REFRESH_SECONDS)
             with self._lock:
                 if self._closed or not self._wanted:
                     self._working = False
@@ -185,7 +186,8 @@ class Tab:
                 except Exception as error:  # noqa: BLE001 - the tab must outlive a failed action
                     self.toast(explain(error))
             theme = palette.DARK.set(self.channel.dark)  # Not for actions: reports are on white.
-            self._draw(received)
+            with self.workspace.awaited() if asked else nullcontext():
+                self._draw(received)
             palette.DARK.reset(theme)
 
     def _draw(self, received: int) -> None:

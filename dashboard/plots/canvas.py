@@ -7,12 +7,13 @@ byte each, an index into the layer's palette.
 
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh.document import Document
 from bokeh.events import Tap
+from bokeh.model import Model
 from bokeh.models import (
     BoxZoomTool,
     Column,
@@ -22,6 +23,7 @@ from bokeh.models import (
     LinearColorMapper,
     PanTool,
     ResetTool,
+    Toolbar,
     WheelZoomTool,
 )
 
@@ -64,31 +66,8 @@ class Canvas:
         grid: bool = False,
         **css: str,
     ) -> None:
-        import holoviews as hv
-        import holoviews.plotting.bokeh
-
-        elements = {
-            "image": lambda: hv.Image(np.zeros((2, 2), np.uint8)),
-            "boxes": lambda: hv.Rectangles([(0, 0, 1, 1)]),
-            "lines": lambda: hv.Path([[(0, 0), (1, 1)]]),
-            "barbs": lambda: hv.Path([[(0, 0), (1, 1)]]),
-            "dots": lambda: hv.Points([(0, 0)]),
-            "rings": lambda: hv.Points([(0, 0)]),
-            "labels": lambda: hv.Labels([(0, 0, "")]),
-        }
-        with _BUILDING:
-            overlay = hv.Overlay([elements[layer]() for layer in layers]).opts(
-                backend="bokeh",
-                responsive=True,
-                show_legend=False,
-                shared_axes=False,
-                show_grid=grid,
-            )
-            plot = hv.renderer("bokeh").get_plot(overlay)
-            plot.document = Document()  # Bokeh's global one would hold on to it for ever.
-        self.figure = plot.state
-        renderers = [subplot.handles["glyph_renderer"] for subplot in plot.subplots.values()]
-        self._renderers = dict(zip(layers, renderers, strict=True))
+        self.figure = _copy(_blank(tuple(layers), grid), {})
+        self._renderers = dict(zip(layers, self.figure.renderers, strict=True))
         self._mappers = {
             layer: LinearColorMapper(palette=[CLEAR], low=-0.5, high=0.5) for layer in layers
         }
@@ -160,6 +139,49 @@ class Canvas:
         figure.axis.minor_tick_line_color = None
 
 
+@cache
+def _blank(layers: tuple[str, ...], grid: bool) -> Any:
+    """A figure with a renderer for each layer. Copying it is much quicker than building another."""
+    import holoviews as hv
+    import holoviews.plotting.bokeh
+
+    elements = {
+        "image": lambda: hv.Image(np.zeros((2, 2), np.uint8)),
+        "boxes": lambda: hv.Rectangles([(0, 0, 1, 1)]),
+        "lines": lambda: hv.Path([[(0, 0), (1, 1)]]),
+        "barbs": lambda: hv.Path([[(0, 0), (1, 1)]]),
+        "dots": lambda: hv.Points([(0, 0)]),
+        "rings": lambda: hv.Points([(0, 0)]),
+        "labels": lambda: hv.Labels([(0, 0, "")]),
+    }
+    with _BUILDING:
+        overlay = hv.Overlay([elements[layer]() for layer in layers]).opts(
+            backend="bokeh", responsive=True, show_legend=False, shared_axes=False, show_grid=grid
+        )
+        figure = hv.renderer("bokeh").get_plot(overlay).state
+    figure.toolbar = Toolbar()
+    for renderer in figure.renderers:
+        renderer.update(
+            selection_glyph=None, nonselection_glyph=None, hover_glyph=None, muted_glyph=None
+        )
+    return figure
+
+
+def _copy(value: Any, copies: dict[Model, Model]) -> Any:
+    """A Bokeh model and all that it refers to, under new ids."""
+    if isinstance(value, list):
+        return [_copy(item, copies) for item in value]
+    if isinstance(value, dict):
+        return {key: _copy(item, copies) for key, item in value.items()}
+    if not isinstance(value, Model):
+        return value
+    if value not in copies:
+        given = _copy(value.properties_with_values(include_defaults=False), copies)
+        copies[value] = type(value).__new__(type(value))  # A figure's own start would add axes.
+        Model.__init__(copies[value], **given)
+    return copies[value]
+
+
 def _same(new: Any, old: Any) -> bool:
     """Whether two columns hold the same, NaN included, so that nothing need be sent."""
     if isinstance(new, np.ndarray) and isinstance(old, np.ndarray):
@@ -186,6 +208,3 @@ def _style(layer: str, renderer: Any, mapper: LinearColorMapper) -> None:
         },
     }
     renderer.glyph.update(**styles["lines" if layer == "barbs" else layer])
-    renderer.update(
-        selection_glyph=None, nonselection_glyph=None, hover_glyph=None, muted_glyph=None
-    )

@@ -124,5 +124,6 @@ def recode(
     table = np.zeros(256, np.uint8)
     table[: len(codes)] = codes[:256]
     # Several times quicker than indexing, which first widens every value to eight bytes.
-    recoded = np.frombuffer(values.astype(np.uint8).tobytes().translate(table.tobytes()), np.uint8)
+    given = values.astype(np.uint8, copy=False).tobytes()
+    recoded = np.frombuffer(given.translate(table.tobytes()), np.uint8)
     return recoded if shown is None else recoded * shown.view(np.uint8)

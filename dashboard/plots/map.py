@@ -105,16 +105,16 @@ class Map(Canvas):
         """
         lon, lat = positions["lon"].values, positions["lat"].values
         view, x, y = _projected(ctx, positions)
-        whole = memo_of(positions).get(
-            "home extent", view, lambda: projection.around(view, x, y), keep=4
-        )
+        memo = memo_of(positions)
+        whole = memo.get("home extent", view, lambda: projection.around(view, x, y), keep=4)
         size, zoom = self._size, ctx["zoom"]
         if zoom and not ctx["projection"]:
             self._tab.act(lambda now: self._pin(now, view, zoom))
         whole = projection.slid_inside(view, projection.fit(whole, *size))
         extent = projection.fit(zoom, *size) if zoom else whole
         pixel = (extent[1] - extent[0]) / size[0]
-        seen = raster.inside(x, y, extent) & (colouring.codes != 0)
+        inside = memo.get("inside", (view, extent), lambda: raster.inside(x, y, extent))
+        seen = inside & (colouring.codes != 0)
         count = int(np.count_nonzero(seen))
         image = dots = None
         barbs: list[Line] = []

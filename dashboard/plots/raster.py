@@ -20,7 +20,7 @@ def highest(
 ) -> np.ndarray:
     """The highest code in each cell, and 0 where there is none."""
     cells = _reduce("max", x, y, codes.astype(np.uint8, copy=False), extent, size)
-    return np.nan_to_num(cells).astype(np.uint8)
+    return np.fmax(cells, 0).astype(np.uint8)
 
 
 def total(

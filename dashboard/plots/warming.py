@@ -5,7 +5,7 @@ import threading
 import numpy as np
 
 from dashboard.plots import raster
-from dashboard.plots.canvas import Canvas
+from dashboard.plots.map import Map
 
 
 def start() -> None:
@@ -16,7 +16,7 @@ def start() -> None:
     """
     import datashader  # noqa: F401
 
-    Canvas(("dots", "lines"), (), "auto")
+    Map(None)
     position = np.zeros(2, np.float32)
     arguments = (position, position, np.ones(2, np.uint8), (-1, 1, -1, 1), (2, 2))
     threading.Thread(target=raster.highest, args=arguments, name="warming", daemon=True).start()

@@ -67,9 +67,18 @@ class Watcher:
         workspace.ready = True
         workspace.note_activity()
         workspace.announce()
+        if workspace.index is None:
+            with workspace.awaited():
+                self._attempt("files", self._open_newest_winds)
         while not self._stopped.wait(POLL_SECONDS):
             if workspace.watching or (workspace.index and workspace.index.hindered):
                 self._attempt("files", self._scan)
+
+    def _open_newest_winds(self) -> None:
+        """The demonstration's first map need not wait for the browser to ask for it."""
+        workspace = self._workspace
+        winds = [e for e in workspace.entries if e.key.kind == "amv" and not e.stored]
+        workspace.library.verdict(workspace.library.open(winds[-1]), workspace.baseline)
 
     def _scan(self) -> None:
         workspace, index = self._workspace, self._workspace.index

@@ -1,7 +1,6 @@
 """HTML in which any plain string stays text."""
 
 import json
-from collections.abc import Iterable
 from functools import cache
 from html import escape
 from typing import Any
@@ -40,4 +39,4 @@ def _render(child: Any) -> str:
         return child if isinstance(child, Markup) else escape(child)
     if child is None or child is False:
         return ""
-    return "".join(map(_render, child)) if isinstance(child, Iterable) else escape(str(child))
+    return "".join(map(_render, child)) if hasattr(child, "__iter__") else escape(str(child))

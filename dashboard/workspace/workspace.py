@@ -1,7 +1,8 @@
 """What all tabs share: the baseline profile, the datasets on offer, and their history."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +56,7 @@ class Workspace:
         """What every page must say, such as a history that cannot be written."""
         self._subscribers: set[Callable[[], None]] = set()
         self._active = 0.0
+        self._awaited: list[None] = []
 
     @property
     def reports(self) -> list[FileReport]:
@@ -124,7 +126,17 @@ class Workspace:
         """Someone is waiting for a picture."""
         self._active = time.monotonic()
 
+    @contextmanager
+    def awaited(self) -> Iterator[None]:
+        """For work that someone is waiting for, however long it takes."""
+        self._awaited.append(None)
+        try:
+            yield
+        finally:
+            self.note_activity()
+            self._awaited.pop()
+
     @property
     def in_use(self) -> bool:
         """Whether someone has just asked for a picture, so that other work should wait."""
-        return time.monotonic() - self._active < _BUSY_SECONDS
+        return bool(self._awaited) or time.monotonic() - self._active < _BUSY_SECONDS

@@ -1,6 +1,7 @@
 """Radiances as a kind of observation."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -94,6 +95,11 @@ def _fill(data: Inputs, setting: Setting, _: int | None, channel: int | None) ->
             default = kind(value)
     elif "{instrument}" in setting.key:
         default = channels.options.get(parts[-1])
+    return _filled(setting, key, default)
+
+
+@lru_cache(maxsize=1024, typed=True)  # A page keeps a control for each Setting.
+def _filled(setting: Setting, key: str, default: Any) -> Setting:
     try:
         return replace(setting, key=key, default=default)
     except ValueError:  # A file's value can be outside the range that a profile may set.

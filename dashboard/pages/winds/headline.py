@@ -3,13 +3,14 @@
 import numpy as np
 from markupsafe import Markup
 
-from dashboard.frame import links
+from dashboard.frame import filters, links
 from dashboard.frame.context import DrawContext
 from dashboard.pages.common import selection
 from dashboard.pages.common.headline import headline
 from dashboard.ui.controls import link
 from dashboard.ui.displays import difference, number, tile
 from dashboard.ui.markup import join, tag
+from qccore.engine.verdict import KEPT
 from qccore.winds.columns import BACKGROUND_KINDS, METHODS, derived
 from qccore.winds.satellites import member
 from qccore.winds.statistics import WindStatistics, wind_statistics
@@ -31,14 +32,18 @@ def background_name(kind: int) -> str:
     return "the file's own background" if kind == 0 else BACKGROUND_KINDS[kind]
 
 
+def _of_the_kept(ctx: DrawContext, baseline: bool) -> dict[int, WindStatistics]:
+    def work_out() -> dict[int, WindStatistics]:
+        kept = (ctx.baseline_verdict if baseline else ctx.verdict)["kept"].values
+        return wind_statistics(ctx.observations, selection.both(selection.rows(ctx), kept))
+
+    return ctx.cached("O-B of the kept", (ctx.key(baseline), filters.active(ctx)), work_out, 4)
+
+
 def _quality(ctx: DrawContext) -> list[Markup]:
-    kept = [
-        selection.both(selection.rows(ctx), verdict["kept"].values)
-        for verdict in (ctx.verdict, ctx.baseline_verdict)
-    ]
-    now, before = (wind_statistics(ctx.observations, mask) for mask in kept)
+    now, before = (_of_the_kept(ctx, baseline) for baseline in (False, True))
     if (kind := commonest(now)) is None:
-        why = "no background" if kept[0].any() else "none kept"
+        why = "no background" if selection.counts(ctx)[:, KEPT].any() else "none kept"
         return [tile("O-P of the kept", "–", tag("span", why))]
     against = " (producer's forecast)" if kind == 1 else ""
     labels = {"rmsvd": f"RMSVD of the kept{against}", "speed_bias": "Speed bias of the kept"}
