@@ -78,9 +78,9 @@ class FilesView(View):
         self._tiles.show(figures, tag("p", _served(ctx), cls="hint", style="margin-top:8px"))
         remove = controls.button("Remove my uploads", "clear") if uploads.reports else None
         hint = (
-            "BUFR, tables, netCDF, GSI, IODA, MADIS, BURP or SQLite, gzipped or not, up to "
-            f"{MAX_FILE_BYTES // 10**6} MB each. Only you see them, in this browser, "
-            "until the server stops."
+            "BUFR, NCEP's dumps, ODB-2, tables, netCDF, GSI, IODA, MADIS, BURP or SQLite, also "
+            f"gzipped or in a tar file, up to {MAX_FILE_BYTES // 10**6} MB each. Only you see "
+            "them, in this browser, until the server stops."
         )
         self._invitation.show(heading("Add files", remove, hint=hint))
         self._problems.show(

@@ -17,6 +17,7 @@ from qccore.errors import InputError
 from qccore.readers import cache
 from qccore.readers.finding import find_files
 from qccore.readers.isolation import Crash, isolated_map
+from qccore.readers.unpacking import is_file, listing, member_of, unpacked
 
 Location = Path | Sequence[Path]
 """A model file, a folder that holds some at any depth, or several files."""
@@ -62,7 +63,8 @@ def serves(times: Iterable[datetime], cycle: str) -> bool:
 
 def single_file(location: Location) -> Path | None:
     """The file, if the location is one file and so must suit the cycle."""
-    return location if isinstance(location, Path) and not location.is_dir() else None
+    alone = isinstance(location, Path) and not location.is_dir() and listing(location) is None
+    return location if alone and isinstance(location, Path) else None
 
 
 def files_in(location: Location) -> list[Path]:
@@ -85,10 +87,10 @@ def fields_of(path: Path) -> list[Field]:
 def head_of(path: Path) -> bytes:
     """The start of a file's content; empty if it cannot be read."""
     try:
-        with path.open("rb") as file:
+        with (unpacked(path) if member_of(path) else path).open("rb") as file:
             packed = file.peek(2).startswith(b"\x1f\x8b")
             return (gzip.open(file) if packed else file).read(_HEAD_BYTES)
-    except (OSError, EOFError, zlib.error):
+    except (OSError, EOFError, zlib.error, InputError):
         return b""
 
 
@@ -107,7 +109,7 @@ def format_module(path: Path) -> ModuleType | None:
 def _contents_of(path: Path, stamp: tuple[int, ...]) -> Contents:
     if (known := cache.fetch(_entry(path, stamp), 0)) is not None:
         return known
-    if not stamp or not path.is_file() or format_module(path) is None:
+    if not stamp or not is_file(path) or format_module(path) is None:
         return Contents()
     patience = _PATIENCE_SECONDS + stamp[0] / _BYTES_PER_SECOND
     [found] = isolated_map(_list_and_keep, [(path, stamp)], patience=patience)

@@ -133,8 +133,9 @@ class Catalogue:
         if unread and (what := accompaniment(path)):
             problems, notes = [], [f"{what}, which is passed over."]
         read = contents.pieces or not contents.problems
-        digest = "empty" if not stamp[0] else contents.digest if read else ""
-        return FileReport(path, contents.format, stamp[0], datasets, problems, notes, digest)
+        size = stamp[0] if contents.member_bytes is None else contents.member_bytes
+        digest = "empty" if not size else contents.digest if read else ""
+        return FileReport(path, contents.format, size, datasets, problems, notes, digest)
 
     def _entry(
         self, key: DatasetKey, count: int, shares: dict[Path, set[DatasetKey]], model: object

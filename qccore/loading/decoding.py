@@ -23,7 +23,7 @@ from qccore.readers.contract import Source
 from qccore.readers.cycling import cycle_in_name, cycles_by_time, is_cycle
 from qccore.readers.plausibility import without_impossible
 from qccore.readers.schema import STORED_DESCRIPTORS
-from qccore.readers.unpacking import unpacked
+from qccore.readers.unpacking import member_of, unpacked
 from qccore.readers.variables import row_dimension, widen
 
 HEAD_BYTES = 65536
@@ -51,6 +51,8 @@ class Contents:
 
     reader: str = ""
     format: str = ""
+    member_bytes: int | None = None
+    """Its own size, if it is in a tar file."""
     model: bool = False
     centre_file: str = ""
     """convinfo, satinfo or errtable, if it is one of GSI's files of settings."""
@@ -100,6 +102,8 @@ def twin_stamps(reader: str, path: Path) -> tuple[object, ...]:
 
 
 def _read(source: Source, contents: Contents) -> list[xr.Dataset]:
+    if member := member_of(source.path):
+        contents.member_bytes = member[2]
     source.content = unpacked(source.path)
     with source.content.open("rb") as file:
         source.head = file.read(HEAD_BYTES)

@@ -34,9 +34,15 @@ def entry_name(path: Path, profile: Profile) -> str:
 
 
 def contents_of(
-    paths: Sequence[Path], profile: Profile, meanwhile: Callable[[], object] | None = None
+    paths: Sequence[Path],
+    profile: Profile,
+    meanwhile: Callable[[], object] | None = None,
+    on_share: Callable[[Path, float], object] = lambda path, share: None,
 ) -> Iterator[tuple[Path, Contents]]:
-    """What each file holds: first those that the cache knows, then the rest, several at a time."""
+    """What each file holds: first those that the cache knows, then the rest, several at a time.
+
+    `on_share` hears how far the decoding of a long file has got.
+    """
     unknown = []
     for path in paths:
         job = _Job(path.absolute(), profile, entry_name(path, profile))
@@ -44,7 +50,9 @@ def contents_of(
             yield path, contents
         else:
             unknown.append((path, job))
-    decoded = _decode_apart([job for _, job in unknown], meanwhile)
+    decoded = _decode_apart(
+        [job for _, job in unknown], meanwhile, lambda n, share: on_share(unknown[n][0], share)
+    )
     for (path, _), (contents, _) in zip(unknown, decoded, strict=True):
         yield path, contents
 
@@ -78,7 +86,9 @@ def _cached_contents(job: _Job) -> Contents | None:
 
 
 def _decode_apart(
-    jobs: list[_Job], meanwhile: Callable[[], object] | None = None
+    jobs: list[_Job],
+    meanwhile: Callable[[], object] | None = None,
+    on_share: Callable[[int, float], object] = lambda number, share: None,
 ) -> Iterator[tuple[Contents, list[xr.Dataset]]]:
     results = isolated_map(
         _decode_and_store,
@@ -86,6 +96,7 @@ def _decode_apart(
         patience=_patience,
         workers=min(processors(), MAX_WORKERS),
         meanwhile=meanwhile,
+        on_share=on_share,
     )
     for job, result in zip(jobs, results, strict=True):
         if isinstance(result, Crash) and job.first_try:

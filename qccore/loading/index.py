@@ -124,7 +124,13 @@ class FileIndex:
                 stale[path] = stamp, name
         if stale:
             progress(0, len(stale), "Reading files")
-        decoded = contents_of(list(stale), self.options.profile, meanwhile)
+        done = 0
+
+        def on_share(path: Path, share: float) -> None:
+            which = f"file {done + 1:,} of {len(stale):,}, " * (len(stale) > 1)
+            progress(int(100 * share), 100, f"Reading {which}{path.name}")
+
+        decoded = contents_of(list(stale), self.options.profile, meanwhile, on_share)
         for done, (path, contents) in enumerate(decoded, 1):
             self._files[path] = DecodedFile(*stale[path], contents)
             progress(done, len(stale), "Reading files")

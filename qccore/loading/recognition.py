@@ -12,14 +12,16 @@ from qccore.text import decode
 
 # The readers' modules, in the order in which they are asked. Each is imported only then.
 NETCDF_READERS = ("netcdf", "gsi", "ioda", "madis")
-OTHER_READERS = ("sqlite", "burp", "bufr", "cimss", "table")
+OTHER_READERS = ("sqlite", "burp", "odb", "bufr", "cimss", "table")
 CENTRE_FILES = {
     "convinfo": "GSI's convinfo",
     "satinfo": "GSI's satinfo",
     "errtable": "GSI's error table",
 }
 _NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
-_KNOWN = "BUFR, netCDF (satqc's, GSI, IODA, MADIS), BURP, SQLite and tables of winds or soundings"
+_KNOWN = (
+    "BUFR, netCDF (satqc's, GSI, IODA, MADIS), ODB-2, BURP, SQLite and tables of winds or soundings"
+)
 
 
 def format_of(reader: str) -> Format:

@@ -4,7 +4,6 @@ They are JSON, since several users may share the folder. The file is safe to del
 """
 
 import json
-import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict
@@ -15,6 +14,7 @@ from qccore.errors import Problem, SatqcError
 from qccore.loading.catalogue import DecodedFile
 from qccore.loading.decoding import Contents, Piece
 from qccore.observations import DatasetKey
+from qccore.readers.unpacking import is_file
 from qccore.storage import atomic_write
 
 
@@ -54,7 +54,7 @@ class RememberedContents:
             if file.contents.lasting and (file.contents.pieces or file.contents.model)
         }
         if fresh:
-            self._known = {p: kept for p, kept in self._known.items() if os.path.exists(p)} | fresh  # noqa: PTH110
+            self._known = {p: kept for p, kept in self._known.items() if is_file(Path(p))} | fresh
             with suppress(SatqcError, OSError):
                 self._path.parent.mkdir(parents=True, exist_ok=True)
                 with atomic_write(self._path) as partial:

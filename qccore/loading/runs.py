@@ -19,6 +19,7 @@ from qccore.loading.decoding import Contents
 from qccore.loading.overlap import Fingerprint, other_run
 from qccore.observations import DatasetKey
 from qccore.readers import cache
+from qccore.readers.unpacking import is_file
 from qccore.storage import atomic_write
 
 _DATE = re.compile(r"[._-]?\d{8,}")
@@ -90,8 +91,13 @@ def _rivals(files: Mapping[Path, Contents], cycle: str) -> Iterable[tuple[str, P
                 together[replace(key, cycle=cycle) if cycle else key].append((path, found))
     for key, members in together.items():
         for (a, ours), (b, theirs) in combinations(members, 2):
-            if other_run(ours, theirs) and a.exists() and b.exists() and not a.samefile(b):
+            if other_run(ours, theirs) and _are_two_files(a, b):
                 yield key.series, a, b
+
+
+def _are_two_files(a: Path, b: Path) -> bool:
+    same = a.samefile(b) if a.exists() and b.exists() else a.resolve() == b.resolve()
+    return is_file(a) and is_file(b) and not same
 
 
 def _marks_of(path: Path) -> list[_Mark]:

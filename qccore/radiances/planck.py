@@ -15,6 +15,9 @@ def brightness_temperature(radiance: ArrayLike, wavenumber: ArrayLike) -> np.nda
     The wavenumber is in cm⁻¹. A radiance that is not positive and finite gives NaN.
     """
     energy, nu = np.asarray(radiance, float), np.asarray(wavenumber, float)
+    nu = np.where(nu > 0, nu, np.nan)
     with np.errstate(all="ignore"):
-        temperature = SECOND_CONSTANT * nu / np.log1p(FIRST_CONSTANT * nu**3 / energy)
-    return np.where((energy > 0) & (nu > 0) & np.isfinite(temperature), temperature, np.nan)
+        temperature = np.asarray(FIRST_CONSTANT * nu**3 / energy)
+        np.divide(SECOND_CONSTANT * nu, np.log1p(temperature, out=temperature), out=temperature)
+    temperature[(temperature <= 0) | (temperature == np.inf)] = np.nan
+    return temperature

@@ -21,12 +21,15 @@ import pandas as pd
 import xarray as xr
 
 from qccore.errors import SatqcError
-from qccore.storage import atomic_write, cache_folder
+from qccore.storage import cache_folder, scratch_folder
 from qccore.version import __version__
 
 DEFAULT_MEGABYTES = 5000
 _IN_USE_SECONDS = 600
 _OFFSET = struct.Struct("<Q")
+_PRUNE_SHARE = 0.01
+"""Of the bound: how much a process writes before it goes through the whole cache again."""
+_unpruned: dict[Path, int] = {}
 
 
 def folder() -> Path:
@@ -35,12 +38,23 @@ def folder() -> Path:
 
 
 def stamp(path: Path) -> tuple[int, ...]:
-    """What changes when a file does, even if its time is put back; () if it is gone."""
+    """What changes when a file does, even if its time is put back; () if it is gone.
+
+    A member of a tar file has that file's.
+    """
     try:
         status = path.stat()
+    except NotADirectoryError:
+        return stamp(archive) if (archive := containing_file(path)) else ()
     except OSError:
         return ()
     return status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino
+
+
+def containing_file(path: Path) -> Path | None:
+    """The file that a path goes through as if it were a folder, if any does."""
+    nearest = next(filter(os.path.exists, path.parents), None)
+    return nearest if nearest and nearest.is_file() else None
 
 
 def token(*facts: object) -> str:
@@ -62,12 +76,21 @@ def code_version() -> str:
 @contextmanager
 def writing(path: Path) -> Iterator[BinaryIO]:
     """A new file of the cache, which appears only once it is whole and sealed."""
-    with atomic_write(path) as partial:
-        with partial.open("xb") as file:
-            os.fchmod(file.fileno(), 0o600)
-            yield file
-        os.utime(partial, ns=(time.time_ns(), _seal(partial.stat().st_size)))
-    prune()
+    try:
+        # Beside the cache and not in it, since making a scratch folder lists its parent.
+        with scratch_folder(path.parent.parent) as scratch:
+            partial = scratch / "file.part"
+            with partial.open("xb") as file:
+                os.fchmod(file.fileno(), 0o600)
+                yield file
+            os.utime(partial, ns=(time.time_ns(), _seal(size := partial.stat().st_size)))
+            partial.replace(path)
+    except OSError as error:
+        raise SatqcError(f"{path}: cannot be written: {error.strerror or error}") from error
+    _unpruned[path.parent] = _unpruned.get(path.parent, _bound()) + size
+    if _unpruned[path.parent] >= _PRUNE_SHARE * _bound():
+        _unpruned[path.parent] = 0
+        prune()
 
 
 def claim(file: Path | int) -> bool:
@@ -114,11 +137,14 @@ def fetch(name: str, number: int) -> Any:
         return None
 
 
+def _bound() -> int:
+    megabytes = os.environ.get("SATQC_CACHE_MB", "")
+    return (int(megabytes) if megabytes.isdecimal() else DEFAULT_MEGABYTES) * 10**6
+
+
 def prune() -> None:
     """Delete the least recently used files beyond the bound, sparing those that may be in use."""
-    megabytes = os.environ.get("SATQC_CACHE_MB", "")
-    room = (int(megabytes) if megabytes.isdecimal() else DEFAULT_MEGABYTES) * 10**6
-    files = []
+    room, files = _bound(), []
     with suppress(OSError):
         for path in folder().iterdir():
             with suppress(OSError):

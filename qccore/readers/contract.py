@@ -11,7 +11,7 @@ from qccore.profile import Profile
 
 MAX_ROWS = 40_000_000
 """Winds, sounding levels or radiance views in one file."""
-MAX_RADIANCES = 250_000_000
+MAX_RADIANCES = 1_500_000_000
 """Views × channels in one file."""
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from qccore.errors import Problem
+from qccore.readers.unpacking import listing, member_of
 
 PARTIAL_ENDINGS = (".part", ".partial", ".filepart", ".crdownload", ".tmp", ".temp", "~")
 _HIDDEN_STARTS = (".", "~$")
@@ -26,26 +27,42 @@ def accompaniment(path: Path) -> str:
 
 
 def find_files(paths: Iterable[Path]) -> Iterator[Path | Problem]:
-    """The files named, and those in folders at any depth in order of name; each file once."""
+    """The files named, and those in folders and tar files in order of name; each file once."""
     seen: set[str] = set()
     for path in paths:
-        for found in _walk(path, path.resolve()) if os.path.isdir(path) else [_checked(path)]:  # noqa: PTH112
-            name = os.path.realpath(found) if isinstance(found, Path) else str(found)
-            if name not in seen:
-                seen.add(name)
-                yield found
+        for item in _walk(path, path.resolve()) if os.path.isdir(path) else [_checked(path)]:  # noqa: PTH112
+            for found in _opened(item) if isinstance(item, Path) else [item]:
+                name = os.path.realpath(found) if isinstance(found, Path) else str(found)
+                if name not in seen:
+                    seen.add(name)
+                    yield found
+
+
+def _opened(path: Path) -> Iterator[Path | Problem]:
+    """A tar file's members; any other file as it is."""
+    if (held := listing(path)) is None:
+        yield path
+        return
+    yield from (Problem(str(path), *fault) for fault in held.faults)
+    for name in sorted(held.members):
+        if not any(map(_is_passed_over, name.split("/"))):
+            yield path / name
+
+
+def _is_passed_over(name: str) -> bool:
+    return name.startswith(_HIDDEN_STARTS) or name.lower().endswith(PARTIAL_ENDINGS + _COMPANIONS)
 
 
 def _walk(folder: Path, root: Path) -> Iterator[Path | Problem]:
     try:
-        with os.scandir(folder) as listing:
-            children = sorted(listing, key=lambda child: child.name)
+        with os.scandir(folder) as entries:
+            children = sorted(entries, key=lambda child: child.name)
     except OSError as error:
         yield Problem(str(folder), "", f"cannot be listed: {error.strerror}")
         return
     for child in children:
-        path, name = folder / child.name, child.name.lower()
-        if name.startswith(_HIDDEN_STARTS) or name.endswith(PARTIAL_ENDINGS + _COMPANIONS):
+        path = folder / child.name
+        if _is_passed_over(child.name):
             continue
         if child.is_symlink():
             # What a link inside the folder leads to is found under its own name, or is hidden.
@@ -60,8 +77,8 @@ def _walk(folder: Path, root: Path) -> Iterator[Path | Problem]:
 def _checked(path: Path) -> Path | Problem:
     try:
         regular = stat.S_ISREG(path.stat().st_mode)
-    except FileNotFoundError:
-        return Problem(str(path), "", "no such file or folder")
+    except (FileNotFoundError, NotADirectoryError):
+        return path if member_of(path) else Problem(str(path), "", "no such file or folder")
     except OSError as error:
         return Problem(str(path), "", f"cannot be read: {error.strerror}")
     return path if regular else Problem(str(path), "", "is a pipe or a device, not a file")

@@ -29,7 +29,7 @@ _FOREIGN = {
 def foreign(head: bytes) -> str:
     """What a file that starts so is, and what to do with it; empty if that is not known."""
     if is_tar(head):
-        return "is a tar archive: unpack it first"
+        return "is a tar archive inside another: unpack the outer one first"
     if _GSI_BINARY.match(head):
         return (
             "is one of GSI's old binary diagnostic files: satqc reads the netCDF ones, "

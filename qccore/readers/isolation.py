@@ -25,6 +25,7 @@ Result = TypeVar("Result")
 EXPENDABLE = ContextVar("expendable", default=False)
 """True in a worker whose job, should it crash, will be run again with this False. A reader may then
 spare itself workers of its own."""
+_PARENT: ContextVar[Connection | None] = ContextVar("parent", default=None)
 _IDLE_SECONDS = 10
 _START = (
     "import sys; sys.path[:] = sys.argv[2:]; from qccore.readers import isolation as module; "
@@ -52,12 +53,14 @@ def isolated_map(
     patience: float | Callable[[Job], float] = 60,
     workers: int = 1,
     meanwhile: Callable[[], object] | None = None,
+    on_share: Callable[[int, float], object] = lambda number, share: None,
 ) -> Iterator[Result | Crash]:
     """Like `map`, in up to `workers` child processes, each job having `patience` seconds.
 
     The function, jobs and results must be picklable. An exception that the function raises is
     raised here. What the children print is dropped. Calls may be nested. `meanwhile` is called
-    here, once, when the first jobs are under way.
+    here, once, when the first jobs are under way. `on_share` hears, by a job's number, its
+    `report_share`.
     """
     waiting = enumerate(jobs)
     free: list[_Worker] = []
@@ -84,7 +87,10 @@ def isolated_map(
                 return
             for connection in wait(list(busy)):
                 number, worker = busy[connection]
-                finished[number] = worker.finish()
+                if isinstance(answer := worker.finish(), float):
+                    on_share(number, answer)
+                    continue
+                finished[number] = answer
                 del busy[connection]
                 if not worker.connection.closed:
                     free.append(worker)
@@ -95,11 +101,18 @@ def isolated_map(
             worker.release()
 
 
+def report_share(share: float) -> None:
+    """In a worker, tell its parent how much of the job is done, from 0 to 1."""
+    if parent := _PARENT.get():
+        parent.send(float(share))
+
+
 def serve(connection: Connection) -> None:
     """Be a worker: answer jobs until the parent closes the connection."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # On Ctrl-C the parent stops its workers.
     signal.signal(signal.SIGALRM, signal.SIG_DFL)  # It ends a hang even inside native code.
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    _PARENT.set(connection)
     answer: tuple[Any, Exception | None]
     with suppress(EOFError, OSError):
         while True:
@@ -176,8 +189,8 @@ class _Worker:
         with suppress(ConnectionError):  # `finish` says why it is gone.
             self.connection.send((function, job, seconds, surroundings))
 
-    def finish(self) -> tuple[Any, BaseException | None]:
-        """The job's result, and the exception that it raised."""
+    def finish(self) -> tuple[Any, BaseException | None] | float:
+        """The job's result and the exception that it raised; or, until then, its share done."""
         try:
             return self.connection.recv()
         except (EOFError, OSError):

@@ -4,10 +4,12 @@ import os
 import resource
 import subprocess
 import sys
+import tarfile
 
 import netCDF4
 
 from tests.readers.samples import WINDS, write
+from tests.readers.test_archives import tar
 
 
 def declare(path, sizes, **attrs):
@@ -28,6 +30,11 @@ def test_input_past_the_limits_is_refused_under_a_cap_of_2_gb(tmp_path):
     declare(tmp_path / "c_winds.nc", {"obs": 10**10}, kind="amv")
     sizes = {"fov": 10**7, "channel": 8000}
     declare(tmp_path / "d_views.nc", sizes, kind="radiance", instrument="iasi", satellite=3)
+    bomb = gzip.compress(b"0" * 10**7) * 25
+    write(tmp_path, tar({f"{n}.gz": bomb for n in range(20)}), "e_members.tar")
+    write(tmp_path, gzip.compress(tar({f"{n}.gz": bomb for n in range(2)})), "f_twice.tar.gz")
+    write(tmp_path, tar({"a": {"size": 10**11}}, format=tarfile.GNU_FORMAT), "g_member.tar")
+    write(tmp_path, tar({"a": {"size": 4 * 10**9, "type": tarfile.XHDTYPE}}), "h_header.tar")
     done = subprocess.run(
         [sys.executable, "-m", "dashboard", "check", "--json", tmp_path],
         capture_output=True,
@@ -40,5 +47,8 @@ def test_input_past_the_limits_is_refused_under_a_cap_of_2_gb(tmp_path):
         "unpacks to more than the limit of 200 times its own size",
         "has more lines than the limit of 40,000,000",
         "declares 10,000,000,000 observations, over the limit of 40,000,000",
-        "declares 80,000,000,000 radiances, over the limit of 250,000,000",
+        "declares 80,000,000,000 radiances, over the limit of 1,500,000,000",
+        *["unpacks to more than the limit of 200 times its own size"] * 22,
+        "unpacks to more than the limit of 16 GB",
+        "a member's header is damaged, and that member is lost",
     ]

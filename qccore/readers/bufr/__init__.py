@@ -1,4 +1,4 @@
-"""Winds and radiances in BUFR, decoded by ecCodes.
+"""Winds and radiances in BUFR, decoded by ecCodes and earth2bufr.
 
 Winds. Of an element that occurs several times, the first is the observation's. Pressure is
 0-07-004; speed and direction are 0-11-002 and 0-11-001, else u and v; satellite, method and zenith

@@ -23,6 +23,12 @@ class Message(NamedTuple):
     subsets: int
     descriptors: bytes
     """Two bytes each, as section 3 lists them."""
+    subcategory: int
+    """The centre's own."""
+    hour: str
+    """YYYYMMDDHH."""
+    tables: tuple[bytes, ...] = ()
+    """In one of NCEP's dumps, the messages that define its descriptors."""
 
 
 class Damage(NamedTuple):
@@ -88,11 +94,14 @@ def _message_at(data: bytes, start: int, number: int) -> Message | Damage:
         cut = end > len(data) or (following and following.start() < end)
         return Damage(number, "cut short" if cut else "does not end where its header says")
     identification = data[start + 8 : start + 30].ljust(22, b"\0")
-    centre, flags, category = (
-        (int.from_bytes(identification[4:6]), identification[9], identification[10])
-        if edition == 4
-        else (identification[5], identification[7], identification[8])
-    )
+    if edition == 4:
+        centre, year = int.from_bytes(identification[4:6]), int.from_bytes(identification[15:17])
+        flags, category, _, subcategory = identification[9:13]
+        hour = "{:04}{:02}{:02}{:02}".format(year, *identification[17:20])
+    else:
+        centre, year = identification[5], 1970 + (identification[12] + 30) % 100
+        flags, category, subcategory = identification[7:10]
+        hour = "{:04}{:02}{:02}{:02}".format(year, *identification[13:16])
     edges = [start + 8]
     for _ in range(4 if flags & 0x80 else 3):  # the flag tells whether there is a section 2
         edges.append(edges[-1] + int.from_bytes(data[edges[-1] : edges[-1] + 3]))
@@ -101,4 +110,6 @@ def _message_at(data: bytes, start: int, number: int) -> Message | Damage:
         return Damage(number, "the lengths of its sections do not add up")
     subsets = int.from_bytes(description[4:6])
     descriptors = description[7 : len(description) - 1 + len(description) % 2]
-    return Message(number, data[start:end], centre, category, subsets, descriptors)
+    return Message(
+        number, data[start:end], centre, category, subsets, descriptors, subcategory, hour
+    )

@@ -84,7 +84,7 @@ def drop_damage(
         numbers = np.where((numbers > highest) & (numbers <= _IASI_SLOTS), 0, numbers)
     if (numbers == numbers[0]).all() and not _impossible(numbers[:1], highest).any():
         return numbers, []
-    numbers, damage = numbers.copy(), []
+    numbers, damage = np.broadcast_to(numbers, (order.size, numbers.shape[1])).copy(), []
     messages, starts = np.unique(order // SUBSETS_PER_MESSAGE, return_index=True)
     for message, part in zip(messages.tolist(), np.split(numbers, starts[1:]), strict=True):
         if (slot := _start_of_garbage(part)) is not None:

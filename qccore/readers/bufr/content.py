@@ -5,16 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from qccore.readers.bufr import elements
-from qccore.readers.bufr.bulletins import Message
 
 WINDS, RADIANCES = "satellite winds", "radiances"
-TABLES, TABLES_CATEGORY = "BUFR tables, as NCEP's files carry them", 11
-NCEP_CAUSE = (
-    "is NCEP's own BUFR, which depends on tables carried inside the file; ecCodes cannot use "
-    "those. Convert it to netCDF (IODA) or to WMO's templates first"
-)
+TABLES = "BUFR tables, as NCEP's files carry them"
 
-_NCEP = 7
 _RADIANCE_VALUES = {
     *elements.BRIGHTNESS_TEMPERATURE,
     elements.ANTENNA_TEMPERATURE,
@@ -65,14 +59,6 @@ def category_name(category: int) -> str:
 def may_be_satellite_data(category: int) -> bool:
     """Whether winds or radiances are ever filed under a data category."""
     return category in (3, 5, 21) or category not in _CATEGORIES
-
-
-def needs_ncep_tables(message: Message, after_tables: bool) -> bool:
-    """Whether a message is built on a sequence that only NCEP's in-file tables define."""
-    if message.centre != _NCEP and not after_tables:
-        return False
-    # A descriptor's first byte is F and X; sequences (F = 3) are local from X = 48.
-    return any(byte >= 0xC0 + 48 for byte in message.descriptors[::2])
 
 
 @lru_cache(maxsize=32)

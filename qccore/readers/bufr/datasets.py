@@ -35,10 +35,12 @@ def wind_dataset(parts: list[Columns]) -> xr.Dataset:
 
 
 def radiance_datasets(parts: list[Views]) -> list[xr.Dataset]:
-    """A Dataset for each instrument, satellite and resolution."""
-    parts = [part for part in parts if part.temperature.size] or parts[:1]
-    keys = dict.fromkeys(part.key for part in parts)
-    return [_radiance_dataset([part for part in parts if part.key == key]) for key in keys]
+    """A Dataset for each instrument, satellite and resolution. `parts` are emptied likewise."""
+    alike: dict[tuple[str, int, str], list[Views]] = {}
+    for part in [part for part in parts if part.temperature.size] or parts[:1]:
+        alike.setdefault(part.key, []).append(part)
+    parts.clear()
+    return list(map(_radiance_dataset, alike.values()))
 
 
 def _complete(part: Columns) -> None:
@@ -58,32 +60,41 @@ def _radiance_dataset(parts: list[Views]) -> xr.Dataset:
     channels = np.unique(np.concatenate([part.by_channel["channel"] for part in parts]))
     by_view, places = _join([part.by_view for part in parts], _ALWAYS)
     refuse_above(places.size * channels.size, MAX_RADIANCES, "radiances")
-    temperature = np.full((places.size, channels.size), np.nan, np.float32)
-    present = np.zeros(temperature.shape, bool)
+    antenna = any(part.antenna for part in parts)
+    whole = all(part.present.all() and part.present.shape[1] == channels.size for part in parts)
+    temperature = np.empty((places.size, channels.size), np.float32)
+    present = None if whole else np.zeros(temperature.shape, bool)
     by_channel: Columns = {}
-    start = 0
     for part in parts:
-        rows = places[start : (start := start + len(part.temperature))]
         columns = np.searchsorted(channels, part.by_channel["channel"])
-        cells = rows if columns.size == channels.size else np.ix_(rows, columns)
-        temperature[cells], present[cells] = part.temperature, part.present
         for name, values in part.by_channel.items():
             known = ~_is_absent(values)
             by_channel.setdefault(name, _absent(values, channels.size))
             by_channel[name][columns[known]] = values[known]
+    stop = places.size
+    while parts:  # From the end, so that the memory of each can be given back.
+        part = parts.pop()
+        rows, stop = places[stop - len(part.temperature) : stop], stop - len(part.temperature)
+        cells: Any = rows
+        if part.temperature.shape[1] < channels.size:
+            temperature[rows] = np.nan
+            cells = np.ix_(rows, np.searchsorted(channels, part.by_channel["channel"]))
+        temperature[cells] = part.temperature
+        if present is not None:
+            present[cells] = part.present
     variables: dict[str, Any] = {
         **{name: (("fov", "band")[: v.ndim], v) for name, v in by_view.items()},
         **{name: ("channel", values) for name, values in by_channel.items()},
         "channel": channels.astype(np.int32),
         "brightness_temperature": (("fov", "channel"), temperature),
     }
-    if not present.all():
+    if present is not None and not present.all():
         variables["present"] = ("fov", "channel"), present
     attrs = {"kind": "radiance", "instrument": instrument, "satellite": satellite}
     dataset = xr.Dataset(
         variables, attrs=attrs | ({"resolution": resolution} if resolution else {})
     )
-    if any(part.antenna for part in parts):
+    if antenna:
         add_notice(dataset, _ANTENNA)
     if satellite < 0 and places.size:
         add_notice(dataset, "The messages do not say which satellite these views are from.")

@@ -1,27 +1,29 @@
-"""Turning messages into columns. ecCodes can crash on damage, so this runs in a child process."""
+"""Turning messages into columns. A decoder can crash on damage, so this runs in a child process."""
 
 import resource
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from qccore.readers.bufr import content
+from qccore.readers.bufr import arrow, content, ncep
 from qccore.readers.bufr.bulletins import Damage, Message
 from qccore.readers.bufr.elements import SUBSETS_PER_MESSAGE, Table
 from qccore.readers.bufr.indicators import Overrides
 from qccore.readers.bufr.layout import Subsets, Undecodable, arrange
-from qccore.readers.bufr.radiances import Views, read_radiances
+from qccore.readers.bufr.radiances import Views, no_views, read_radiances
 from qccore.readers.bufr.winds import read_winds
 
 MAX_VALUES = 50_000_000
 """Subsets × elements in one message."""
 MAX_MEMORY = 4 << 30
-"""Bytes that ecCodes may take for one batch of messages."""
+"""Bytes that a decoder may take for one batch of messages."""
 _UNPACK_FLAT = 2  # Quicker than 1, which also builds a tree of the keys.
+_CRIS = {b"\xca\x3c", b"\x0e\x2c"}
+"""The descriptors 3-10-060 and 0-14-044."""
 
 
 @dataclass
@@ -45,33 +47,86 @@ class Decoded:
         self.notes += [note for note in dict.fromkeys(more.notes) if note not in self.notes]
 
 
+def is_cris(message: Message) -> bool:
+    """Whether a message's descriptors name CrIS's template or its radiance."""
+    listed = message.descriptors
+    return any(listed[n : n + 2] in _CRIS for n in range(0, len(listed), 2))
+
+
 def decode(messages: list[Message], overrides: Overrides) -> Decoded:
-    """Decode messages, working on those with the same elements together."""
+    """Decode messages that have the same NCEP tables, or none."""
+    with _memory_limit():
+        if messages[0].tables:
+            return _decode_dump(messages, overrides)
+        if all(message.subsets and is_cris(message) for message in messages):
+            with suppress(Undecodable):  # ecCodes has centres' local tables too.
+                return _by_earth2bufr(messages, overrides)
+        return _by_eccodes(messages, overrides)
+
+
+def _decode_dump(messages: list[Message], overrides: Overrides) -> Decoded:
+    decoded, full = Decoded(), []
+    for message in messages:
+        if not content.may_be_satellite_data(message.category):
+            decoded.others[content.category_name(message.category)] += 1
+        elif message.subsets:
+            full.append(message)
+        elif empty := ncep.empty_table(message):
+            if empty[1]:
+                decoded.radiances.append(no_views(*empty))
+            else:
+                decoded.add(_read(content.WINDS, empty[0], overrides))
+    try:
+        decoded.add(_by_earth2bufr(full, overrides) if full else Decoded())
+    except Undecodable as error:
+        if len(full) == 1:
+            decoded.damage.append(Damage(full[0].number, str(error)))
+        for message in full if len(full) > 1 else ():
+            decoded.add(_decode_dump([message], overrides))
+    return decoded
+
+
+def _by_earth2bufr(messages: list[Message], overrides: Overrides) -> Decoded:
+    decoded = Decoded()
+    for first, table in arrow.tables(messages):
+        kind = content.identify(table.codes, first.category)
+        if kind not in (content.WINDS, content.RADIANCES):
+            decoded.others[kind] += np.unique(table.order // SUBSETS_PER_MESSAGE).size
+            continue
+        part = _read(kind, table, overrides, bool(first.tables))
+        if first.tables:
+            part.radiances = [ncep.with_antenna_marked(views, first) for views in part.radiances]
+        decoded.add(part)
+    return decoded
+
+
+def _by_eccodes(messages: list[Message], overrides: Overrides) -> Decoded:
+    """Those with the same elements are worked on together."""
     decoded = Decoded()
     alike: dict[tuple[str, bytes], list[tuple[int, Subsets]]] = {}
-    with _memory_limit():
-        for message in messages:
-            try:
-                kind, groups = _unpack(message)
-            except Undecodable as error:
-                decoded.damage.append(Damage(message.number, str(error)))
-                continue
-            if not groups:
-                decoded.others[kind] += 1
-            for group in groups:
-                alike.setdefault((kind, group.codes.tobytes()), []).append((message.number, group))
+    for message in messages:
+        try:
+            kind, groups = _unpack(message)
+        except Undecodable as error:
+            decoded.damage.append(Damage(message.number, str(error)))
+            continue
+        if not groups:
+            decoded.others[kind] += 1
+        for group in groups:
+            alike.setdefault((kind, group.codes.tobytes()), []).append((message.number, group))
     for (kind, _), members in alike.items():
         order = np.concatenate([n * SUBSETS_PER_MESSAGE + group.numbers for n, group in members])
         table = Table(members[0][1].codes, [group.values for _, group in members], order)
-        if kind == content.WINDS:
-            columns, notes = read_winds(table, overrides)
-            decoded.winds.append(columns | {"order": order})
-            decoded.notes += notes
-        else:
-            views, damage = read_radiances(table)
-            decoded.radiances += views
-            decoded.damage += damage
+        decoded.add(_read(kind, table, overrides))
     return decoded
+
+
+def _read(kind: str, table: Table, overrides: Overrides, dump: bool = False) -> Decoded:
+    if kind == content.WINDS:
+        columns, notes = read_winds(table, overrides, dump)
+        return Decoded(winds=[columns | {"order": table.order}], notes=notes)
+    views, damage = read_radiances(table)
+    return Decoded(radiances=views, damage=damage)
 
 
 def _unpack(message: Message) -> tuple[str, list[Subsets]]:

@@ -20,6 +20,7 @@ PRESSURE = 7004
 DIRECTION, SPEED, U, V = 11001, 11002, 11003, 11004
 FREQUENCY = (2153, 2197)  # WMO's, and ECMWF's local one
 METHOD = 2023
+NCEP_METHOD = 2223  # CMCM, in dumps of the oldest winds
 CHANNEL = (5042, 2150)
 BRIGHTNESS_TEMPERATURE = (12163, 12063)
 ANTENNA_TEMPERATURE = 12066
@@ -90,6 +91,8 @@ def _times(table: Table) -> np.ndarray:
     following = table.codes[hours[0] + 1 : hours[0] + 3].tolist() if hours.size else []
     if following[:1] == [4005]:
         minute = table.at(hours[0] + 1)
+    elif hours.size == 1 and table.find(4005).size == 1:  # NCEP's oldest winds have it last.
+        minute = table.first(4005)
     if following in ([4005, 4006], [4005, 4007]):
         second = np.nan_to_num(table.at(hours[0] + 2))
     days = calendar_days(year, month, day)

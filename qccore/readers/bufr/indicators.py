@@ -15,10 +15,15 @@ Overrides = Sequence[Mapping[str, Any]]
 NAMES = ("qi1", "qi2", "rff")
 _APPLICATION, _STANDARD_APPLICATION, _CONFIDENCE = 1032, 1044, 33007
 _QUALITY_FOLLOWS, _DATA_PRESENT = 222000, 31031
+_BY_PLACE = (np.nan, 5, np.nan, 7)
+_BY_PLACE_NOTE = (
+    "Some winds name no generating application. As in GSI, the second of their four indicators is "
+    "taken for qi2, and the fourth for the expected error"
+)
 
 
 def read_indicators(
-    table: Table, producer: np.ndarray, satellite: np.ndarray, overrides: Overrides
+    table: Table, producer: np.ndarray, satellite: np.ndarray, overrides: Overrides, dump: bool
 ) -> tuple[dict[str, np.ndarray], list[str]]:
     """`qi1`, `qi2`, `rff` and `expected_error` in per cent, and a line on each mapping used."""
     confidences = list(_confidences(table))
@@ -27,6 +32,12 @@ def read_indicators(
     template = "3-10-077" if table.find(_STANDARD_APPLICATION).size else "older"
     columns = {name: np.full(len(table), np.nan, np.float32) for name in STANDARD}
     notes = []
+    if dump and template == "3-10-077" and len(confidences) == len(_BY_PLACE):
+        unlabelled = np.isnan([application for application, _ in confidences]).all(axis=0)
+        if any(np.isfinite(confidence[unlabelled]).any() for _, confidence in confidences):
+            pairs = zip(confidences, _BY_PLACE, strict=True)
+            confidences = [(np.where(unlabelled, code, own), one) for (own, one), code in pairs]
+            notes.append(_BY_PLACE_NOTE)
     origins = producer.astype(np.int64) << 16 | satellite.astype(np.uint16)
     for origin, row in zip(*np.unique(origins, return_index=True), strict=True):
         facts = {"producer": producer[row], "satellite": satellite[row], "template": template}

@@ -36,6 +36,7 @@ class Views:
     temperature: np.ndarray
     """Brightness temperature (K), by view and channel."""
     present: np.ndarray
+    """By view and channel, or one row for all."""
     antenna: bool = False
     """Whether they are antenna temperatures, for want of any others."""
 
@@ -43,14 +44,16 @@ class Views:
 def read_radiances(table: Table) -> tuple[list[Views], list[Damage]]:
     """The views in a table, with no two satellites or instruments together, and any damage."""
     if not len(table):
-        return [_no_views(table)], []
+        return [no_views(table, _instrument_by_elements(table))], []
     if not table.find(_VALUES).size:
         return [], _no_channels(table)
     found, damage = [], []
     for part in _by_instrument(table):
         origin = [part.first(code) for code in (elements.SATELLITE, _INSTRUMENT, _SENSOR)]
         facts = np.column_stack([*origin, spectra.cris_bands(part).reshape(len(part), -1)])
-        groups = np.unique(np.nan_to_num(facts, nan=-1), axis=0, return_inverse=True)[1].ravel()
+        facts, groups = np.nan_to_num(facts, nan=-1), np.zeros(len(part), int)
+        if (facts != facts[0]).any():
+            groups = np.unique(facts, axis=0, return_inverse=True)[1].ravel()
         for group in range(groups.max() + 1):
             for views, lost in _read_alike(part.select(groups == group)):
                 found += [views] if views.temperature.size else []
@@ -63,8 +66,9 @@ def _no_channels(table: Table) -> list[Damage]:
     return [Damage(number, "has views with no channel") for number in messages]
 
 
-def _no_views(table: Table) -> Views:
-    key = (_instrument_by_elements(table), -1, "")
+def no_views(table: Table, instrument: str) -> Views:
+    """What a table with no rows holds."""
+    key = (instrument, -1, "")
     by_view = elements.time_and_place(table) | {"order": table.order}
     return Views(key, by_view, {"channel": np.arange(0)}, np.empty((0, 0)), np.empty((0, 0), bool))
 
@@ -145,16 +149,16 @@ def _read_instrument(
     if element not in _TEMPERATURES:
         values = brightness_temperature(values, by_channel.get("wavenumber", np.nan))
     if instrument == "ssmis":
-        present &= numbering.ssmis_carried(channels, values)
+        present = present & numbering.ssmis_carried(channels, values)
     if not channels.size and not damage:
         damage = _no_channels(table)
-    used = present.any(axis=0)
+    used: slice | np.ndarray = slice(None) if present.all() else present.any(axis=0)
     views = Views(
         (instrument, satellite, resolution),
         read_views(table) | {"order": table.order},
         {name: column[used] for name, column in by_channel.items()},
-        real(values).compress(used, axis=1),
-        present.compress(used, axis=1),
+        real(values[:, used]),
+        present[:, used],
         element == elements.ANTENNA_TEMPERATURE,
     )
     return views, damage
@@ -163,10 +167,15 @@ def _read_instrument(
 def _channel_slots(
     table: Table, element: int, instrument: str, satellite: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each slot's label and value columns, and the channel numbers (view, slot), 0 for padding."""
+    """Each slot's label and value columns, and the channel numbers (view, slot), 0 for padding.
+
+    Where all views have the same numbers there is one row of them.
+    """
     labels, columns = numbering.slots(table, elements.CHANNEL, element)
     if labels.size:
-        numbers = np.maximum(as_codes(table.at(labels), np.int32), 0)
+        given = table.at(labels)
+        given = given[:1] if (given == given[0]).all() else given
+        numbers = np.maximum(as_codes(given, np.int32), 0)
         return labels, columns, instruments.own_channels(instrument, numbers)
     labels, columns = numbering.slots(table, elements.FREQUENCY, element)
     frequency = table.at(labels)
@@ -180,7 +189,9 @@ def _by_channel(numbers: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, ..
     given = numbers > 0
     if (numbers == numbers[0]).all():
         slot_of = np.flatnonzero(given[0])[np.argsort(numbers[0, given[0]])]
-        return numbers[0, slot_of], slot_of, values[:, slot_of], given[:, slot_of]
+        if not np.array_equal(slot_of, range(values.shape[1])):
+            values = values[:, slot_of]
+        return numbers[0, slot_of], slot_of, values, given[:1, slot_of]
     views, slots = np.nonzero(given)
     channels, first, places = np.unique(numbers[given], return_index=True, return_inverse=True)
     spread = np.full((len(numbers), channels.size), np.nan)

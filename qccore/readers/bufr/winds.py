@@ -12,11 +12,13 @@ _MODEL_U, _MODEL_V = 11095, 11096
 _VARIATION = 25148
 
 
-def read_winds(table: Table, overrides: Overrides) -> tuple[dict[str, np.ndarray], list[str]]:
+def read_winds(
+    table: Table, overrides: Overrides, dump: bool = False
+) -> tuple[dict[str, np.ndarray], list[str]]:
     """The columns that the elements give, and notes on how the indicators were told apart.
 
     The forecast is as the message has it: `u_background` and `v_background`, or `forecast_speed`
-    and `forecast_direction`.
+    and `forecast_direction`. `dump` says that the table is from one of NCEP's.
     """
     columns = {
         **elements.time_and_place(table),
@@ -25,7 +27,7 @@ def read_winds(table: Table, overrides: Overrides) -> tuple[dict[str, np.ndarray
         "direction": real(table.first(elements.DIRECTION)),
         "satellite": as_codes(table.first(elements.SATELLITE), np.int16),
         "producer": as_codes(table.first(elements.CENTRE), np.int16),
-        "method": as_codes(table.first(elements.METHOD), np.int8),
+        "method": as_codes(table.first((elements.METHOD, elements.NCEP_METHOD)), np.int8),
         "wavelength": real(wavelength(table.first(elements.FREQUENCY))),
         "zenith": real(table.first(elements.ZENITH)),
         "over_land": as_codes(over_land(table.first(elements.LAND_SEA)), np.int8),
@@ -33,7 +35,9 @@ def read_winds(table: Table, overrides: Overrides) -> tuple[dict[str, np.ndarray
         **_components(table),
         **_forecast(table),
     }
-    indicators, notes = read_indicators(table, columns["producer"], columns["satellite"], overrides)
+    indicators, notes = read_indicators(
+        table, columns["producer"], columns["satellite"], overrides, dump
+    )
     return columns | indicators, notes
 
 

@@ -34,8 +34,6 @@ Files written for JEDI or by GMAO may add `SAZA_sat_zen_angle`, `SCCF_chan_wavel
 `sensor_chan`, else by `Channel_Index` if that reaches a microwave instrument's last channel.
 """
 
-from pathlib import Path
-
 import xarray as xr
 
 from qccore.errors import InputError
@@ -46,6 +44,7 @@ from qccore.readers.gsi import stages
 from qccore.readers.gsi.analysis import add_analysis
 from qccore.readers.gsi.radiances import read_radiances
 from qccore.readers.gsi.winds import read_winds
+from qccore.readers.unpacking import is_file
 
 
 def _recognises(source: Source) -> bool:
@@ -58,7 +57,7 @@ def _recognises(source: Source) -> bool:
 
 
 def _read(source: Source) -> list[xr.Dataset]:
-    others = filter(Path.is_file, stages.possible_twins(source.path))
+    others = filter(is_file, stages.possible_twins(source.path))
     loops = {stages.outer_loop(path): path for path in reversed(list(others))}
     last = max(loops, default=1)
     with netcdf.opened(source) as file:

@@ -18,6 +18,7 @@ from qccore.readers.centres.values import label
 from qccore.readers.contract import Source
 from qccore.readers.ioda.layout import LOCATIONS
 from qccore.readers.ioda.read_ahead import ReadAhead
+from qccore.readers.unpacking import is_file
 from qccore.text import counted
 
 _JACOBIAN = "brightness_temperature_jacobian_"
@@ -114,7 +115,7 @@ def by_channel(
 
 
 def _twin(source: Source, kinds: tuple[str, ...]) -> Path | None:
-    return next(filter(Path.is_file, possible_twins(source.path, kinds)), None)
+    return next(filter(is_file, possible_twins(source.path, kinds)), None)
 
 
 def _numbered(names: tuple[str, ...], channel: float) -> list[str]:

@@ -1,7 +1,7 @@
 """Each centre's own reasons, as steps. `reasons.csv` lists them in the order of its checks.
 
 GSI's codes are those of its qcmod.f90, JEDI's those of UFO's QCflags.h, CMC's the bits of its flag
-word, and MADIS's the ASCII codes of its descriptors.
+word, and MADIS's the ASCII codes of its descriptors. ODB's events have the codes of their reader.
 """
 
 import csv

@@ -138,9 +138,8 @@ def test_declared_counts_are_refused_before_decoding(tmp_path):
 def test_ncep_tables_are_named(tmp_path):
     tables = message([1001], {}, category=11, centre=7)
     local = patched(wind_message(three_winds(), centre=7), SECTION_3 + 7, b"\xff\x00")
-    for data in (tables + local, local):
-        with pytest.raises(InputError, match=r"NCEP's own BUFR.*tables carried inside the file"):
-            read_bytes(tmp_path, data)
+    with pytest.raises(InputError, match="NCEP's dumps without its tables"):
+        read_bytes(tmp_path, local)
     (winds,), source = read_bytes(tmp_path, WINDS + tables + local)
     assert winds.sizes["obs"] == 3
     assert [where for where, _ in problems(source)] == ["message 3"]
