@@ -27,6 +27,8 @@ if __name__ == "__main__":
     settings.resources.set_value("server")
     hv.extension("bokeh")
     observations = demo.entries()[-5].load()
+    if sys.argv[1:] and sys.argv[1].isdecimal():  # So many of the points.
+        observations = observations.isel(obs=slice(int(sys.argv[1])))
     winds = observations[["lon", "lat", "speed"]].to_dataframe().reset_index(drop=True)
     server = pn.io.server.get_server(lambda: page(winds), address="127.0.0.1", port=0)
     server._tornado._websocket_origins = {f"127.0.0.1:{server.port}"}

@@ -7,7 +7,7 @@ import xarray as xr
 
 from qccore.chains import idle, inputs
 from qccore.cycles import cycle_label
-from qccore.engine.counts import count_bits, count_not_evaluated, count_reasons, nonzero
+from qccore.engine.counts import count_flag_bits, count_not_evaluated, count_reasons, nonzero
 from qccore.engine.verdict import profile_of, reason_names
 from qccore.flags.compare import Comparison, compare
 from qccore.observations import DatasetKey, notices
@@ -40,7 +40,7 @@ def summarize(observations: xr.Dataset, verdict: xr.Dataset) -> Summary:
         kept=kept,
         rejects=nonzero(checks, rejects),
         not_evaluated=nonzero(checks, count_not_evaluated(verdict).sum(axis=0)),
-        bits=nonzero(range(32), count_bits(verdict["flags"].values).sum(axis=0)),
+        bits=nonzero(range(32), count_flag_bits(verdict).sum(axis=0)),
         **data.kind.details(observations, verdict),
         notices=[*notices(observations), *notices(verdict), *idle(data)],
     )

@@ -6,12 +6,13 @@ Results have the shape (groups, columns, ...), with one column for winds.
 """
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from functools import reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from qccore.engine.verdict import ABSENT, WORD_BITS, check_words, reason_names
+from qccore.engine.verdict import ABSENT, WORD_BITS, check_words, in_blocks, reason_names
 from qccore.kernels import kernel, read_only
 
 
@@ -72,8 +73,19 @@ def count_bits(words: np.ndarray, bits: int = 32) -> np.ndarray:
     return counts[:bits].T
 
 
+def count_flag_bits(verdict: xr.Dataset, selected: np.ndarray | None = None) -> np.ndarray:
+    """How many of the selected observations have each bit of `flags`: (columns, bits)."""
+    parts = ((rows, part["flags"].values) for rows, part in in_blocks(verdict))
+    chosen = (words if selected is None else words * selected[rows] for rows, words in parts)
+    return reduce(np.add, map(count_bits, chosen))
+
+
 def count_not_evaluated(verdict: xr.Dataset) -> np.ndarray:
     """How many observations reached each check without its input: (columns, checks)."""
+    return reduce(np.add, (_not_evaluated(part) for _, part in in_blocks(verdict)))
+
+
+def _not_evaluated(verdict: xr.Dataset) -> np.ndarray:
     reason = _table(verdict["reason"].values)
     counts = np.zeros((reason.shape[1], len(reason_names(verdict)) - 1), np.int64)
     rows = max(255, _BLOCK // max(reason.shape[1], 1))
@@ -95,10 +107,20 @@ def count_overlaps(
 
     The diagonal of the first counts those that fail a check at all.
     """
+    chosen = None if selected is None else np.broadcast_to(selected, verdict["reason"].shape)
+    pairs, alone = zip(
+        *(_overlaps(part, ... if chosen is None else chosen[n]) for n, part in in_blocks(verdict)),
+        strict=True,
+    )
+    return reduce(np.add, pairs), reduce(np.add, alone)
+
+
+def _overlaps(verdict: xr.Dataset, chosen: Any) -> tuple[np.ndarray, np.ndarray]:
     import pandas as pd
 
-    chosen = ... if selected is None else np.broadcast_to(selected, verdict["reason"].shape)
     words = [word[chosen].ravel() for word in check_words(verdict)]
+    failing = np.logical_or.reduce(words)
+    words = [word[failing] for word in words]
     patterns = pd.DataFrame(dict(enumerate(words))).value_counts(sort=False)
     distinct = np.ascontiguousarray(patterns.index.to_frame(), "<u4").view(np.uint8)
     checks, number = len(reason_names(verdict)) - 1, patterns.to_numpy(float)

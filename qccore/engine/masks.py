@@ -11,7 +11,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from qccore.engine.quantities import Mask
-from qccore.kernels import kernel, rule
+from qccore.kernels import kernel, read_only, rule
 
 Bits = np.ndarray | None
 """A mask of the verdict's shape, eight observations to a byte; None if it is nowhere true."""
@@ -124,6 +124,31 @@ def words(planes: Sequence[Bits], found: np.ndarray, flip: int = 0) -> np.ndarra
             _transpose(*eight, octets[n])
         _interleave(*octets.view(np.uint8), np.uint32(flip), flat[8 * start : 8 * (start + _TILE)])
     return found
+
+
+def some_rows(bits: Bits, start: int, stop: int, width: int) -> Bits:
+    """The bits of some rows, of which the first is a multiple of 8."""
+    return None if bits is None else bits[start * width // 8 : -(-stop * width // 8)]
+
+
+def first_plane(planes: Sequence[Bits], shape: tuple[int, ...]) -> np.ndarray:
+    """What `first_set` gives for the planes' words, with no room taken for those."""
+    places = np.zeros(-(-prod(shape) // 8), np.uint64)
+    for n, plane in reversed(list(enumerate(planes, 1))):
+        if plane is not None:
+            _stamp(read_only(plane, np.uint8), _SPREAD, np.uint64(n * 0x0101010101010101), places)
+    return places.view(np.uint8)[: prod(shape)].reshape(shape)
+
+
+_SPREAD = (unpack(np.arange(256, dtype=np.uint8), (256, 8)) * np.uint8(255)).view(np.uint64).ravel()
+"""For each byte, eight that are all ones where it has a bit."""
+
+
+@kernel
+def _stamp(plane: np.ndarray, spread: np.ndarray, code: np.uint64, places: np.ndarray) -> None:
+    for i in range(plane.size):
+        if plane[i]:
+            places[i] ^= (places[i] ^ code) & spread[plane[i]]
 
 
 def first_set(found: np.ndarray) -> np.ndarray:

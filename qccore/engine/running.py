@@ -1,7 +1,7 @@
 """Taking observations through a chain, and from its steps' outcomes to a verdict."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from math import prod
 from typing import Any, NamedTuple
@@ -12,17 +12,19 @@ import xarray as xr
 from qccore.engine.masks import (
     Bits,
     common,
+    first_plane,
     first_set,
     negated,
     pack,
+    some_rows,
     union,
     unpack,
     without,
     words,
 )
-from qccore.engine.quantities import Inputs, Quantity, Result, quantity
+from qccore.engine.quantities import Inputs, Mask, Quantity, Result, quantity
 from qccore.engine.steps import Action, Outcome, Step, Stream
-from qccore.engine.verdict import ABSENT, WORD_BITS, make_verdict
+from qccore.engine.verdict import ABSENT, WORD_BITS, deferred, is_large, make_verdict
 
 
 class Standing(NamedTuple):
@@ -50,27 +52,36 @@ def carried_flags(data: Inputs) -> np.ndarray | None:
     return None
 
 
-def walk(data: Inputs, stop: Step | None = None) -> Iterator[tuple[Step, Outcome]]:
-    """Run the steps. Each is given with its outcome while `data` stand as it found them."""
+def walk(
+    data: Inputs, stop: Step | None = None, spared: Collection[Step | Quantity] = ()
+) -> Iterator[tuple[Step, Outcome]]:
+    """Run the steps. Each is given with its outcome while `data` stand as it found them.
+
+    `spared` are steps to leave out, and quantities to leave as they are.
+    """
     stream, state, ready = data.chain.stream, data.result(standing), {}
     if stream and data.whole is data:
         streamed = data.result(_streamed(stream))
         outcomes, kept = streamed.value
-        ready = {s: Result(o, streamed.stamp) for s, o in zip(stream.steps, outcomes, strict=True)}
+        ready = {step: Result(outcome, streamed.stamp) for step, outcome in outcomes.items()}
         for what, value in zip(stream.keeps, kept, strict=True):
             data.assign(what, Result(value, streamed.stamp))
+        spared = [one for one in stream.spares(data) if isinstance(one, Quantity)]
     for place, step in enumerate(data.chain.steps):
         if stream and not ready and place == len(stream.steps):
             for what in stream.keeps:
                 data.assign(what, data.result(what))
         if step is stop:
             return
+        if step in spared:
+            continue
         if stream and ready and step not in ready:
             data.progress(place, len(data.chain.steps), "Running the checks")
         result = ready.get(step) or data.result(step.outcome)
         yield step, result.value
         if step.assigns and step not in ready and step.is_on(data):
-            for what, new in [(what, data.result(new)) for what, new in step.assignments.items()]:
+            wanted = ((what, new) for what, new in step.assignments.items() if what not in spared)
+            for what, new in [(what, data.result(new)) for what, new in wanted]:
                 data.assign(what, new)
         (earlier, left), fails = state.value, result.value.fails
         if step.action is Action.ACCEPT:
@@ -81,9 +92,11 @@ def walk(data: Inputs, stop: Step | None = None) -> Iterator[tuple[Step, Outcome
         data.assign(standing, state)
 
 
-def walk_to(data: Inputs, stop: Step | None = None) -> Inputs:
+def walk_to(
+    data: Inputs, stop: Step | None = None, spared: Collection[Step | Quantity] = ()
+) -> Inputs:
     """Run the steps before one, or all."""
-    deque(walk(data, stop), maxlen=0)
+    deque(walk(data, stop, spared), maxlen=0)
     return data
 
 
@@ -95,16 +108,17 @@ def failing(data: Inputs, steps: Iterable[Step]) -> np.ndarray:
 
 @cache
 def _streamed(stream: Stream) -> Quantity:
-    def run_in_blocks(data: Inputs) -> tuple[list[Outcome], list[Any]]:
+    def run_in_blocks(data: Inputs) -> tuple[dict[Step, Outcome], list[Any]]:
         total, size = data.shape[0], max(8, stream.rows(data) // 8 * 8)  # Whole bytes of bits.
         width, after = prod(data.shape[1:]), data.chain.steps[len(stream.steps)]
-        planes: list[list[Any]] = [[None, None] for _ in stream.steps]
+        spared = stream.spares(data)
+        planes: dict[Step, list[Any]] = {s: [None, None] for s in stream.steps if s not in spared}
         kept: list[Any] = [None] * len(stream.keeps)
         for start in range(0, max(total, 1), size):
             data.progress(start, total, stream.doing(data))
-            block = walk_to(data.part(slice(start, min(start + size, total))), after)
-            for pair, outcome in zip(planes, block[standing].outcomes.values(), strict=True):
-                for n, bits in enumerate(outcome[:2]):
+            block = walk_to(data.part(slice(start, min(start + size, total))), after, spared)
+            for step, pair in planes.items():
+                for n, bits in enumerate(block[standing].outcomes[step][:2]):
                     if bits is not None:
                         if pair[n] is None:
                             pair[n] = np.zeros(-(-total * width // 8), np.uint8)
@@ -117,48 +131,87 @@ def _streamed(stream: Stream) -> Quantity:
                     )
                 if kept[n] is not values and len(kept[n]) == total:
                     kept[n][block.rows] = values
-        return [Outcome(*pair) for pair in planes], kept
+        return {step: Outcome(*pair) for step, pair in planes.items()}, kept
 
     return Quantity("streamed", run_in_blocks)
+
+
+class _Findings(NamedTuple):
+    """What the steps found, as bits, from which any rows of a verdict's words follow."""
+
+    shape: tuple[int, ...]
+    marks: list[tuple[int, Bits]]
+    """Bits of the flag word, each with where it is set."""
+    failures: list[Bits]
+    unknown: list[Bits]
+    carried: np.ndarray | None
+    absent: Mask
+
+    def flags(self, rows: slice) -> np.ndarray:
+        marked, shape, extra = self._cut([where for _, where in self.marks], rows)
+        planes: list[Bits] = [None] * 32
+        for (bit, _), where in zip(self.marks, marked, strict=True):
+            planes[bit] = union([planes[bit], where])
+        found = words(planes, np.empty(shape, np.uint32))[extra:]
+        if self.carried is not None:
+            found |= np.broadcast_to(self.carried, self.shape)[rows]
+        if self.absent is not False:
+            np.copyto(found, 0, where=np.broadcast_to(self.absent, self.shape)[rows])
+        return found
+
+    def failed(self, rows: slice) -> np.ndarray:
+        planes, shape, extra = self._cut(self.failures, rows)
+        return _word_last(_check_words(planes, shape))[extra:]
+
+    def evaluated(self, rows: slice) -> np.ndarray:
+        planes, shape, extra = self._cut(self.unknown, rows)
+        return _word_last(_check_words(planes, shape, inverted=True))[extra:]
+
+    def _cut(self, planes: list[Bits], rows: slice) -> tuple[list[Bits], tuple[int, ...], int]:
+        """Whole bytes of some planes, their shape, and how many rows too many they start with."""
+        start, width = rows.start // 8 * 8, prod(self.shape[1:])
+        cut = [some_rows(plane, start, rows.stop, width) for plane in planes]
+        return cut, (rows.stop - start, *self.shape[1:]), rows.start - start
 
 
 def run_chain(data: Inputs) -> xr.Dataset:
     """The verdict on each observation, in input order."""
     chain, shape = data.chain, data.shape
     present = data[standing].passing
-    flags: list[Bits] = [None] * 32
-    failed: list[Bits] = []
-    unknown: list[Bits] = []
+    absent = negated(data[chain.kind.present]) if chain.kind.present else False
+    found = _Findings(shape, [], [], [], None, bool(np.any(absent)) and absent)
     pardoned: dict[int, Bits] = {}
     for step, outcome in walk(data):
         reached = data[standing].passing
-        flagged = present if chain.flags_every_failure else reached
         for bit, where in [*((bit, outcome.fails) for bit in step.flag_bits), *outcome.marks]:
-            flags[bit] = union([flags[bit], common(where, flagged)])
+            found.marks.append(
+                (bit, where if chain.flags_every_failure else common(where, reached))
+            )
         if step.action is Action.ACCEPT:
-            pardoned = {n: union([pardoned.get(n), outcome.fails]) for n in range(len(failed))}
+            earlier = range(len(found.failures))
+            pardoned = {n: union([pardoned.get(n), outcome.fails]) for n in earlier}
         elif step.gives_reason:
-            failed.append(common(outcome.fails, present) if chain.kind.present else outcome.fails)
-            unknown.append(outcome.unknown)
-    counting = failures = _check_words(failed, shape)
-    if pardoned:
-        counting = _check_words([without(p, pardoned.get(n)) for n, p in enumerate(failed)], shape)
-    codes = first_set(counting)
-    flag_words = words(flags, np.empty(shape, np.uint32))
-    if (carried := data[carried_flags]) is not None:
-        flag_words |= carried
-    if chain.kind.present and np.any(absent := negated(data[chain.kind.present])):
+            fails = outcome.fails
+            found.failures.append(fails if found.absent is False else common(fails, present))
+            found.unknown.append(outcome.unknown)
+    found = found._replace(carried=data[carried_flags])
+    failed = deferred(found.failed, shape)
+    if pardoned or is_large(shape):
+        counting = [without(plane, pardoned.get(n)) for n, plane in enumerate(found.failures)]
+        codes = first_plane(counting, shape)
+    else:
+        codes = first_set(failed[None] if failed.shape == shape else np.moveaxis(failed, -1, 0))
+    if found.absent is not False:
         np.copyto(codes, ABSENT, where=absent)
-        np.copyto(flag_words, 0, where=absent)
     outputs = chain.outputs(data)
     return make_verdict(
         chain.reasons[1:],
         data.profile,
         chain.kind.dims,
         reason=codes,
-        flags=flag_words,
-        failed=_word_last(failures),
-        evaluated=_word_last(_check_words(unknown, shape, inverted=True)),
+        flags=deferred(found.flags, shape),
+        failed=failed,
+        evaluated=deferred(found.evaluated, shape),
         extra=outputs.variables,
         notices=outputs.notices,
         attrs=outputs.attrs,

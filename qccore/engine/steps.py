@@ -1,6 +1,6 @@
 """Steps and chains as data. Counts, legends, sliders, explanations and docs derive from these."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
@@ -176,6 +176,9 @@ class Stream:
     rows: Callable[[Inputs], int]
     """How many to take at once."""
     doing: Callable[[Inputs], str]
+    spares: Callable[[Inputs], Collection[Step | Quantity]] = lambda data: ()
+    """For some data: its steps that can run on all rows, so as to be cached on their own; and the
+    quantities that no check will read, which are then assigned only in parts of the data."""
 
 
 class Outputs(NamedTuple):

@@ -1,11 +1,14 @@
 """The one shape of verdict that every chain gives."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from math import prod
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from qccore.lazy import lazy_variable
 from qccore.profile import Profile
 from qccore.version import __version__
 
@@ -14,6 +17,56 @@ KEPT = 0
 ABSENT = 255
 """The `reason` of a slot that holds no observation. Counts leave it out."""
 WORD_BITS = 32
+LARGE = 2**25
+"""Beyond this many observations a verdict holds only `reason`, at a byte each. Its other arrays
+would take 17, and are worked out whenever they are read."""
+_BLOCK = 2**22
+
+
+def is_large(shape: tuple[int, ...]) -> bool:
+    """Whether a verdict of this shape is beyond LARGE."""
+    return prod(shape) > LARGE
+
+
+def row_blocks(shape: tuple[int, ...]) -> list[slice]:
+    """All rows as one slice; or if the shape is large, as many."""
+    size = -(-_BLOCK // prod(shape[1:]) // 8) * 8 if is_large(shape) else max(shape[0], 1)
+    return [slice(n, min(n + size, shape[0])) for n in range(0, max(shape[0], 1), size)]
+
+
+def in_blocks(verdict: xr.Dataset) -> Iterator[tuple[slice, xr.Dataset]]:
+    """A verdict in the parts that `row_blocks` gives."""
+    reason = verdict.variables["reason"]
+    if not is_large(reason.shape):
+        return iter([(slice(None), verdict)])
+    return ((rows, verdict.isel({reason.dims[0]: rows})) for rows in row_blocks(reason.shape))
+
+
+def deferred(
+    rows_of: Callable[[slice], np.ndarray], shape: tuple[int, ...], dtype: Any = None
+) -> Any:
+    """An array of a verdict of some shape, from what gives its rows. If large, it is not held.
+
+    With no `dtype`, its first row is worked out to find its type and any further dimension.
+    """
+    if not is_large(shape):
+        return rows_of(slice(0, shape[0]))
+    first = np.empty((1, *shape[1:]), dtype) if dtype else rows_of(slice(0, 1))
+    dims = tuple(map(str, range(first.ndim)))
+    fetch = partial(_gathered, rows_of, first)
+    return lazy_variable(dims, (shape[0], *first.shape[1:]), first.dtype, fetch)
+
+
+def _gathered(rows_of: Callable[[slice], np.ndarray], like: np.ndarray, rows: slice) -> np.ndarray:
+    found = np.empty((rows.stop - rows.start, *like.shape[1:]), like.dtype)
+    size = max(_BLOCK // like.size, 1)
+    for n in range(0, len(found), size):
+        found[n : n + size] = rows_of(slice(rows.start + n, min(rows.start + n + size, rows.stop)))
+    return found
+
+
+def _kept(reason: np.ndarray, rows: slice) -> np.ndarray:
+    return reason[rows] == KEPT
 
 
 def make_verdict(
@@ -51,7 +104,7 @@ def make_verdict(
             "flags": (dims, flags, {"long_name": "CMC flag word"}),
             "failed": (word_dims, failed, {"long_name": "checks failed", **masks}),
             "evaluated": (word_dims, evaluated, {"long_name": "checks evaluated", **masks}),
-            "kept": (dims, reason == KEPT),
+            "kept": (dims, deferred(partial(_kept, reason), reason.shape)),
             **(extra or {}),
         },
         attrs={

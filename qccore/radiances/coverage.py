@@ -1,16 +1,16 @@
 """Saying which checks could run on a dataset, and what the others lack."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from qccore.engine.counts import count_not_evaluated
 from qccore.engine.describing import not_evaluated_notices
+from qccore.engine.masks import common, union, without
 from qccore.engine.quantities import Inputs
-from qccore.engine.steps import Outputs
-from qccore.engine.verdict import reason_names
+from qccore.engine.running import standing
+from qccore.engine.steps import Action, Outputs
 from qccore.flags.origin import rejects_deleted
 from qccore.instruments import chain_name
 from qccore.radiances import quantities
@@ -50,6 +50,18 @@ def _notices(data: Inputs, unavailable: Mapping[str, str]) -> list[str]:
     return lines
 
 
+def _partly_evaluated(data: Inputs, apart: Container[str]) -> Iterator[str]:
+    """The checks that some radiance reached without their inputs, but for those set apart."""
+    outcomes = list(data[standing].outcomes.items())
+    for n, (step, outcome) in enumerate(outcomes):
+        if step.gives_reason and outcome.unknown is not None and step.name not in apart:
+            out = union(found.fails for one, found in outcomes[:n] if one.gives_reason)
+            back = union(found.fails for one, found in outcomes if one.action is Action.ACCEPT)
+            gaps = common(outcome.unknown, data.part()[standing].passing)
+            if np.any(without(gaps, without(out, back))):
+                yield step.name
+
+
 def outputs(
     data: Inputs,
     why_not: Mapping[str, str],
@@ -68,6 +80,7 @@ def outputs(
     attrs = {
         "checks_run": " ".join(step.name for step in on if step.name not in lacking),
         "checks_not_evaluated": " ".join(lacking),
+        "checks_partly_evaluated": " ".join(_partly_evaluated(data, lacking)),
         "checks_approximate": " ".join(approximate),
     }
     channel = {"channel": data.observations["channel"].values}
@@ -78,13 +91,10 @@ def kept_phrase(verdict: xr.Dataset, title: Callable[[str], str] = str) -> str:
     """What "kept" means here: "passed the 3 checks that could run; cloud not evaluated"."""
     if "kept_means" in verdict.attrs:
         return verdict.attrs["kept_means"]
-    ran, lacking, approximate = (
+    ran, lacking, partly, approximate = (
         verdict.attrs.get(f"checks_{kind}", "").split()
-        for kind in ("run", "not_evaluated", "approximate")
+        for kind in ("run", "not_evaluated", "partly_evaluated", "approximate")
     )
-    skipped = count_not_evaluated(verdict).sum(axis=0)
-    names = reason_names(verdict)[1:]
-    partly = [name for name, n in zip(names, skipped, strict=True) if n and name not in lacking]
     passed = counted(len(ran), "check")
     if not ran:
         parts = ["no check could run"]

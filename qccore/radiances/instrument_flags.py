@@ -4,11 +4,13 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from qccore import instruments
 from qccore.errors import InputError
 from qccore.flags.tables import TABLES
+from qccore.memo import Memo, memo_of
 from qccore.profile import Profile, Setting, Switch
 from qccore.radiances.channels import channel_numbers, resolution_of, satellite_of
 
@@ -120,6 +122,22 @@ def words_of(observations: xr.Dataset, rows: slice = slice(None)) -> Words:
     return Words(tables, (views, bands + 1))
 
 
+def distinct_words(observations: xr.Dataset, memo: Memo) -> tuple[Words, np.ndarray]:
+    """Each set of flags that any view has, and which of them each view has. There are few."""
+
+    def find() -> tuple[Words, np.ndarray]:
+        words = words_of(observations)
+        which = np.zeros(words.shape[0], np.intp)
+        for column in (column for table in words.tables.values() for column in table.T):
+            codes, distinct = pd.factorize(column)
+            which = pd.factorize(which * distinct.size + codes)[0]
+        first = np.unique(which, return_index=True)[1]
+        tables = {name: table[first] for name, table in words.tables.items()}
+        return Words(tables, (first.size, words.shape[1])), which
+
+    return memo.get("distinct flags", None, find)
+
+
 def channel_bands(observations: xr.Dataset) -> np.ndarray:
     """Each channel's place along `band`, or -1."""
     if "channel_band" in observations.variables:
@@ -205,7 +223,8 @@ class SwitchEffect(NamedTuple):
 
 def switch_effects(observations: xr.Dataset, profile: Profile) -> list[SwitchEffect]:
     """For each switch, how many views it alone would change. Bands with no channel don't count."""
-    words, used = words_of(observations), np.unique(channel_bands(observations))
+    words, which = distinct_words(observations, memo_of(observations))
+    used, views = np.unique(channel_bands(observations)), np.bincount(which)
     on = rejecting_faults(profile, satellite_of(observations))
     raised = {fault: words.raised([fault])[:, used] for fault in SWITCHES}
     rejections = sum(
@@ -215,8 +234,8 @@ def switch_effects(observations: xr.Dataset, profile: Profile) -> list[SwitchEff
         SwitchEffect(
             fault,
             fault in on,
-            int(flagged.any(axis=1).sum()),
-            int((flagged & (rejections == (fault in on))).any(axis=1).sum()),
+            int(views[flagged.any(axis=1)].sum()),
+            int(views[(flagged & (rejections == (fault in on))).any(axis=1)].sum()),
         )
         for fault, flagged in raised.items()
     ]

@@ -21,7 +21,7 @@ from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import tag
 from dashboard.ui.updates import later, name_filter
 from qccore.engine import describing
-from qccore.engine.counts import count_bits, count_overlaps
+from qccore.engine.counts import count_flag_bits, count_overlaps
 from qccore.engine.steps import Step
 from qccore.engine.verdict import KEPT, check_bit
 from qccore.flags.tables import CMC
@@ -67,7 +67,7 @@ class ChecksView(View):
         self._tally.show(_tally(ctx, tallies[ctx["tally"]]))
         self._funnel.show(_funnel(ctx, now, before))
         self._overlaps.show(_overlaps(ctx, pairs))
-        self._bits.show(ctx.has_flag_word and _bits(ctx, ctx.verdict["flags"].values[shown]))
+        self._bits.show(ctx.has_flag_word and _bits(ctx, shown))
         later(lambda: setattr(self._bits_card, "visible", ctx.has_flag_word))
         if ctx["check"]:
             step = selection.check_named(ctx, ctx["check"])
@@ -158,13 +158,13 @@ def _overlaps(ctx: DrawContext, pairs: np.ndarray) -> Markup:
     return tag("div", bars("Overlaps", rows, hint=hint), cls="wordy")
 
 
-def _bits(ctx: DrawContext, flags: np.ndarray) -> Markup:
+def _bits(ctx: DrawContext, shown: np.ndarray) -> Markup:
     if (family := flag_family(ctx.observations)) is None:
         return controls.link("The flag words are on the Flags page.", {"page": "flags"})
     rerun = {"words": None} if "words" in ctx.page.parameters else {}
     rows = [
         Bar(f"{bit}: {CMC.meaning(bit, family)}", n, palette.REJECTED, _only(ctx, bit=bit, **rerun))
-        for bit, n in enumerate(count_bits(flags)[0].tolist())
+        for bit, n in enumerate(count_flag_bits(ctx.verdict, shown).sum(axis=0).tolist())
         if n
     ]
     hint = "CMC's flag word, in which most reasons share a bit."

@@ -1,14 +1,17 @@
 """GSI's steps for infrared sounders, in order. Profiles are streamed as far as the cloud search."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from qccore.engine.describing import unavailable
 from qccore.engine.masks import both, negated
-from qccore.engine.quantities import Inputs, Mask, quantity
-from qccore.engine.running import failing
-from qccore.engine.steps import Action, Chain, Outputs, Stream
+from qccore.engine.quantities import Inputs, Mask, Quantity, quantity
+from qccore.engine.running import failing, walk_to
+from qccore.engine.steps import Action, Chain, Outputs, Step, Stream
+from qccore.engine.verdict import deferred, is_large
+from qccore.memo import Memo
 from qccore.radiances import coverage
 from qccore.radiances import quantities as radiance
 from qccore.radiances.kind import RADIANCES
@@ -49,14 +52,34 @@ def _notices(data: Inputs, why_not: dict[str, str], approximate: bool) -> Iterat
             yield f"The cloud search leaves out {left_out} with a gap in the profile."
 
 
+def _spares(data: Inputs) -> list[Step | Quantity]:
+    """The flags bear on the cloud search alone, and the weights on nothing without departures."""
+    unweighed = is_large(data.shape) and "departure" not in data and not has_profiles(data)
+    return [*screening.STEPS[:1] * (not has_profiles(data)), *[weight, bound] * unweighed]
+
+
+def _final(data: Inputs, what: Quantity) -> np.ndarray:
+    """The weight or the bound. Where it was spared, it is worked out when it is read."""
+    if weight not in _spares(data):
+        return np.broadcast_to(data[what], data.shape).copy() if what.keep else data[what]
+    # With a copy, the verdict does not keep the observations' memo, and so itself, alive.
+    apart = Inputs(data.chain, data.observations.copy(), data.profile, Memo())
+    return deferred(partial(_of_rows, apart, what), data.shape, np.float32)
+
+
+def _of_rows(data: Inputs, what: Quantity, rows: slice) -> np.ndarray:
+    part = walk_to(data.part(rows))
+    return np.broadcast_to(part[what], part.shape)
+
+
 def _outputs(data: Inputs) -> Outputs:
     why_not, (increment, mean) = unavailable(data), data[nsst.retrieved].copy()
     bounded = data[screening.MODEL_TOP_ON] and data[gross.GROSS_ON] and "gross" not in why_not
     approximate = bounded and _screened(data, negated(data.known(top_transmittance))) > 0
     polar = np.abs(column(data, radiance.views(data, "lat"))) > data[gross.OZONE_LATITUDE]
     found = {
-        "inverse_variance": (data[weight_left], "final weight", "K-2"),
-        "error_bound": (np.broadcast_to(data[bound], data.shape).copy(), "final bound", "K"),
+        "inverse_variance": (_final(data, weight_left), "final weight", "K-2"),
+        "error_bound": (_final(data, bound), "final bound", "K"),
         "cloud_level": (
             data[cloud.top_level].copy(),
             "from 0 at the surface; -1 clear, -2 unknown",
@@ -103,5 +126,6 @@ CHAIN = Chain(
         (weight, bound, top_transmittance, *cloud.KEPT),
         views_at_once,
         lambda data: "Reading profiles" if has_profiles(data) else "Screening radiances",
+        _spares,
     ),
 )

@@ -82,14 +82,15 @@ def _rejecting_faults(data: Inputs, profile: Profile) -> tuple[instrument_flags.
 
 
 def _not_flagged(data: Inputs) -> Iterator[Comparison]:
-    words, band = instrument_flags.words_of(data.observations, data.rows), np.zeros(1, int)
+    words, which = instrument_flags.distinct_words(data.observations, data.memo)
+    band = np.zeros(1, int)
     if words.tables:
         band = data.memo.get(
             "bands", None, lambda: instrument_flags.channel_bands(data.observations)
         )
     raised = words.raised(data.of_profile(_rejecting_faults))
-    flagged, known = raised[:, band], (raised | words.known())
-    known = known.all() or known[:, band]
+    flagged, known = raised[:, band].take(which[data.rows], 0), (raised | words.known())[:, band]
+    known = known.all() or (known.any() and known.take(which[data.rows], 0))
     yield Comparison("Flagged", "", flagged, "must be", "no", flagged, known, names=yes_or_no)
 
 
