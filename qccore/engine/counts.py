@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from qccore.engine.verdict import ABSENT, WORD_BITS, check_words, in_blocks, reason_names
+from qccore.engine.verdict import ABSENT, WORD_BITS, check_words, in_blocks, is_large, reason_names
 from qccore.kernels import kernel, read_only
 
 
@@ -55,6 +55,8 @@ def count_reasons(
     if columns == 1:
         _count_column(reason.reshape(-1), _groups(groups, rows), counts)
         counts = counts.sum(axis=1, keepdims=True)
+    elif size == 1 and names <= WORD_BITS and is_large(reason.shape):
+        _count_wide(reason, _groups(groups, rows), np.zeros((names, columns), np.uint8), counts[0])
     else:
         _count_reasons(reason, _groups(groups, rows), counts)
     return counts[..., :-1]
@@ -176,6 +178,25 @@ def _count_reasons(reason: np.ndarray, groups: np.ndarray, counts: np.ndarray) -
             own, row = counts[groups[i]], reason[i]
             for j in range(row.size):
                 own[j, min(np.uint64(row[j]), last)] += 1
+
+
+@kernel
+def _count_wide(
+    reason: np.ndarray, groups: np.ndarray, octets: np.ndarray, counts: np.ndarray
+) -> None:
+    # Comparing a row with each reason in turn runs in vector registers, as indexing does not.
+    for i in range(reason.shape[0]):
+        if groups[i] == 0:
+            row = reason[i]
+            for code in range(octets.shape[0]):
+                own, wanted = octets[code], np.uint8(code)
+                for j in range(row.size):
+                    own[j] += np.uint8(row[j] == wanted)
+        if i % 255 == 254 or i == reason.shape[0] - 1:
+            for code in range(octets.shape[0]):
+                for j in range(octets.shape[1]):
+                    counts[j, code] += octets[code, j]
+                    octets[code, j] = 0
 
 
 @kernel

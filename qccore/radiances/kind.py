@@ -95,6 +95,7 @@ def _fill(data: Inputs, setting: Setting, _: int | None, channel: int | None) ->
             default = kind(value)
     elif "{instrument}" in setting.key:
         default = channels.options.get(parts[-1])
+    default = tuple(default) if isinstance(default, list) else default
     return _filled(setting, key, default)
 
 

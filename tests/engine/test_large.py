@@ -19,7 +19,7 @@ RAW = ("time", "lat", "lon", "zenith", "solar_zenith", "surface_type", "brightne
 
 @pytest.fixture(scope="module")
 def cases():
-    cris = simulate.cris(CYCLE, size="small").isel(fov=slice(203)).load()
+    cris = simulate.cris(CYCLE, size="small").isel(fov=slice(303)).load()
     raw = cris[[name for name in cris.data_vars if name in RAW or name.startswith("flags_")]]
     present = np.random.default_rng(0).random(raw["brightness_temperature"].shape) < 0.9
     raw = raw.assign(channel_error=cris["channel_error"])
