@@ -12,6 +12,7 @@ from qccore.version import __version__
 if TYPE_CHECKING:
     from qccore.chains import run
     from qccore.loading.read import read
+    from qccore.notebook import compare, history, statistics, sweep
     from qccore.profile import Profile
     from qccore.summary import summarize
 
@@ -22,9 +23,13 @@ __all__ = [
     "ProfileError",
     "SatqcError",
     "__version__",
+    "compare",
+    "history",
     "read",
     "run",
+    "statistics",
     "summarize",
+    "sweep",
 ]
 
 # Imported on first use, so that `satqc --help` and `satqc flags` start without xarray or numba.
@@ -33,6 +38,7 @@ _HOMES = {
     "read": "qccore.loading.read",
     "run": "qccore.chains",
     "summarize": "qccore.summary",
+    **dict.fromkeys(("compare", "history", "statistics", "sweep"), "qccore.notebook"),
 }
 
 

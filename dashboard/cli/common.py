@@ -32,14 +32,16 @@ def show_progress(done: int, total: int, doing: str) -> None:
         print(f"\r\x1b[K{line[:120]}", end="", file=sys.stderr, flush=True)
 
 
-def add_profile_options(parser: argparse.ArgumentParser, default: str | None = None) -> None:
-    """Add `--profile` and `--set`, which `profile_from` reads."""
+def add_profile_options(
+    parser: argparse.ArgumentParser, default: str | None = None, said: str = "cmc-2016"
+) -> None:
+    """Add `--profile` and `--set`, which `profile_from` reads. With no default, `said` is used."""
     parser.add_argument(
         "--profile",
         metavar="NAME_OR_FILE",
         default=default,
         help="cmc-2016, midas, stored (the files' own decisions), gsi, a TOML file, or GSI's "
-        f"convinfo, satinfo or error table, or a folder of them (default: {default or 'cmc-2016'})",
+        f"convinfo, satinfo or error table, or a folder of them (default: {default or said})",
     )
     parser.add_argument(
         "--set",
@@ -53,12 +55,20 @@ def add_profile_options(parser: argparse.ArgumentParser, default: str | None = N
 def profile_from(arguments: argparse.Namespace) -> Profile:
     """The profile that `--profile` and `--set` describe."""
     profile = Profile.load(arguments.profile) if arguments.profile else Profile()
+    for key, value in settings_from(arguments).items():
+        profile = profile.set({key: value})
+    return profile
+
+
+def settings_from(arguments: argparse.Namespace) -> dict[str, str]:
+    """The values that `--set` gives."""
+    settings = {}
     for assignment in arguments.set:
         key, equals, value = assignment.partition("=")
         if not equals:
             raise ProfileError(f"--set {assignment}: write KEY=VALUE, as in amv.min_speed=5")
-        profile = profile.set({key: value})
-    return profile
+        settings[key] = value
+    return settings
 
 
 def add_background_option(parser: argparse.ArgumentParser) -> None:

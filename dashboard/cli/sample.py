@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from qccore.lazy import NETCDF_LOCK, open_netcdf
 from qccore.monitor.schedule import utc_now
 from qccore.observations import Entry
 from qccore.results import write_observations
-from qccore.simulate import decided, demo, incidents, model_background
+from qccore.simulate import decided, demo, experiment, incidents, model_background
 from qccore.simulate.common import SIZES
 from qccore.simulate.incidents import Incident
 from qccore.simulate.platforms import EARLIEST, wind_platforms
@@ -77,6 +78,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=("winds",),
         metavar="KIND,...",
         help=f"any of {', '.join(KINDS)}, or all (default: winds)",
+    )
+    parser.add_argument(
+        "--experiment",
+        action="store_true",
+        help="write a second run on the same observations, whose background is better aloft",
     )
     parser.add_argument(
         "--stored",
@@ -171,6 +177,8 @@ def _makers(
     """Each file of a cycle: its kind, what else its name needs, and how to make its content."""
     for entry in _entries(cycle, faults, arguments):
         key = entry.key
+        if arguments.experiment and key.kind != "sounding":
+            entry = replace(entry, load=partial(experiment.rerun, entry.load, arguments.seed))
         if key.kind == "radiance":
             yield key.instrument, f"_{satellites.name(key.satellite).lower()}", entry.load
         else:

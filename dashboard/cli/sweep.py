@@ -124,7 +124,8 @@ def _row_json(row: Row) -> dict[str, Any]:
         "gained": _figures_json(row.gained, "count"),
         "lost": _figures_json(row.lost, "count"),
         "change": {
-            name: {part: _finite(number) for part, number in change._asdict().items()}
+            name: {part: _finite(getattr(change, part)) for part in ("mean", "spread", "margin")}
+            | {"significant": change.is_clear}
             for name, change in changes.items()
         },
         "cycles": {cycle: _figures_json(kept) for cycle, kept in row.cycles.items()},
@@ -162,7 +163,7 @@ def _text(series: Curve, wanted: SweepPlan) -> str:
     if len(cycles) > 1:
         notes.append(
             "A change is the mean over cycles ± its standard deviation between them; * marks a "
-            "mean that stands clear of that noise (95%)."
+            "significant one (95%, allowing for autocorrelation), which takes five cycles or more."
         )
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     title = setting_title(wanted.key, wanted.reference)

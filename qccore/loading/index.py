@@ -25,6 +25,7 @@ class FileIndex:
     """The datasets in some files and folders, as of the last `scan`.
 
     With a `state` folder, a file that any earlier run has decoded is known without decoding it.
+    A `contents` file does the same where there is no history. Only `wanted` files are looked at.
     """
 
     def __init__(
@@ -32,6 +33,9 @@ class FileIndex:
         paths: Iterable[str | PathLike[str]],
         options: ReadOptions | None = None,
         state: Path | None = None,
+        *,
+        contents: Path | None = None,
+        wanted: Callable[[Path], bool] = lambda path: True,
     ) -> None:
         self.paths = [Path(path) for path in paths]
         self.options = options or ReadOptions()
@@ -39,7 +43,9 @@ class FileIndex:
         """By cycle and kind; within those, the fullest first."""
         self.reports: list[FileReport] = []
         self._files: dict[Path, DecodedFile] = {}
-        self._remembered = state and RememberedContents(state / "file-contents.json")
+        contents = state / "file-contents.json" if state else contents
+        self._remembered = contents and RememberedContents(contents)
+        self._has_history, self._wanted = state is not None, wanted
         self._runs = Runs(state)
         self._scanning = threading.Lock()
 
@@ -57,6 +63,12 @@ class FileIndex:
     def centre_files(self) -> list[Path]:
         """Those of the files that are GSI's convinfo, satinfo or error table."""
         return [path for path, file in self._files.copy().items() if file.contents.centre_file]
+
+    def unknown_files(self) -> list[Path]:
+        """The wanted files of which nothing is remembered."""
+        files = (p for p in find_files(self.paths) if isinstance(p, Path) and self._wanted(p))
+        known, profile = self._remembered, self.options.profile
+        return [p for p in files if not (known and known.recall(p, entry_name(p, profile)))]
 
     def why_empty(self) -> Problem:
         """What to tell a user whose paths gave no dataset, though nothing was wrong with them."""
@@ -79,9 +91,10 @@ class FileIndex:
         """
         with self._scanning:
             found = list(find_files(self.paths))
-            files = [path for path in found if isinstance(path, Path)]
+            files = [path for path in found if isinstance(path, Path) and self._wanted(path)]
             due = [path for path in files if self._due(path, settle_seconds, retry)]
-            recorded = self._remembered.paths() if due and self._remembered else []
+            past = due and self._has_history and self._remembered
+            recorded = past.paths() if past else []
             self._update(due, progress, meanwhile)
             known = {path: self._files[path] for path in files if path in self._files}
             if due:

@@ -113,7 +113,7 @@ def _departure_sums(
     if observations.attrs["kind"] == "amv":
         # Satellites differ in their kind of background, and the chain gives only the commonest's.
         for kind, own in wind_statistics(observations, passed, groups, size).items():
-            found[f"departure{kind}"] = own.moments(1)
+            found[f"departure{kind}"] = own.moments
     elif (departures := chain_for(observations).kind.departures(observations)) is not None:
         found["departure0"] = moments(departures.signed, passed, groups, size, departures.squared)
     if "bias_correction" in observations:

@@ -68,7 +68,7 @@ def volume(winds: xr.Dataset, setup: StudySetup) -> Volume:
     return Volume(
         _from_the_top(np.bincount(last, minlength=THRESHOLDS.size)),
         {
-            kind: WindStatistics(_from_the_top(statistics.sums))
+            kind: statistics.holding(_from_the_top(statistics.sums))
             for kind, statistics in wind_statistics(winds, ever, groups, 101).items()
         },
     )

@@ -9,7 +9,7 @@ from qccore.engine.counts import Moments, moments
 from qccore.onboarding.sums import bins_of, count_in, grid
 from qccore.onboarding.wind_signs import INDICATORS, vectors
 from qccore.winds.columns import derived, is_possible
-from qccore.winds.statistics import WindStatistics, wind_statistics
+from qccore.winds.statistics import TERMS, WindStatistics, wind_statistics
 
 LAYERS = np.arange(0, 1101, 50)
 """Edges in hPa."""
@@ -106,6 +106,6 @@ def pairs(winds: xr.Dataset, rows: np.ndarray, others: xr.Dataset, partners: np.
     own, other = vectors(winds, rows), vectors(others, partners)
     faster, length = np.abs(own) - np.abs(other), np.abs(own - other)
     layer = bins_of(derived(winds).column("pressure")[rows], LAYERS)
-    terms = (None, faster, length, length**2, np.abs(other))
+    terms = (None, faster, length**2, length, np.abs(other))
     sums = np.column_stack([np.bincount(layer, term, len(LAYERS) - 1) for term in terms])
-    return Pairs(WindStatistics(sums.astype(float)), count_in(faster, DIFFERENCES))
+    return Pairs(WindStatistics(sums.astype(float), TERMS[:5]), count_in(faster, DIFFERENCES))

@@ -25,6 +25,7 @@ from qccore.storage import cache_folder, scratch_folder
 from qccore.version import __version__
 
 DEFAULT_MEGABYTES = 5000
+DECODED, SUMS = "decoded", "sums"
 _IN_USE_SECONDS = 600
 _OFFSET = struct.Struct("<Q")
 _PRUNE_SHARE = 0.01
@@ -32,9 +33,9 @@ _PRUNE_SHARE = 0.01
 _unpruned: dict[Path, int] = {}
 
 
-def folder() -> Path:
-    """Where decoded and unpacked files are kept."""
-    return cache_folder("decoded").absolute()
+def folder(area: str = DECODED) -> Path:
+    """Where decoded and unpacked files are kept or, lest those crowd them out, cycles' sums."""
+    return cache_folder(area).absolute()
 
 
 def stamp(path: Path) -> tuple[int, ...]:
@@ -90,7 +91,7 @@ def writing(path: Path) -> Iterator[BinaryIO]:
     _unpruned[path.parent] = _unpruned.get(path.parent, _bound()) + size
     if _unpruned[path.parent] >= _PRUNE_SHARE * _bound():
         _unpruned[path.parent] = 0
-        prune()
+        prune(SUMS if path.parent.name == SUMS else DECODED)
 
 
 def claim(file: Path | int) -> bool:
@@ -110,9 +111,9 @@ def _seal(size: int) -> int:
     return (10**9 + size % 10**8) * 10**9
 
 
-def store(name: str, items: Sequence[object]) -> None:
+def store(name: str, items: Sequence[object], area: str = DECODED) -> None:
     """Keep items that `fetch` can give one at a time. A full disk only means that they are not."""
-    with suppress(SatqcError), writing(folder() / name) as file:
+    with suppress(SatqcError), writing(folder(area) / name) as file:
         for item in items:
             start = file.tell()
             file.write(_OFFSET.pack(0))
@@ -123,10 +124,10 @@ def store(name: str, items: Sequence[object]) -> None:
             file.seek(end)
 
 
-def fetch(name: str, number: int) -> Any:
+def fetch(name: str, number: int, area: str = DECODED) -> Any:
     """One stored item, or None if it is gone, damaged or not ours."""
     try:
-        with (folder() / name).open("rb") as file:
+        with (folder(area) / name).open("rb") as file:
             if not claim(file.fileno()):
                 return None
             for _ in range(number):
@@ -142,11 +143,11 @@ def _bound() -> int:
     return (int(megabytes) if megabytes.isdecimal() else DEFAULT_MEGABYTES) * 10**6
 
 
-def prune() -> None:
+def prune(area: str = DECODED) -> None:
     """Delete the least recently used files beyond the bound, sparing those that may be in use."""
-    room, files = _bound(), []
+    room, files = _bound() // (2 if area == SUMS else 1), []
     with suppress(OSError):
-        for path in folder().iterdir():
+        for path in folder(area).iterdir():
             with suppress(OSError):
                 status = path.stat()
                 files.append((max(status.st_atime, status.st_mtime), status.st_size, path))

@@ -37,7 +37,7 @@ def write_result(
 ) -> None:
     """Write every observation with its verdict as `.csv` or `.nc`, whole or not at all."""
     write = _writer(path := Path(path))
-    _refuse_inputs([path], map(Path, str(observations.attrs.get("files", "")).splitlines()))
+    refuse_inputs([path], map(Path, str(observations.attrs.get("files", "")).splitlines()))
     with atomic_write(path) as partial:
         write(observations, verdict, partial)
 
@@ -50,7 +50,7 @@ def result_paths(path: Path, keys: Sequence[DatasetKey], inputs: Iterable[Path])
     _writer(path)
     names = [path.with_stem(f"{path.stem}_{key.cycle}_{key.series}") for key in keys]
     paths = [path] if len(keys) == 1 else names
-    _refuse_inputs([path, *paths], inputs)
+    refuse_inputs([path, *paths], inputs)
     return paths
 
 
@@ -60,7 +60,8 @@ def _writer(path: Path) -> _Writer:
     return _WRITERS[path.suffix.lower()]
 
 
-def _refuse_inputs(targets: list[Path], inputs: Iterable[Path]) -> None:
+def refuse_inputs(targets: list[Path], inputs: Iterable[Path]) -> None:
+    """Raise SatqcError if writing one of the targets would replace an input."""
     taken = {_identity(path) for path in inputs} - {None}
     for target in targets:
         if _identity(target) in taken:

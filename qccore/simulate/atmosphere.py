@@ -8,8 +8,8 @@ from qccore.geography import over_land
 from qccore.radiances.quantities import ICE, LAND, MIXED, SEA, SNOW
 from qccore.simulate.clouds import GRID, clouds
 from qccore.simulate.common import bell, hours_of, normal, uniform
-from qccore.simulate.orbits import solar_zenith
 from qccore.simulate.weather import jets, season
+from qccore.sun import solar_zenith
 
 _SEA_FREEZES = 271.4  # K
 # Latitude, longitude, half the extent in each (degrees), and height (m).

@@ -9,10 +9,10 @@ import xarray as xr
 from qccore.cycles import cycle_time
 from qccore.errors import InputError
 from qccore.observations import freeze
+from qccore.sun import EPOCH
 
 VERSION = 2
 """Raised whenever the same arguments would give other data, so that histories are made again."""
-EPOCH = np.datetime64("2016-01-01T00", "s")
 WINDOW_HOURS = 6.0
 SIZES = ("small", "full")
 

@@ -21,7 +21,7 @@ from qccore.simulate.incidents import (
     channel_errors,
     in_force,
 )
-from qccore.simulate.scanning import Views, bias_correction, scan, usual_count
+from qccore.simulate.scanning import Views, analysed, bias_correction, scan, usual_count
 
 NPP, NOAA_20 = 224, 225
 USUAL_FAULTS = (BadDetector(NPP), LunarIntrusion(NOAA_20))
@@ -54,7 +54,7 @@ def cris(
     temperature = air.temperature(pressure)
     flags = instrument_flags(seen, satellite, current, random)
 
-    observed, departure = _observe(seen, kinds, pressure, temperature, random)
+    observed, departure, noise = _observe(seen, kinds, pressure, temperature, random)
     error = flagged_errors(flags, random)[:, channels.channel_band]
     error += channel_errors(current, satellite, cycle, channels.channel)
     departure += error
@@ -81,7 +81,9 @@ def cris(
         **{name: ("channel", values) for name, values in channels._asdict().items()},
         "brightness_temperature": (DIMS, observed),
         "departure": (DIMS, departure),
+        "departure_analysis": (DIMS, analysed(departure, noise + error)),
         "bias_correction": (DIMS, correction),
+        **seen.predictors(),
         "jacobian_skin": (DIMS, weights.jacobian_skin[kinds]),
         "jacobian_emissivity": (DIMS, weights.jacobian_emissivity[kinds]),
     }
@@ -98,8 +100,8 @@ def _observe(
     pressure: np.ndarray,
     temperature: np.ndarray,
     random: np.random.Generator,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The model's clear-sky brightness temperatures, and how the true scene departs from them."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The model's clear-sky brightness temperatures, O−B, and the noise within that."""
     air, channels = seen.air, spectrum.channels()
     weights = spectrum.weights(pressure.shape[1])
     sea = air.surface_type == SEA
@@ -119,6 +121,7 @@ def _observe(
     clear = np.empty((kinds.size, channels.channel.size), np.float32)
     departure = normal(random, clear.shape)
     departure *= 0.42 * channels.channel_error
+    noise = departure.copy()
     departure += 0.09 * moisture * weights.jacobian_humidity.sum(axis=2)[kinds]
     model = np.column_stack([air.skin_temperature, temperature])
     error = np.column_stack([true_skin, true_air]) - model
@@ -131,4 +134,4 @@ def _observe(
     sunlight = 5 * np.maximum(np.cos(np.radians(air.solar_zenith)), 0)[:, None]
     short = slice(np.searchsorted(channels.wavenumber, 2300), None)
     departure[:, short] += sunlight * weights.jacobian_skin[kinds, short]
-    return clear, departure
+    return clear, departure, noise

@@ -13,7 +13,7 @@ from qccore.radiances.quantities import DIMS, ICE, SEA, SNOW
 from qccore.simulate.atmosphere import level_fractions
 from qccore.simulate.common import by_size, labelled, normal, random_stream, uniform
 from qccore.simulate.incidents import Incident, arriving, channel_errors, in_force
-from qccore.simulate.scanning import Views, bias_correction, scan, usual_count
+from qccore.simulate.scanning import Views, analysed, bias_correction, scan, usual_count
 
 METOP_B = 3
 _WINDOWS = (1, 2, 3, 15)  # these serve to find cloud and ice, and are not assimilated
@@ -65,7 +65,8 @@ def amsua(
     numbers, spread = np.arange(1, len(_CHANNELS) + 1, dtype=np.int32), _CHANNELS[:, 4]
 
     clear, departure = _observe(seen, random)
-    departure += 0.7 * spread * normal(random, clear.shape)
+    noise = 0.7 * spread * normal(random, clear.shape)
+    departure += noise
     departure += channel_errors(current, satellite, cycle, numbers)
     mishap = uniform(random, clear.shape)
     departure[mishap < 0.0002] += 90  # a corrupted count
@@ -80,6 +81,8 @@ def amsua(
         "channel_use": ("channel", np.where(np.isin(numbers, _WINDOWS), -1, 1).astype(np.int8)),
         "brightness_temperature": (DIMS, clear + departure + bias),
         "departure": (DIMS, departure),
+        "departure_analysis": (DIMS, analysed(departure, noise)),
+        **seen.predictors(),
         "bias_correction": (DIMS, -bias),  # CMC adds its correction to the observation
         "observation_error": (DIMS, np.tile(spread, (count, 1))),
     }

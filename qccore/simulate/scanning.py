@@ -32,6 +32,13 @@ class Views(NamedTuple):
         """−1 at the start of a scan, 1 at its end."""
         return (2 * self.scan_position.astype(np.float32) - POSITIONS - 1) / (POSITIONS - 1)
 
+    def predictors(self) -> dict[str, Any]:
+        """Those of the bias correction."""
+        powers = {"constant": 0, "scan_angle": 1, "scan_angle_order_2": 2}
+        return {
+            f"bias_predictor_{n}": ("fov", self.off_nadir**power) for n, power in powers.items()
+        }
+
     def variables(self) -> dict[str, Any]:
         """What every radiance Dataset says of its views."""
         arrays = {
@@ -78,3 +85,8 @@ def bias_correction(satellite: int, views: Views, channels: int, size: float) ->
     offset, slope, curve = size * normal(random_stream("bias", satellite), (3, channels))
     across = views.off_nadir[:, None]
     return offset + across * (0.3 * slope + across * (0.3 * curve + 0.5 * size))
+
+
+def analysed(departure: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """O−A (K): an analysis mends most of the background's error, and fits little of the noise."""
+    return 0.3 * departure + 0.6 * noise

@@ -7,8 +7,9 @@ import numpy as np
 
 from qccore.simulate.clouds import GRID, Clouds
 from qccore.simulate.common import WINDOW_HOURS, draw, normal, random_stream, times_of, uniform
-from qccore.simulate.orbits import ORBITS, footprints, geostationary_zenith, solar_zenith
+from qccore.simulate.orbits import ORBITS, footprints, geostationary_zenith
 from qccore.simulate.platforms import CLEAR_VAPOUR, VISIBLE, Platform, Product
+from qccore.sun import solar_zenith
 
 MAX_ZENITH = 63.0
 """Producers derive no winds nearer to the limb."""

@@ -9,9 +9,10 @@ import pickle
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
-from qccore.errors import SatqcError
+from qccore.errors import InputError, SatqcError
 from qccore.progress import Progress, silent
 from qccore.version import __version__
 
@@ -31,6 +32,18 @@ class Failure(NamedTuple):
     file: str = ""
 
 
+def attempt(work: Callable[[], Result]) -> Result | Failure:
+    """Do one job, so that bad input costs that job only."""
+    try:
+        return work()
+    except InputError as error:
+        return Failure(str(replace(error.problem, file="")), error.problem.file)
+    except (SatqcError, OSError) as error:
+        return Failure(str(error))
+    except MemoryError:
+        return Failure("out of memory")
+
+
 class Cluster:
     """A connection to a scheduler. `tend` is called while waiting, to replace lost workers."""
 
@@ -45,46 +58,63 @@ class Cluster:
         jobs: Sequence[Job],
         progress: Progress = silent,
         doing: str = "",
+        take: Callable[[int, Any], Any] = lambda number, result: result,
     ) -> list[Result | Failure]:
-        """Like `map`. If the scheduler or all workers go, the results so far are still given."""
+        """Like `map`. If the scheduler or all workers go, the results so far are still given.
+
+        `take` is given each result that is no Failure as it comes, and says what to keep of it.
+        """
 
         def counting_from(done: int) -> Progress:
             return lambda more, _, status: progress(done + more, len(jobs), status)
 
-        results = self._together(function, jobs, progress, doing)
+        results = self._together(function, dict(enumerate(jobs)), progress, doing, take)
         # A job that only waited on a worker which died is blamed with the one that killed it.
         blamed = [number for number, result in enumerate(results) if result is _KILLED]
         for done, number in enumerate(blamed if blamed[1:] else (), len(jobs) - len(blamed)):
             (results[number],) = self._together(
-                function, [jobs[number]], counting_from(done), doing
+                function, {number: jobs[number]}, counting_from(done), doing, take
             )
         return results
 
     def _together(
-        self, function: Callable[[Job], Result], jobs: Sequence[Job], progress: Progress, doing: str
+        self,
+        function: Callable[[Job], Result],
+        jobs: dict[int, Job],
+        progress: Progress,
+        doing: str,
+        take: Callable[[int, Any], Any],
     ) -> list[Result | Failure]:
         if self._lost:
             return [self._lost] * len(jobs)
-        parcels = [pickle.dumps((function, job)) for job in jobs]
-        futures = self._client.map(_unpack, parcels, version=__version__, pure=False)
+        parcels = {number: pickle.dumps((function, job)) for number, job in jobs.items()}
+        futures = {
+            number: self._client.submit(_unpack, parcel, __version__, pure=False, priority=-number)
+            for number, parcel in parcels.items()
+        }
         results: dict[int, Any] = {}
         self._staffed, reported = time.monotonic(), 0.0
         try:
             while len(results) < len(jobs) and not self._lost:
                 time.sleep(_POLL_SECONDS)
-                for number, future in enumerate(futures):
+                for number, future in futures.items():
                     if number not in results and future.done():
-                        with suppress(TimeoutError):  # Its worker has gone: it is being done again.
-                            results[number], reported = _outcome(future), 0.0
+                        try:
+                            found, reported = _outcome(future), 0.0
+                        except TimeoutError:  # Its worker has gone: it is being done again.
+                            continue
+                        future.release()
+                        failed = isinstance(found, Failure)
+                        results[number] = found if failed else take(number, found)
                 if time.monotonic() - reported > _REPORT_SECONDS:
                     reported = time.monotonic()
                     status = doing if self._has_workers() else "Waiting for Dask workers"
                     progress(len(results), len(jobs), status)
         finally:
-            for future in futures:
+            for future in futures.values():
                 future.release()
         undone: Any = self._lost
-        return [results.get(number, undone) for number in range(len(jobs))]
+        return [results.get(number, undone) for number in jobs]
 
     def _has_workers(self) -> bool:
         self._tend()

@@ -10,9 +10,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from qccore.observations import DatasetKey
 from qccore.text import counted
 from qccore.tuning.figures import Figures, pooled
+from qccore.tuning.significance import margins
 from qccore.tuning.sweep import Point, Sample
 from qccore.tuning.sweep_plan import SweepPlan
 
@@ -25,11 +28,8 @@ class Paired(NamedTuple):
     """The standard deviation between cycles."""
     margin: float
     """Half the 95% confidence interval of the mean (Student's t), were the cycles independent."""
-
-    @property
-    def is_clear(self) -> bool:
-        """Whether the interval leaves out zero."""
-        return abs(self.mean) > self.margin
+    is_clear: bool = False
+    """Whether the interval leaves out zero once it allows for the cycles' autocorrelation."""
 
 
 class Row(NamedTuple):
@@ -73,7 +73,9 @@ def paired(changes: Iterable[float]) -> Paired:
 
     spread = statistics.stdev(known)
     margin = float(stdtrit(len(known) - 1, 0.975)) * spread / math.sqrt(len(known))
-    return Paired(statistics.fmean(known), spread, margin)
+    mean = statistics.fmean(known)
+    wider = margins(np.array(known) - mean, np.zeros(len(known), int), 1)[0]
+    return Paired(mean, spread, margin, bool(abs(mean) > wider))
 
 
 def curves(samples: Sequence[Sample], plan: SweepPlan) -> list[Curve]:

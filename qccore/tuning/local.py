@@ -1,4 +1,4 @@
-"""A Dask cluster on this machine that lasts for one sweep.
+"""A Dask cluster on this machine that lasts for one piece of work.
 
 Dask's LocalCluster is not used: it opens a web port in every process even with its dashboard off,
 and runs the scheduler inside the dashboard's server. These processes listen on loopback only, and
@@ -27,6 +27,7 @@ MAX_WORKERS = 8
 _WORKER_BYTES = 1.5 * 2**30
 """Room for a full cycle, its prepared columns and its decoder."""
 _START_SECONDS = 120
+_TURN = threading.Lock()
 _START = (
     "import sys; sys.path[:] = sys.argv[3:]; from qccore.tuning.local import serve; "
     "serve(*sys.argv[1:3])"
@@ -67,6 +68,30 @@ def local_cluster(workers: int, progress: Progress = silent) -> Iterator[Cluster
                 _stop(process)
 
 
+@contextmanager
+def cluster_for(
+    scheduler: str | None, workers: int, progress: Progress = silent
+) -> Iterator[Cluster | None]:
+    """The cluster at an address, else so many local workers, or with none no cluster at all.
+
+    Threads take turns with local ones, so that memory does not grow with a server's users.
+    """
+    if scheduler is not None:
+        progress(0, 0, "Reaching the Dask scheduler")
+        with connect(scheduler) as cluster:
+            yield cluster
+    elif not workers:
+        yield None
+    else:
+        while not _TURN.acquire(timeout=0.5):
+            progress(0, 0, "Waiting for the Dask workers, which have other work")
+        try:
+            with local_cluster(workers, progress) as cluster:
+                yield cluster
+        finally:
+            _TURN.release()
+
+
 def _start(role: str, scratch: Path) -> "subprocess.Popen[bytes]":
     folders = [str(Path(__file__).parents[2]), *map(str, sys.path)]
     return subprocess.Popen(
@@ -89,7 +114,7 @@ def _address(scheduler: "subprocess.Popen[bytes]", progress: Progress) -> str:
             address = scheduler.stdout.readline().decode().strip()
             break
     if not address:
-        raise SatqcError("Dask did not start on this machine; `satqc sweep --workers 0` needs none")
+        raise SatqcError("Dask did not start on this machine; `--workers 0` needs none")
     return address
 
 

@@ -1,7 +1,6 @@
 """Trying every value of a plan on each dataset. It is loaded once, and only figures are kept."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -12,12 +11,12 @@ from qccore.chains import chain_for, idle, inputs, kept, run
 from qccore.cycles import cycle_label
 from qccore.engine.describing import unavailable
 from qccore.engine.verdict import ABSENT
-from qccore.errors import InputError, Problem, SatqcError
+from qccore.errors import Problem
 from qccore.observations import DatasetKey, Entry, freeze, notices
 from qccore.profile import Number, Profile
 from qccore.profile.types import to_text
 from qccore.progress import Progress, silent
-from qccore.tuning.cluster import Cluster, Failure
+from qccore.tuning.cluster import Cluster, Failure, attempt
 from qccore.tuning.figures import Figures, background_of, departures_of, figures
 from qccore.tuning.sweep_plan import (
     BY_CONSTRUCTION,
@@ -173,7 +172,7 @@ def sweep(
     return Sweep(
         [outcome for outcome in outcomes if isinstance(outcome, Sample)],
         [
-            _problem(entry, outcome)
+            problem_of(entry, outcome)
             for entry, outcome in zip(entries, outcomes, strict=True)
             if isinstance(outcome, Failure)
         ],
@@ -183,21 +182,18 @@ def sweep(
 def _sweep_entry(
     plan: SweepPlan, entry: Entry, progress: Progress = silent
 ) -> Sample | Failure | None:
-    try:
+    def work() -> Sample | None:
         observations = freeze(entry.load())
         # Only its variables tell which chain takes an instrument that has no description.
         section = plan.key.partition(".")[0]
         if section in RADIANCE_CHAINS and section != chain_for(observations).name:
             return None
         return sweep_loaded(observations, plan, progress)
-    except InputError as error:
-        return Failure(str(replace(error.problem, file="")), error.problem.file)
-    except (SatqcError, OSError) as error:
-        return Failure(str(error))
-    except MemoryError:
-        return Failure("out of memory")
+
+    return attempt(work)
 
 
-def _problem(entry: Entry, failure: Failure) -> Problem:
+def problem_of(entry: Entry, failure: Failure) -> Problem:
+    """Why a dataset was left out."""
     where = f"{entry.key.title}, {cycle_label(entry.key.cycle)}"
     return Problem(failure.file or next(iter(entry.files), ""), where, failure.cause)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from qccore.engine.counts import Moments
 from qccore.engine.masks import pack, places
-from qccore.kernels import kernel
+from qccore.engine.sums import NO_WEIGHT, Sums, spread
+from qccore.kernels import kernel, read_only
 from qccore.profile import Profile
-from qccore.winds.columns import BACKGROUND_KINDS, derived
+from qccore.winds.columns import BACKGROUND_KINDS, MAX_SPEED, derived
 from qccore.winds.satellites import PER_CENT, Limit, geostationary, members, polar
 
 QI2 = Limit(
@@ -32,59 +32,50 @@ POLAR_QI2 = Limit(
 )
 SETTINGS = (QI2, POLAR_QI2)
 
+TERMS = (
+    *("count", "total", "squares", "length", "speed", "east", "north"),
+    *("analysed", "analysis_total", "analysis_squares", "products"),
+    *("paired_east", "paired_north", "analysis_east", "analysis_north"),
+    *("weighted", "error_squares"),
+)
+"""`total` is of the difference in speed, `length` and `squares` of the vector difference."""
+
 
 @dataclass(frozen=True)
-class WindStatistics:
-    """Statistics for each group, in m/s, NaN for an empty group. Those of cycles can be added."""
+class WindStatistics(Sums):
+    """Statistics for each group, in m/s. `mean`, `std` and `rms` are bias, SDVD and RMSVD."""
 
-    sums: np.ndarray
-    """For each group: count, speed bias, vector difference, its square, and background speed."""
-
-    def __add__(self, other: "WindStatistics") -> "WindStatistics":
-        return WindStatistics(self.sums + other.sums)
-
-    def pooled(self) -> "WindStatistics":
-        """All the groups as one."""
-        return WindStatistics(self.sums.sum(axis=0, keepdims=True))
-
-    @property
-    def count(self) -> np.ndarray:
-        """How many winds have a background."""
-        return self.sums[:, 0].astype(np.int64)
-
-    @property
-    def speed_bias(self) -> np.ndarray:
-        """The mean of observed minus background speed."""
-        return self.moments(1).mean
+    terms: tuple[str, ...] = TERMS
 
     @property
     def mvd(self) -> np.ndarray:
         """The mean vector difference."""
-        return self.moments(2).mean
+        return self.average("length")
 
     @property
-    def rmsvd(self) -> np.ndarray:
-        """The root mean square vector difference."""
-        return self.moments(2).rms
-
-    @property
-    def sdvd(self) -> np.ndarray:
+    def std(self) -> np.ndarray:
         """The standard deviation of the vector difference."""
-        return self.moments(2).spread
+        return spread(self.mvd, self.rms)
+
+    speed_bias, rmsvd, sdvd = Sums.mean, Sums.rms, std
 
     @property
     def background_speed(self) -> np.ndarray:
         """The background's mean speed."""
-        return self.moments(4).mean
+        return self.average("speed")
 
     @property
     def nrmsvd(self) -> np.ndarray:
         """RMSVD over the background's mean speed, which has no unit."""
-        return self.rmsvd / np.where(self.background_speed > 0, self.background_speed, np.nan)
+        return self.rms / np.where(self.background_speed > 0, self.background_speed, np.nan)
 
-    def moments(self, column: int) -> Moments:
-        """Those of one column of `sums`, with the squares of the vector difference."""
-        return Moments(self.count, self.sums[:, column], self.sums[:, 3])
+    def _covariance(self) -> np.ndarray:
+        """The mean of the two components'."""
+        means = (
+            self.average(f"paired_{way}", "analysed") * self.average(f"analysis_{way}", "analysed")
+            for way in ("east", "north")
+        )
+        return (self.average("products", "analysed") - sum(means)) / 2
 
 
 def wind_statistics(
@@ -92,10 +83,12 @@ def wind_statistics(
     selected: np.ndarray | None = None,
     groups: np.ndarray | None = None,
     size: int = 1,
+    error: np.ndarray | None = None,
 ) -> dict[int, WindStatistics]:
     """The statistics of the selected winds, for each of BACKGROUND_KINDS that any of them has.
 
-    `groups` gives each wind a group from 0 to `size` - 1, or -1 to leave it out.
+    `groups` gives each wind a group from 0 to `size` - 1, or -1 to leave it out. `error` is each
+    wind's final error, for one component.
     """
     columns = derived(observations)
     chosen = (
@@ -104,9 +97,16 @@ def wind_statistics(
     group = np.zeros(columns.size, np.int16) if groups is None else np.ascontiguousarray(groups)
     if not chosen.shape == group.shape == (columns.size,):
         raise ValueError("`selected` and `groups` must have one value for each wind")
-    sums = np.zeros((len(BACKGROUND_KINDS), size, 5))
-    values = columns.speed_bias, columns.vector_difference, columns.background_speed
-    _add_up(places(pack(chosen, chosen.shape)), columns.background_kind, group, *values, sums)
+    sums = np.zeros((len(BACKGROUND_KINDS), size, len(TERMS)))
+    models = (f"{way}_{model}" for model in ("background", "analysis") for way in "uv")
+    values = (
+        *(columns.speed_bias, columns.vector_difference, columns.background_speed),
+        *(columns.u, columns.v),
+        *(columns.column(name) if columns.has(name) else () for name in models),
+        () if error is None else error,
+    )
+    rows = places(pack(chosen, chosen.shape))
+    _add_up(rows, columns.background_kind, group, *map(read_only, values), sums)
     return {kind: WindStatistics(sums[kind]) for kind in BACKGROUND_KINDS if sums[kind, :, 0].any()}
 
 
@@ -129,13 +129,41 @@ def _add_up(
     bias: np.ndarray,
     difference: np.ndarray,
     speed: np.ndarray,
+    u: np.ndarray,
+    v: np.ndarray,
+    u_background: np.ndarray,
+    v_background: np.ndarray,
+    u_analysis: np.ndarray,
+    v_analysis: np.ndarray,
+    error: np.ndarray,
     sums: np.ndarray,
 ) -> None:
     for i in chosen:
-        if kind[i] >= 0 and 0 <= group[i] < sums.shape[1]:
-            at, length = (kind[i], group[i]), np.float64(difference[i])
-            sums[at[0], at[1], 0] += 1
-            sums[at[0], at[1], 1] += bias[i]
-            sums[at[0], at[1], 2] += length
-            sums[at[0], at[1], 3] += length * length
-            sums[at[0], at[1], 4] += speed[i]
+        k, g = kind[i], group[i]
+        if k < 0 or not 0 <= g < sums.shape[1]:
+            continue
+        length = np.float64(difference[i])
+        east, north = np.float64(u[i]) - u_background[i], np.float64(v[i]) - v_background[i]
+        sums[k, g, 0] += 1
+        sums[k, g, 1] += bias[i]
+        sums[k, g, 2] += length * length
+        sums[k, g, 3] += length
+        sums[k, g, 4] += speed[i]
+        sums[k, g, 5] += east
+        sums[k, g, 6] += north
+        if u_analysis.size and v_analysis.size:
+            model_u, model_v = np.float64(u_analysis[i]), np.float64(v_analysis[i])
+            model_speed = np.sqrt(model_u * model_u + model_v * model_v)
+            if model_speed <= MAX_SPEED:
+                left_east, left_north = u[i] - model_u, v[i] - model_v
+                sums[k, g, 7] += 1
+                sums[k, g, 8] += np.float64(bias[i]) + speed[i] - model_speed
+                sums[k, g, 9] += left_east * left_east + left_north * left_north
+                sums[k, g, 10] += east * left_east + north * left_north
+                sums[k, g, 11] += east
+                sums[k, g, 12] += north
+                sums[k, g, 13] += left_east
+                sums[k, g, 14] += left_north
+        if error.size and 0 < error[i] <= NO_WEIGHT:
+            sums[k, g, 15] += 1
+            sums[k, g, 16] += np.float64(error[i]) ** 2

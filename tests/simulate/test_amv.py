@@ -11,7 +11,8 @@ import qccore
 from qccore import satellites, simulate
 from qccore.simulate import incidents
 from qccore.simulate.clouds import GRID, clouds
-from qccore.simulate.orbits import geostationary_zenith, solar_zenith
+from qccore.simulate.orbits import geostationary_zenith
+from qccore.sun import solar_zenith
 
 CYCLE = "2016030306"
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from qccore.simulate.common import draw, hours_of, random_stream
-from qccore.simulate.orbits import ORBITS, footprints, geostationary_zenith, solar_zenith
+from qccore.simulate.orbits import ORBITS, footprints, geostationary_zenith
+from qccore.sun import solar_zenith
 
 
 def test_geostationary_zenith_by_the_law_of_cosines():

@@ -77,8 +77,13 @@ def test_soundings_are_swept_too():
 def test_the_spread_of_a_paired_change():
     # Mean 12 and standard deviation 2; Student's t for 2 degrees of freedom is 4.303.
     change = paired([10, 12, 14, math.nan])
-    assert change == pytest.approx((12, 2, 4.303 * 2 / 3**0.5), rel=1e-3) and change.is_clear
-    assert not paired([-1, 1, 3]).is_clear and not paired([5]).is_clear
+    assert change[:3] == pytest.approx((12, 2, 4.303 * 2 / 3**0.5), rel=1e-3)
+    assert not paired([-1, 1, 3, -2, 0]).is_clear and not paired([5]).is_clear
+
+
+def test_it_takes_five_cycles_to_call_a_change_significant():
+    changes = [100, 101, 99, 101, 100]
+    assert [paired(changes[:n]).is_clear for n in (2, 3, 4, 5)] == [False, False, False, True]
 
 
 def sample(cycle, background, before, after):

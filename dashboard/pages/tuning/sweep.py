@@ -1,7 +1,6 @@
 """One setting's values, on the cycle on show or on several."""
 
 import math
-import threading
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -21,10 +20,9 @@ from qccore.profile import Integer, Text
 from qccore.profile.types import to_text
 from qccore.progress import Progress
 from qccore.text import counted
-from qccore.tuning.cluster import connect
 from qccore.tuning.curve import Curve, Paired, curve
 from qccore.tuning.export import with_unit
-from qccore.tuning.local import default_workers, local_cluster
+from qccore.tuning.local import cluster_for, default_workers
 from qccore.tuning.sweep import Sweep, sweep, sweep_loaded
 from qccore.tuning.sweep_plan import SweepPlan, setting_of, suggested_values
 
@@ -35,8 +33,6 @@ PARAMETERS = {
 _AT_ONCE = 40_000_000
 """Up to this many observations times values, one cycle is swept without being asked."""
 _MOST_WORKERS = 4
-_LOCAL_CLUSTER = threading.Lock()
-"""Tabs take turns, so that the memory of the workers does not grow with their number."""
 
 
 class _Asked(NamedTuple):
@@ -119,18 +115,9 @@ def _is_quick(ctx: DrawContext, asked: _Asked) -> bool:
 
 def _on_cluster(asked: _Asked, scheduler: str | None, progress: Progress) -> Sweep:
     """Several cycles are always loaded by workers, and never take the server's memory."""
-    if scheduler:
-        progress(0, 0, "Reaching the Dask scheduler")
-        with connect(scheduler) as cluster:
-            return sweep(asked.entries, asked.plan, cluster, progress)
-    while not _LOCAL_CLUSTER.acquire(timeout=0.5):
-        progress(0, 0, "Waiting for another sweep to end")
-    try:
-        workers = default_workers(min(len(asked.entries), _MOST_WORKERS))
-        with local_cluster(workers, progress) as cluster:
-            return sweep(asked.entries, asked.plan, cluster, progress)
-    finally:
-        _LOCAL_CLUSTER.release()
+    workers = default_workers(min(len(asked.entries), _MOST_WORKERS))
+    with cluster_for(scheduler or None, workers, progress) as cluster:
+        return sweep(asked.entries, asked.plan, cluster, progress)
 
 
 def _form(ctx: DrawContext) -> Markup:
@@ -188,7 +175,7 @@ def listing(ctx: DrawContext, title: str, wanted: SweepPlan, found: Curve, pinne
         f"{counted(len(cycles), 'cycle')}, {span}. Changes are from {reference}",
         f"; O-P is against {found.background}." if found.background else ".",
         " Kept, gained and lost are totals. A spread is the standard deviation between cycles; "
-        "a change in bold is more than noise." * several,
+        "a change in bold is significant (95%), which takes five cycles or more." * several,
     )
     each = controls.export_button("Sweep by cycle", partial(_by_cycle, found), "CSV by cycle")
     return table(title, header, rows, each if several else None, hint=hint, decimals=3)

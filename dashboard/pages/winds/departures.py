@@ -20,7 +20,7 @@ from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import tag
 from qccore.profile import Choice, Integer
 from qccore.winds.columns import BACKGROUND_KINDS, derived
-from qccore.winds.statistics import WindStatistics, wind_statistics
+from qccore.winds.statistics import TERMS, WindStatistics, wind_statistics
 
 _STATISTICS = {
     "speed_bias": "speed bias (m/s)",
@@ -134,7 +134,7 @@ def _count(cells: np.ndarray, mask: np.ndarray) -> np.ndarray:
 
 
 def _of_kind(found: dict[int, WindStatistics], kind: int | None, size: int) -> WindStatistics:
-    return found[kind] if kind in found else WindStatistics(np.zeros((size, 5)))
+    return found[kind] if kind in found else WindStatistics(np.zeros((size, len(TERMS))))
 
 
 def _by_layer(section: WindStatistics) -> WindStatistics:
