@@ -133,13 +133,11 @@ def history(
     columns = ["cycle", "kind", "instrument", "stream", "simulated", "satellite", "name"]
     rows = [
         {
-            **dict(
-                zip(
-                    columns[:5],
-                    (cycle, s.kind, s.instrument or None, s.stream, one.simulated),
-                    strict=True,
-                )
-            ),
+            "cycle": cycle,
+            "kind": s.kind,
+            "instrument": s.instrument or None,
+            "stream": s.stream,
+            "simulated": one.simulated,
             "satellite": s.satellite,
             "name": s.name,
             "received": round(totals["received"]),

@@ -21,6 +21,7 @@ BASELINE = "#8a93a0"
 WHAT_IF = "#e69f00"
 GAINED = "#009e73"
 LOST = "#d55e00"
+ANALYSIS = "#aa4499"
 INK = "#77808c"
 """Limits and labels."""
 DARK = ContextVar("dark", default=False)

@@ -157,7 +157,7 @@ def _radiances(study: RadianceStudy, setup: StudySetup) -> Iterator[Finding]:
     own, other = study.newcomer, study.reference
     assert own is not None
     found = outliers(own, other) if other else None
-    if not own.of("departure").number.any():
+    if not own.departures().count.any():
         yield Finding("Departures", UNKNOWN, "Not evaluated: no kept radiance has an O-P.")
     elif found is None or not found.compared.size:
         why = f"no channel has {FEWEST} kept O-P both here and on another satellite"

@@ -1,17 +1,19 @@
 """A study of a range of cycles, with one cycle in memory at a time."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import xarray as xr
 
-from qccore.cycles import cycle_label
-from qccore.errors import InputError, SatqcError
+from qccore.errors import InputError
 from qccore.observations import Entry, freeze
 from qccore.onboarding.radiance_study import RadianceStudy, study_radiances
 from qccore.onboarding.study_setup import StudySetup
 from qccore.onboarding.sums import added
 from qccore.onboarding.wind_study import WindStudy, study_winds
+from qccore.periods.gathering import Job, Where, gather, job_name
 from qccore.progress import Progress, silent
 
 Study = WindStudy | RadianceStudy
@@ -51,19 +53,26 @@ def pool(
         found = None if entry is None else held(entry)
         return freeze(entry.load()) if entry and found is None else found
 
-    def study(own: Entry | None, other: Entry | None) -> Study:
+    def study(own: Entry | None, other: Entry | None, _: Progress) -> Study:
         data = load(own)
         studier = study_winds if setup.kind == "amv" else study_radiances
         return studier(data, data if other is own else load(other), setup)
 
-    total, problems = None, []
-    for done, step in enumerate(cycles):
-        label = cycle_label(next(filter(None, step)).key.cycle)
-        progress(done, len(cycles), f"Pooling {label}")
-        try:
-            total = added(total, study(*step))
-        except (SatqcError, OSError) as error:
-            problems.append(f"{label} is left out: {error}")
+    def job(own: Entry | None, other: Entry | None) -> Job:
+        entries = tuple(filter(None, (own, other)))
+        asked = own is None, setup.newcomer, setup.reference, setup.limits
+        name = job_name(entries, (setup.profile, setup.baseline), asked)
+        return Job(entries, partial(study, own, other), name)
+
+    total: Study | None = None
+
+    def add(_: Job, found: Study) -> None:
+        nonlocal total
+        total = added(total, found)
+
+    # Here, and not on workers: a study uses the datasets and the verdicts that are in memory.
+    lost = gather([job(*step) for step in cycles], add, Where(workers=0), progress)
+    problems = [f"{p.where.rpartition(', ')[2]} is left out: {replace(p, where='')}" for p in lost]
     if total is None:
         raise InputError(" ".join(["No cycle of the range could be read.", *problems[:1]]))
     return Pooled(total, problems)

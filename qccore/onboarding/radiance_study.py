@@ -19,6 +19,7 @@ from qccore.onboarding.sums import grid
 from qccore.profile import Profile
 from qccore.radiances.channels import channel_numbers
 from qccore.radiances.quantities import DIMS
+from qccore.radiances.statistics import TERMS, RadianceStatistics, by_channel
 
 Judge = Callable[[xr.Dataset, Profile], xr.Dataset]
 _RANGES = {"lat": (-90, 90), "lon": (-720, 720), "zenith": (-90, 90), "solar_zenith": (0, 180)}
@@ -31,17 +32,21 @@ class Side(NamedTuple):
 
     cycles: list[str]
     channels: pd.DataFrame
-    """By channel number: `received`, `kept`, and the moments that `of` gives."""
+    """By channel number: `received`, `kept`, and the sums behind the two methods."""
     coverage: np.ndarray
     """The views in each cell of the grid."""
     kept_coverage: np.ndarray
     reasons: dict[str, int]
     unchecked: dict[str, int]
 
-    def of(self, quantity: str, channels: pd.Index | None = None) -> Moments:
-        """Each channel's temperature, or its kept radiances' departure or correction (K)."""
+    def departures(self, channels: pd.Index | None = None) -> RadianceStatistics:
+        """Those of each channel's kept radiances."""
         table = self.channels if channels is None else self.channels.reindex(channels, fill_value=0)
-        return Moments(*(table[f"{quantity} {part}"].to_numpy() for part in Moments._fields))
+        return RadianceStatistics(table[list(TERMS)].to_numpy(float))
+
+    def temperatures(self) -> Moments:
+        """Those of each channel's brightness temperatures (K)."""
+        return Moments(*(self.channels[f"kelvin {part}"].to_numpy() for part in Moments._fields))
 
 
 class RadianceStudy(NamedTuple):
@@ -75,12 +80,12 @@ def study_radiances(
 def outliers(own: Side, other: Side) -> Outliers:
     """Where the newcomer's mean is clearly further from zero, or its spread clearly wider."""
     channels = own.channels.index
-    new, old = own.of("departure"), other.of("departure", channels)
-    enough = (new.number >= FEWEST) & (old.number >= FEWEST)
-    chance = np.sqrt(sum(side.spread**2 / np.maximum(side.number, 1) for side in (new, old)))
+    new, old = own.departures(), other.departures(channels)
+    enough = (new.count >= FEWEST) & (old.count >= FEWEST)
+    chance = np.sqrt(sum(side.std**2 / np.maximum(side.count, 1) for side in (new, old)))
     apart = np.abs(new.mean - old.mean) > np.maximum(_BIAS_KELVIN, _STANDARD_ERRORS * chance)
     biased = apart & (np.abs(new.mean) > np.abs(old.mean))
-    masks = enough, enough & biased, enough & (new.spread > _NOISIER * old.spread)
+    masks = enough, enough & biased, enough & (new.std > _NOISIER * old.std)
     return Outliers(*(channels.to_numpy()[mask] for mask in masks))
 
 
@@ -101,13 +106,9 @@ def _side(radiances: xr.Dataset, verdict: xr.Dataset) -> Side:
     kept, present = verdict["kept"].values, verdict["reason"].values != ABSENT
     counts, names = count_reasons(verdict)[0], reason_names(verdict)
     table = {"received": counts.sum(axis=1), "kept": counts[:, 0]}
-    for quantity, name, selected in (
-        ("temperature", "brightness_temperature", present),
-        ("departure", "departure", kept),
-        ("correction", "bias_correction", kept),
-    ):
-        sums = moments(_values(radiances, name), selected).pooled(0)
-        table |= {f"{quantity} {part}": values for part, values in sums._asdict().items()}
+    kelvin = moments(_values(radiances, "brightness_temperature"), present).pooled(0)
+    table |= {f"kelvin {part}": values for part, values in kelvin._asdict().items()}
+    table |= dict(zip(TERMS, by_channel(radiances, kept).sums[0].T, strict=True))
     channels = pd.DataFrame(table, channel_numbers(radiances)).groupby(level=0).sum()
     lat, lon = (_values(radiances, name, ("fov",)) for name in ("lat", "lon"))
     return Side(
@@ -136,7 +137,7 @@ def _signs(radiances: xr.Dataset, side: Side, satellite: int) -> list[Sign]:
 
 
 def _channel_signs(side: Side) -> list[Sign]:
-    numbers, kelvin = side.channels.index.to_numpy(), side.of("temperature")
+    numbers, kelvin = side.channels.index.to_numpy(), side.temperatures()
 
     def sign(name: str, shows: np.ndarray, fault: str, otherwise: str) -> Sign:
         return judged(

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from qccore.periods.keys import Bins
 from qccore.winds.columns import is_possible
 
 CELL_DEGREES = 0.5
@@ -26,8 +27,7 @@ def added(first: Any, second: Any) -> Any:
 
 def bins_of(values: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """Each value's bin among even edges (int16). The end bins take what lies beyond; NaN is -1."""
-    place = np.clip((values - edges[0]) / (edges[1] - edges[0]), 0, len(edges) - 2)
-    return np.where(np.isnan(place), -1, place).astype(np.int16)
+    return Bins(edges[0], edges[1] - edges[0], len(edges) - 1).codes(values)
 
 
 def count_in(values: np.ndarray, edges: np.ndarray) -> np.ndarray:

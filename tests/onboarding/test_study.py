@@ -193,4 +193,4 @@ def test_only_the_biased_channels_stand_out():
     assert (standing_out.biased.tolist(), standing_out.noisy.tolist()) == ([9, 10], [])
     assert outliers(found.reference, found.newcomer).biased.size == 0
     kept = new["departure"].where(qccore.run(new)["kept"])
-    np.testing.assert_allclose(found.newcomer.of("departure").mean, kept.mean("fov"), atol=1e-4)
+    np.testing.assert_allclose(found.newcomer.departures().mean, kept.mean("fov"), atol=1e-4)

@@ -24,10 +24,13 @@ _MID_LAYERS, _MID_QUALITIES = ((edges[:-1] + edges[1:]) / 2 for edges in (LAYERS
 _NO_BACKGROUND = "These winds have no background. Start the server with --background to give one."
 _NO_DEPARTURES = "Not evaluated: no kept radiance has an O-P."
 _BY_CHANNEL: dict[str, tuple[str, Callable[[Any], np.ndarray]]] = {
-    "Mean O-P (K)": (_NO_DEPARTURES, lambda side: side.of("departure").mean),
-    "Spread of O-P (K)": (_NO_DEPARTURES, lambda side: side.of("departure").spread),
-    "Mean bias correction (K)": ("No kept radiance has one.", lambda s: s.of("correction").mean),
-    "Mean temperature (K)": ("There are none.", lambda side: side.of("temperature").mean),
+    "Mean O-P (K)": (_NO_DEPARTURES, lambda side: side.departures().mean),
+    "Spread of O-P (K)": (_NO_DEPARTURES, lambda side: side.departures().std),
+    "Mean bias correction (K)": (
+        "No kept radiance has one.",
+        lambda s: s.departures().bias_correction,
+    ),
+    "Mean temperature (K)": ("There are none.", lambda side: side.temperatures().mean),
     "Share kept (%)": ("", lambda s: (100 * s.channels["kept"] / s.channels["received"]).values),
 }
 _OF_THE_KEPT = 3

@@ -92,9 +92,9 @@ def side_by_side(study: Study, setup: StudySetup) -> Markup:
     else:
         header[1:] = "channels", "received", "kept if active", "mean O-P (K)", "spread (K)"
         for name, _, side in sides(study, setup):
-            departure, counts = side.of("departure").pooled(), side.channels
+            departure, counts = side.departures().pooled(), side.channels
             totals = len(counts), int(counts["received"].sum()), int(counts["kept"].sum())
-            rows.append([name, *totals, float(departure.mean), float(departure.spread)])
+            rows.append([name, *totals, departure.mean.item(), departure.std.item()])
     return table("Side by side", header, rows, hint=periods(study, setup))
 
 
@@ -114,8 +114,8 @@ def channels(study: RadianceStudy, setup: StudySetup, most: int = 200) -> Markup
     for name, _, side in sides(study, setup):
         counts = side.channels.reindex(numbers, fill_value=0)
         columns |= {f"{name} {what}": counts[what].astype(int) for what in ("received", "kept")}
-        departure = side.of("departure", numbers)
-        columns |= {f"{name} mean O-P (K)": departure.mean, f"{name} spread (K)": departure.spread}
+        departure = side.departures(numbers)
+        columns |= {f"{name} mean O-P (K)": departure.mean, f"{name} spread (K)": departure.std}
     rows = sorted(zip(*columns.values(), strict=True), key=lambda row: row[0].value not in remarks)
     hint = f"O-P is that of the kept radiances. {periods(study, setup)}"
     return table("Channels", list(columns), rows, hint=hint, most=most)

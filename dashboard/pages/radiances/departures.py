@@ -19,22 +19,26 @@ from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.layout import column, row
 from dashboard.ui.markup import tag
-from qccore.engine.counts import Moments, moments
 from qccore.engine.steps import Action
 from qccore.engine.verdict import ABSENT, KEPT
 from qccore.profile import Choice
 from qccore.radiances import quantities
+from qccore.radiances.statistics import RadianceStatistics, by_channel
 
 _STAGES = {"both": "Both", "before": "Before QC", "after": "After QC"}
 PARAMETERS = {"qc": Parameter(Choice(tuple(_STAGES)), "both")}
-_MEASURES = {"mean": "Mean", "spread": "Spread"}
-_LABELS = {"mean": "Mean O-P (K)", "spread": "Spread of O-P (K)"}
-_COLOURS = {
-    ("before", False): palette.CATEGORIES[0],
-    ("before", True): palette.CATEGORIES[6],
-    ("after", False): palette.CATEGORIES[3],
-    ("after", True): palette.KEPT,
+_MEASURES = {"mean": "Mean", "std": "Spread"}
+_LABELS = {"mean": "Mean O-P (K)", "std": "Spread of O-P (K)"}
+_LINES = {
+    "before": {"uncorrected_": palette.CATEGORIES[0], "": palette.CATEGORIES[6]},
+    "after": {
+        "uncorrected_": palette.CATEGORIES[3],
+        "": palette.KEPT,
+        "analysis_": palette.ANALYSIS,
+    },
 }
+"""The colour of each, by how the names of its figures start."""
+_NAMES = {"uncorrected_": ", uncorrected", "": "", "analysis_": ", O−A"}
 _LAST_POSITION = 1000
 _HEIGHT, _SCAN_HEIGHT = Height(190, "50vh - 160px"), "max(190px, 50vh - 178px)"
 
@@ -44,8 +48,9 @@ class Series(NamedTuple):
 
     label: str
     colour: str
-    by_column: Moments
-    by_position: Moments
+    prefix: str
+    by_column: RadianceStatistics
+    by_position: RadianceStatistics
 
 
 class DeparturesView(View):
@@ -70,7 +75,7 @@ class DeparturesView(View):
             )
         positions, series = _series(ctx, axis.columns if chosen is None else np.array([chosen]))
         said = "“After QC” counts what passes every check, whether or not its channel is in use."
-        if measures.uncorrected(ctx) is None:
+        if not any(one.prefix == "uncorrected_" for one in series):
             said += " The data do not give the bias correction."
         self._bar.show(
             controls.controls(
@@ -81,12 +86,16 @@ class DeparturesView(View):
         )
         pooled = "channels pooled" if chosen is None else f"channel {ctx['channel']}"
         for name, word in _MEASURES.items():
-            table = {f"{one.label} (K)": getattr(one.by_column, name) for one in series}
+            table = {
+                f"{one.label} (K)": getattr(one.by_column, one.prefix + name) for one in series
+            }
             marks: list[Mark] = [Limit(y=0)] if name == "mean" else []
             across = list(marks)
             for one in series:
-                marks += curve(axis, getattr(one.by_column, name), one.colour, one.label)
-                values = getattr(one.by_position, name)
+                marks += curve(
+                    axis, getattr(one.by_column, one.prefix + name), one.colour, one.label
+                )
+                values = getattr(one.by_position, one.prefix + name)
                 across += shapes.curve(Line(positions, values, one.colour, one.label, 1.3), 4)
             self._channels[name].show(
                 f"{word} by channel", axis, marks, _LABELS[name], table, chosen
@@ -102,7 +111,6 @@ class DeparturesView(View):
 
 def _series(ctx: DrawContext, columns: np.ndarray) -> tuple[np.ndarray, list[Series]]:
     """The scan positions, and the lines that were asked for. Each position pools `columns`."""
-    raw = measures.uncorrected(ctx)
     position = quantities.column(ctx.inputs, quantities.views(ctx.inputs, "scan_position"))
     known = (position >= 0) & (position <= _LAST_POSITION)
     positions = np.unique(position[known].round())
@@ -110,24 +118,21 @@ def _series(ctx: DrawContext, columns: np.ndarray) -> tuple[np.ndarray, list[Ser
     if (views := selection.rows(ctx)) is not None:
         groups = np.where(views, groups, -1)
 
-    def both_ways(values: np.ndarray, taken: np.ndarray) -> tuple[Moments, Moments]:
-        # The last group is for the views with no position.
-        sums = moments(values, taken, groups.astype(np.int16), positions.size + 1)
-        return sums.pooled(0), Moments(*(one[:-1, columns] for one in sums)).pooled(1)
-
-    def add_up(stage: str) -> list[tuple[Moments, Moments]]:
+    def add_up(stage: str) -> tuple[RadianceStatistics, RadianceStatistics]:
         reason = ctx.verdict["reason"].values
         checks = enumerate(ctx.chain.checks, 1)
         sound = [KEPT, *(code for code, check in checks if check.action is Action.MONITOR)]
         taken = reason != ABSENT if stage == "before" else np.isin(reason, sound)
-        tables = [one for one in (raw, measures.table(ctx, "departure")) if one is not None]
-        return [both_ways(values, taken) for values in tables]
+        # The last group is for the views with no position.
+        found = by_channel(ctx.observations, taken, groups, positions.size + 1)
+        pooled = found.sums.sum(axis=0), found.sums[:-1, columns].sum(axis=1)
+        return found.holding(pooled[0]), found.holding(pooled[1])
 
     series = []
     for stage in ("before", "after") if ctx["qc"] == "both" else (ctx["qc"],):
         key = stage == "after" and ctx.key(), filters.active(ctx), columns.tobytes()
         found = ctx.cached(f"departures {stage} QC", key, partial(add_up, stage))
-        for sums, corrected in zip(found, (False, True)[-len(found) :], strict=True):
-            label = f"{stage} QC" + ("" if corrected else ", uncorrected")
-            series.append(Series(label, _COLOURS[stage, corrected], *sums))
+        for prefix, colour in _LINES[stage].items():
+            if not prefix or np.isfinite(getattr(found[0], f"{prefix}mean")).any():
+                series.append(Series(f"{stage} QC{_NAMES[prefix]}", colour, prefix, *found))
     return positions, series

@@ -8,7 +8,6 @@ from dashboard.pages.common import selection
 from dashboard.pages.radiances import spectrum
 from qccore.engine.counts import Moments, moments
 from qccore.engine.verdict import ABSENT
-from qccore.flags.origin import is_from_cmc
 from qccore.radiances import quantities
 
 _WINDOW = 900
@@ -30,25 +29,6 @@ def has_departures(ctx: DrawContext) -> bool:
     return "departure" in ctx.observations and ctx.cached(
         "has departures", None, lambda: bool(np.isfinite(table(ctx, "departure")).any())
     )
-
-
-def uncorrected(ctx: DrawContext) -> np.ndarray | None:
-    """O-P (K) before the bias correction; None if the data do not give the correction.
-
-    CMC adds its correction to the observation, while GSI and JEDI add theirs to the background.
-    """
-    if "bias_correction" not in ctx.observations:
-        return None
-    from_cmc = is_from_cmc(ctx.observations)
-
-    def undo() -> np.ndarray | None:
-        correction = table(ctx, "bias_correction")
-        if not np.isfinite(correction).any():
-            return None
-        applied = np.where(np.isfinite(correction), correction, np.float32(0))
-        return table(ctx, "departure") + (-applied if from_cmc else applied)
-
-    return ctx.cached("uncorrected departures", None, undo)
 
 
 def temperature_moments(ctx: DrawContext) -> Moments:

@@ -18,6 +18,7 @@ from dashboard.ui.components import Html
 from dashboard.ui.displays import linked, table
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import tag
+from qccore.periods.keys import BINS
 from qccore.profile import Choice, Integer
 from qccore.winds.columns import BACKGROUND_KINDS, derived
 from qccore.winds.statistics import TERMS, WindStatistics, wind_statistics
@@ -29,13 +30,16 @@ _STATISTICS = {
     "nrmsvd": "RMSVD / background speed",
     "sdvd": "vector difference, s.d. (m/s)",
 }
+_ANALYSED = {"analysis_mean": "speed bias of O−A (m/s)", "analysis_rms": "RMSVD of O−A (m/s)"}
+_BESIDE = {"speed_bias": "analysis_mean", "rmsvd": "analysis_rms"}
 _POPULATIONS = {"kept": "Kept", "all": "All"}
 PARAMETERS = {
-    "statistic": Parameter(Choice((*_STATISTICS, "count")), "speed_bias"),
+    "statistic": Parameter(Choice((*_STATISTICS, *_ANALYSED, "count")), "speed_bias"),
     "population": Parameter(Choice(tuple(_POPULATIONS))),
     "background": Parameter(Integer(0, len(BACKGROUND_KINDS) - 1)),
 }
-_LAYER_HPA, _LAYERS, _BAND_DEGREES, _BANDS = 50, 22, 5, 36
+_, _LAYER_HPA, _LAYERS, _ = BINS["level"]
+_, _BAND_DEGREES, _BANDS, _ = BINS["latitude"]
 _CELLS = _LAYERS * _BANDS
 _PRESSURES = (50, 1050)
 _HEIGHT = "max(300px, 38vh)"
@@ -67,8 +71,11 @@ class DeparturesView(View):
         kind = ctx["background"] if ctx["background"] in kinds else commonest(sections["all"])
         statistic = "count" if kind is None else ctx["statistic"]
         alone = "Only counts show: these winds have no background (see --background)."
+        analysed = kind is not None and sections["all"][kind]["analysed"].any()
+        offered = _STATISTICS | (_ANALYSED if analysed else {})
+        statistic = "speed_bias" if statistic in _ANALYSED and not analysed else statistic
         choices = (
-            controls.select("Show", "statistic", {**_STATISTICS, "count": "count"}, statistic),
+            controls.select("Show", "statistic", {**offered, "count": "count"}, statistic),
             controls.select("Against", "background", kinds, kind),
         )
         whose = controls.segmented("population", _POPULATIONS, population)
@@ -84,13 +91,15 @@ class DeparturesView(View):
                 name: getattr(s, statistic).reshape(_LAYERS, _BANDS) for name, s in own.items()
             }
             profiles = {name: getattr(_by_layer(s), statistic) for name, s in own.items()}
+            if analysed and statistic in _BESIDE:
+                profiles["analysis"] = getattr(_by_layer(own["kept"]), _BESIDE[statistic])
         self._draw_section(grids[population], statistic, population)
         self._draw_profile(profiles, statistic)
-        self._table.show(_by_satellite(ctx, masks[population], kind, population))
+        self._table.show(_by_satellite(ctx, masks[population], kind, population, offered))
 
     def _draw_section(self, grid: np.ndarray, statistic: str, population: str) -> None:
         title = f"Latitude × pressure, {population} winds"
-        label = _STATISTICS.get(statistic, "winds")
+        label = (_STATISTICS | _ANALYSED).get(statistic, "winds")
         grid = np.where(grid > 0, grid, np.nan) if statistic == "count" else grid
         if not np.isfinite(grid).any():
             self._section.show_nothing(title, "No such winds.")
@@ -98,7 +107,10 @@ class DeparturesView(View):
         reach = float(np.nanquantile(np.abs(grid), 0.97))
         scales = {
             "count": Scale(1, max(float(np.nanmax(grid)), 2), label, log=True),
-            "speed_bias": Scale(-(np.ceil(reach) or 1), np.ceil(reach) or 1, label),
+            **dict.fromkeys(
+                ("speed_bias", "analysis_mean"),
+                Scale(-(np.ceil(reach) or 1), np.ceil(reach) or 1, label),
+            ),
         }
         scale = scales.get(statistic, Scale(0, np.ceil(reach * 10) / 10 or 1, label))
         heat = Heat(grid, (-90, 90, 0, _LAYERS * _LAYER_HPA), scale)
@@ -114,7 +126,9 @@ class DeparturesView(View):
             *curve(Line(profiles["all"], pressure, palette.BASELINE, "before QC"), 5),
             *curve(Line(profiles["kept"], pressure, palette.KEPT, "kept"), 5),
         ]
-        x_label = _STATISTICS.get(statistic, "winds")
+        if "analysis" in profiles:
+            marks += curve(Line(profiles["analysis"], pressure, palette.ANALYSIS, "kept, O−A"), 5)
+        x_label = (_STATISTICS | _ANALYSED).get(statistic, "winds")
         self._profile.show("Profile", marks, x_label, "pressure (hPa)", y_range=_PRESSURES)
 
 
@@ -123,8 +137,7 @@ def _cells(ctx: DrawContext) -> np.ndarray:
     columns = derived(ctx.observations)
     lat, pressure = columns.column("lat"), columns.column("pressure")
     valid = (np.abs(lat) <= 90) & (pressure > 0) & (pressure <= _LAYERS * _LAYER_HPA)
-    band = np.minimum(np.floor((lat + 90) / _BAND_DEGREES), _BANDS - 1)
-    layer = np.ceil(pressure / _LAYER_HPA) - 1
+    band, layer = BINS["latitude"].codes(lat), BINS["level"].codes(pressure)
     return np.where(valid, layer * _BANDS + band, -1).astype(np.int16)
 
 
@@ -141,17 +154,19 @@ def _by_layer(section: WindStatistics) -> WindStatistics:
     return WindStatistics(section.sums.reshape(_LAYERS, _BANDS, -1).sum(axis=1))
 
 
-def _by_satellite(ctx: DrawContext, mask: np.ndarray, kind: int | None, population: str) -> Markup:
+def _by_satellite(
+    ctx: DrawContext, mask: np.ndarray, kind: int | None, population: str, offered: dict[str, str]
+) -> Markup:
     groups, size = selection.by_satellite(ctx)
     each = _of_kind(wind_statistics(ctx.observations, mask, groups, size), kind, size)
     both = WindStatistics(np.vstack([each.sums, each.pooled().sums]))
     counts = selection.counts(ctx, by=selection.by_satellite)
     counts = np.vstack([counts, counts.sum(axis=0)])
     figures = [counts.sum(axis=1), counts[:, 0], both.count]
-    figures += [getattr(both, name) for name in _STATISTICS]
+    figures += [getattr(both, name) for name in offered]
     named = [*selection.satellite_groups(ctx).items(), (-1, "all")]
     order = sorted(range(size), key=lambda n: (named[n][0] < 0, named[n][1].lower()))
     labels = [linked(name, {"satellite": id_} if id_ >= 0 else None) for id_, name in named]
     rows = [[labels[n], *(f[n].item() for f in figures)] for n in [*order, size] if counts[n].any()]
-    header = ["satellite", "received", "kept", "in the statistics", *_STATISTICS.values()]
+    header = ["satellite", "received", "kept", "in the statistics", *offered.values()]
     return table(f"O-P by satellite, {population} winds", header, rows)
