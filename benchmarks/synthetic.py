@@ -31,7 +31,7 @@ class Fault:
     lost: float = 0
     """The share of its observations that do not arrive; 1 is an outage."""
     bias: float = 0
-    """Added to O-P, in `parts` or in all."""
+    """Added to O−B, in `parts` or in all."""
     dead: bool = False
     """Whether every observation in `parts` is rejected."""
     parts: tuple[int, ...] = ()

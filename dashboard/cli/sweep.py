@@ -153,13 +153,13 @@ def _text(series: Curve, wanted: SweepPlan) -> str:
         ]
         for row in series.rows
     ]
-    notes = ["These data have no background, so there are no O-P statistics."]
+    notes = ["These data have no background, so there are no O−B statistics."]
     if series.background:
         header += ["bias", "RMS", "change in RMS", "RMS of gained", "RMS of lost"]
         for cells, row in zip(rows, series.rows, strict=True):
             cells += [_decimal(row.kept.bias), _decimal(row.kept.rms), _change(row.rms_change, 3)]
             cells += [_decimal(row.gained.rms), _decimal(row.lost.rms)]
-        notes = [f"Bias and RMS are of O-P, in {series.unit}, against {series.background}."]
+        notes = [f"Bias and RMS are of O−B, in {series.unit}, against {series.background}."]
     if len(cycles) > 1:
         notes.append(
             "A change is the mean over cycles ± its standard deviation between them; * marks a "

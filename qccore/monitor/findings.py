@@ -34,7 +34,7 @@ def _groups(comparison: Comparison, limits: Limits) -> Iterator[np.ndarray]:
     dead = comparison.dead & flagged
     if dead[0] or _is_widespread(comparison, flagged, limits):
         yield np.array([0])
-        # Dead parts are still named, and so are channels whose O-P moved with all data present.
+        # Dead parts are still named, and so are channels whose O−B moved with all data present.
         apart = dead & ~dead[0]
         if limits.subject.has_channels and not comparison.dropped["received"][0]:
             for name, sizes in comparison.shifted.items():

@@ -140,7 +140,7 @@ SHARE_POINTS = _per_satellite(
 WIND_BIAS = _per_satellite(
     "monitor.wind_bias",
     "Least shift in speed bias",
-    "A smaller change in the winds' mean O-P speed raises nothing",
+    "A smaller change in the winds' mean O−B speed raises nothing",
     Number(0, 20, 0.1),
     0.5,
     "m/s",
@@ -148,7 +148,7 @@ WIND_BIAS = _per_satellite(
 RADIANCE_BIAS = _per_satellite(
     "monitor.radiance_bias",
     "Least shift in radiance bias",
-    "A smaller change in a channel's mean O-P or mean bias correction raises nothing",
+    "A smaller change in a channel's mean O−B or mean bias correction raises nothing",
     Number(0, 20, 0.01),
     0.1,
     "K",
@@ -156,7 +156,7 @@ RADIANCE_BIAS = _per_satellite(
 SPREAD_PERCENT = _per_satellite(
     "monitor.spread_percent",
     "Least change in spread",
-    "A smaller change in the spread of O-P raises nothing",
+    "A smaller change in the spread of O−B raises nothing",
     Number(0, 1000),
     20,
     "%",

@@ -36,7 +36,7 @@ class Subject:
 
     @property
     def has_channels(self) -> bool:
-        """Whether its parts are channels, which have neighbours and whose O-P are never pooled."""
+        """Whether its parts are channels, which have neighbours and whose O−B are never pooled."""
         return self.kind == "radiance"
 
     @property
@@ -53,7 +53,7 @@ class Subject:
 
     @property
     def unit(self) -> str:
-        """The unit of its O-P."""
+        """The unit of its O−B."""
         return "m/s" if self.kind == "amv" else "K"
 
     def reason_title(self, name: str) -> str:

@@ -89,7 +89,7 @@ def _sums(observations: xr.Dataset, verdict: xr.Dataset, groups: np.ndarray, siz
     sums |= {f"reason:{name}": counts[..., n] for n, name in enumerate(names) if n}
     sums |= _bit_sums(verdict["flags"].values, groups, size)
 
-    # O-P is followed for what passes QC, so for passive channels and monitored satellites too.
+    # O−B is followed for what passes QC, so for passive channels and monitored satellites too.
     passes = np.zeros(ABSENT + 1, bool)
     checks = chain_for(observations, profile_of(verdict)).checks
     passes[: len(names)] = [True, *(check.action is Action.MONITOR for check in checks)]

@@ -22,8 +22,8 @@ def measure_title(subject: Subject, measure: str) -> str:
         "kept_percent": "kept share",
         "reason": subject.rejects(which),
         "bit": f"bit {which}",
-        "bias": ("speed bias" if wind else "mean O-P") + background,
-        "spread": ("RMS vector difference" if wind else "O-P spread") + background,
+        "bias": ("speed bias" if wind else "mean O−B") + background,
+        "spread": ("RMS vector difference" if wind else "O−B spread") + background,
         "bias_correction": "mean bias correction",
     }[family(measure)]
 

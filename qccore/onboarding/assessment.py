@@ -158,16 +158,16 @@ def _radiances(study: RadianceStudy, setup: StudySetup) -> Iterator[Finding]:
     assert own is not None
     found = outliers(own, other) if other else None
     if not own.departures().count.any():
-        yield Finding("Departures", UNKNOWN, "Not evaluated: no kept radiance has an O-P.")
+        yield Finding("Departures", UNKNOWN, "Not evaluated: no kept radiance has an O−B.")
     elif found is None or not found.compared.size:
-        why = f"no channel has {FEWEST} kept O-P both here and on another satellite"
+        why = f"no channel has {FEWEST} kept O−B both here and on another satellite"
         yield Finding("Departures", UNKNOWN, f"Not evaluated: {why}.")
     else:
         faults = {"a larger bias": found.biased, "a wider spread": found.noisy}
         parts = [f"{what} in {listed(where)}" for what, where in faults.items() if where.size]
         text = (
             f"Of {counted(found.compared.size, 'channel')} compared with {setup.names[1]}, its "
-            f"kept O-P has {', and '.join(parts) or 'no larger bias or spread in any'}."
+            f"kept O−B has {', and '.join(parts) or 'no larger bias or spread in any'}."
         )
         yield Finding("Departures", CAUTION if parts else GOOD, text)
     channels = counted(int(np.count_nonzero(own.channels["kept"])), "channel")

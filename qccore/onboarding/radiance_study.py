@@ -59,7 +59,7 @@ class RadianceStudy(NamedTuple):
 
 
 class Outliers(NamedTuple):
-    """The channels that could be compared, and those whose kept O-P stands out."""
+    """The channels that could be compared, and those whose kept O−B stands out."""
 
     compared: np.ndarray
     biased: np.ndarray

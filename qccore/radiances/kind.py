@@ -48,7 +48,7 @@ def _details(observations: xr.Dataset, verdict: xr.Dataset) -> dict[str, Any]:
 
 
 def _kept_departures(observations: xr.Dataset, verdict: xr.Dataset) -> list[dict[str, Any]]:
-    """The mean and spread of the kept radiances' O-P (K), for all and by channel."""
+    """The mean and spread of the kept radiances' O−B (K), for all and by channel."""
     if "departure" not in observations.variables:
         return []
     sums = moments(observations["departure"].transpose(*DIMS).values, verdict["kept"].values)
@@ -63,7 +63,7 @@ def _kept_departures(observations: xr.Dataset, verdict: xr.Dataset) -> list[dict
 
 
 def _departures(observations: xr.Dataset) -> Departures | None:
-    """The bias-corrected O-P (K), if the data have it."""
+    """The bias-corrected O−B (K), if the data have it."""
     if "departure" not in observations.variables:
         return None
     signed = observations["departure"].transpose(*DIMS).values

@@ -184,12 +184,12 @@ def error(data: Inputs) -> np.ndarray:
     return np.where(np.isnan(stated), np.where((own > 0) & np.isfinite(own), own, np.nan), stated)
 
 
-@quantity("|O-P|", "K", requires=("departure",), span=(0, 20, 0.05), keep=0)
+@quantity("|O−B|", "K", requires=("departure",), span=(0, 20, 0.05), keep=0)
 def absolute_departure(data: Inputs) -> np.ndarray:
     return np.abs(data[departure])
 
 
-@quantity("|O-P| over σ", requires=("departure",), span=(0, 20, 0.1), keep=0)
+@quantity("|O−B| over σ", requires=("departure",), span=(0, 20, 0.1), keep=0)
 def normalised_departure(data: Inputs) -> np.ndarray:
     return data[absolute_departure] / data[error]
 
@@ -199,7 +199,7 @@ def _counted(data: Inputs, name: str) -> np.ndarray:
     return np.where(values == -1, np.nan, values)
 
 
-departure = _stated("departure", "O-P", "K", (-20, 20, 0.05), by=read)
+departure = _stated("departure", "O−B", "K", (-20, 20, 0.05), by=read)
 bias_correction = _stated("bias_correction", "Bias correction", "K", (-10, 10, 0.05), by=read)
 skin_jacobian = _stated("skin_jacobian", "Skin Jacobian", "", (0, 1, 0.01), "jacobian_skin", read)
 solar_zenith = _stated("solar_zenith", "Solar zenith angle", "°", (0, 180, 1))

@@ -18,7 +18,7 @@ _midas = partial(replace, origin=Origin.MIDAS)
 ERROR = _per_channel(
     "error",
     "Channel error",
-    "The channel's expected spread of O-P, σ.",
+    "The channel's expected spread of O−B, σ.",
     Number(0.001, 1e3, 0.05),
     "K",
 )
@@ -97,7 +97,7 @@ ROGUE_FACTOR = _midas(
     _per_channel(
         "rogue_factor",
         "Channel's rogue factor",
-        "Microwave: the multiple of σ from which the channel's O-P is a rogue.",
+        "Microwave: the multiple of σ from which the channel's O−B is a rogue.",
         Number(0.1, 100, 0.1),
     )
 )

@@ -18,7 +18,7 @@ from qccore.simulate.scanning import Views, analysed, bias_correction, scan, usu
 METOP_B = 3
 _WINDOWS = (1, 2, 3, 15)  # these serve to find cloud and ice, and are not assimilated
 # For each channel: the pressure (hPa) at which oxygen's optical depth reaches 1; the optical depth
-# of 1 mm of vapour and of cloud water; the sea's emissivity; the spread of O-P in clear air (K).
+# of 1 mm of vapour and of cloud water; the sea's emissivity; the spread of O−B in clear air (K).
 _CHANNELS = np.array(
     [
         (7700, 0.0052, 0.11, 0.42, 2.2),

@@ -105,7 +105,7 @@ def curve(samples: Sequence[Sample], plan: SweepPlan) -> Curve:
     others = {s.dataset.cycle for s in samples if s.background != background}
     if background and others:
         notices.append(
-            f"O-P is against {background}, and leaves out {counted(len(others), 'cycle')} with "
+            f"O−B is against {background}, and leaves out {counted(len(others), 'cycle')} with "
             f"another background or none: {', '.join(sorted(others))}."
         )
     cycles: dict[str, list[Sample]] = defaultdict(list)

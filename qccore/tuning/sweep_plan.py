@@ -22,7 +22,7 @@ from qccore.profile.types import to_text
 
 MAX_VALUES = 200
 BY_CONSTRUCTION = (
-    "Tightening a limit on O-P improves O-P statistics by construction. That does not show that "
+    "Tightening a limit on O−B improves O−B statistics by construction. That does not show that "
     "the analysis or the forecast would be better."
 )
 RADIANCE_CHAINS = ("infrared", "microwave")
@@ -112,7 +112,7 @@ def checks_of(key: str, chain: Chain) -> list[str]:
 
 
 def limits_departures(key: str, chain: Chain) -> bool:
-    """Whether a setting belongs to a step that judges by O-P, or to the stage of one."""
+    """Whether a setting belongs to a step that judges by O−B, or to the stage of one."""
     judging = [step for step in chain.steps if any(map(_DEPARTURES.match, step.needs))]
     stages = {step.stage for step in judging}
     own = map(chain.step, checks_of(key, chain))

@@ -231,12 +231,12 @@ def faster_background(data: Inputs) -> np.ndarray:
     return data[_departures][3]
 
 
-@quantity("Vector O-P", "m/s", requires=_BACKGROUND, span=(0, 50, 0.25))
+@quantity("Vector O−B", "m/s", requires=_BACKGROUND, span=(0, 50, 0.25))
 def departure(data: Inputs) -> np.ndarray:
     return _compact(np.sqrt(data[squared_departure]))
 
 
-@quantity("Speed O-P", "m/s", requires=_BACKGROUND, span=(-50, 50, 0.25))
+@quantity("Speed O−B", "m/s", requires=_BACKGROUND, span=(-50, 50, 0.25))
 def speed_departure(data: Inputs) -> np.ndarray:
     return columns(data).speed_bias
 

@@ -84,7 +84,7 @@ def test_a_count_in_the_side_bar_opens_that_many_of_its_satellite(demonstration,
     ("page", "showing", "ignoring"),
     [
         ("winds", ["Map", "List"], ["Checks", "Report"]),
-        ("radiances", ["Channels", "Map"], ["O-P", "Flag bits", "Instrument flags"]),
+        ("radiances", ["Channels", "Map"], ["O−B", "Flag bits", "Instrument flags"]),
         ("soundings", ["Profiles"], ["Descriptors", "Accept and reject lists"]),
     ],
 )

@@ -193,7 +193,7 @@ def test_an_unknown_satellite_is_declared_and_activated(visit, server, opened, t
 def test_an_instrument_is_set_beside_its_twin(visit, server):
     tab = visit(server, {"page": "onboarding", "cycle": CYCLE})
     tab.control("data").select_option(label="AMSU-A on Metop-A")
-    assert "with Metop-B, its kept O-P has a larger bias in channel 9." in tab.settle().text()
+    assert "with Metop-B, its kept O−B has a larger bias in channel 9." in tab.settle().text()
     assert tab.click("Departures").table("Channels")[0][:2] == ["9", "bias"]
     assert b"AMSU-A on Metop-A" in tab.download("[data-action=export_report]")
 

@@ -42,7 +42,7 @@ def test_maps_and_charts_answer_after_their_view_was_left(visit, server, winds):
     tab.page.set_viewport_size({"width": 1900, "height": 768})
     assert np.ptp(tab.settle().ranges("Winds")[:2]) > 1.1 * width
 
-    tab.click("Radiances").click("O-P").click("Channels")
+    tab.click("Radiances").click("O−B").click("Channels")
     assert tab.tap("Each channel by reason", 8.5, 50).query["channel"] == "9"
 
 

@@ -217,7 +217,7 @@ def test_every_view_opens_and_the_theme_switch_keeps_the_state(tab):
     kept = tab.slide("amv.min_speed", 7).figure("kept")
     for view, sign in [
         ("Checks", "The funnel"),
-        ("O-P statistics", "Latitude × pressure"),
+        ("O−B statistics", "Latitude × pressure"),
         ("Stored against rerun", "store no decisions"),
         ("Report", "Number of obs in"),
         ("List", "in all"),

@@ -22,7 +22,7 @@ def test_neighbouring_channels_that_fail_together_make_one_alert(tmp_path):
     (alert,) = duty.board().alerts
     assert alert.channels == band
     assert alert.finding.message.startswith(
-        "CrIS on NPP, 86 channels from 716 to 1141: mean O-P rose"
+        "CrIS on NPP, 86 channels from 716 to 1141: mean O−B rose"
     )
 
     table = trends.channel_table(

@@ -59,7 +59,7 @@ def test_the_demonstration():
     cris = next(
         e.key for e in served.entries if (e.key.instrument, e.key.satellite) == ("cris", 225)
     )
-    assert "compared with NPP, its kept O-P has a larger bias" in everything(
+    assert "compared with NPP, its kept O−B has a larger bias" in everything(
         served, data=cris.series
     )
 

@@ -65,7 +65,7 @@ def test_each_alert_links_to_a_view_that_shows_it(tmp_path):
         "GOES-15, cloudy vapour winds: speed bias",
         "AMSU-A on Metop-B, channel 7: kept count",
         "GOES-13 soundings: received count",
-        "IASI on Metop-A: mean O-P, less each channel's usual",
+        "IASI on Metop-A: mean O−B, less each channel's usual",
         "the largest change among 19 channels",
     ):
         assert title in shown

@@ -228,7 +228,7 @@ def test_the_correction_is_undone_with_its_centre_s_sign(serve, exported, centre
     (spread,) = exported("Spread by channel", served, "departures", qc="after")
     assert spread["after QC (K)"] == pytest.approx((2 / 3) ** 0.5)
     scan = exported("Mean across the scan", served, "departures")
-    assert [row["Mean O-P (K)"] for row in scan if row["series"] == "after QC"] == [0.5, 2]
+    assert [row["Mean O−B (K)"] for row in scan if row["series"] == "after QC"] == [0.5, 2]
     assert "kept in the file only 1" in page(served, "stored")
 
 

@@ -160,7 +160,7 @@ def test_a_step_on_radiances_counts_what_it_selects_and_matches(demonstration, s
     )
     text = draw(demonstration, {**NEWEST, "data": series, "view": "rules", "steps": steps})
     slots = int((radiances["lat"] >= 10).sum()) * radiances.sizes["channel"]
-    said = "O-P is above 0.2 K, and latitude is at least 10° (my_departure)"
+    said = "O−B is above 0.2 K, and latitude is at least 10° (my_departure)"
     assert f"{said} {slots:,} {int((selected > 0.2).sum()):,} " in text
 
 

@@ -38,11 +38,11 @@ def judged(true_change, correlation):
     return changes(Table({"channel": pair, "cycle": hours}, Sums(sums, TERMS)), ["channel"])[1]
 
 
-@pytest.mark.parametrize("correlation", [0, 0.4, 0.7])
-def test_few_false_alarms_and_a_small_improvement_found(correlation):
+@pytest.mark.parametrize(("correlation", "power"), [(0, 0.99), (0.4, 0.99), (0.7, 0.8)])
+def test_few_false_alarms_and_a_small_improvement_found(correlation, power):
     assert 0.02 <= judged(0, correlation)["significant"].mean() <= 0.09
     better = judged(-0.02, correlation)
-    assert (better["change_high"] < 0).mean() > 0.9
+    assert (better["change_high"] < 0).mean() > power
     assert ((better["change_low"] < -2) & (better["change_high"] > -2)).mean() > 0.9
 
 

@@ -54,7 +54,8 @@ _MEASURED = {
     "qi2": "qi2 (%)",
     "rff": "rff (%)",
     "brightness_temperature": "temperature (K)",
-    "departure": "O-P (K)",
+    "departure": "O−B (K)",
+    "departure_analysis": "O−A (K)",
     "temperature": "temperature (K)",
     "dewpoint": "dewpoint (K)",
 }
@@ -275,7 +276,7 @@ class ListView(View):
         if "method" in ctx.observations:
             fields["method"] = Field(ctx.observations["method"].values, METHODS.get)
         if "speed" in ctx.observations:
-            fields["vector O-P (m/s)"] = Field(derived(ctx.observations).vector_difference)
+            fields["vector O−B (m/s)"] = Field(derived(ctx.observations).vector_difference)
         self._list(ctx, f"{ctx.noun.capitalize()}s", selection.shown(ctx), fields)
 
     def _list(self, ctx: DrawContext, title: str, listed: Any, fields: Fields, **how: Any) -> None:

@@ -22,10 +22,10 @@ _FEWEST_IN_BIN = 5
 _PRESSURE, _THRESHOLD = "Pressure (hPa)", "Quality threshold (%)"
 _MID_LAYERS, _MID_QUALITIES = ((edges[:-1] + edges[1:]) / 2 for edges in (LAYERS, QUALITIES))
 _NO_BACKGROUND = "These winds have no background. Start the server with --background to give one."
-_NO_DEPARTURES = "Not evaluated: no kept radiance has an O-P."
+_NO_DEPARTURES = "Not evaluated: no kept radiance has an O−B."
 _BY_CHANNEL: dict[str, tuple[str, Callable[[Any], np.ndarray]]] = {
-    "Mean O-P (K)": (_NO_DEPARTURES, lambda side: side.departures().mean),
-    "Spread of O-P (K)": (_NO_DEPARTURES, lambda side: side.departures().std),
+    "Mean O−B (K)": (_NO_DEPARTURES, lambda side: side.departures().mean),
+    "Spread of O−B (K)": (_NO_DEPARTURES, lambda side: side.departures().std),
     "Mean bias correction (K)": (
         "No kept radiance has one.",
         lambda s: s.departures().bias_correction,

@@ -81,7 +81,7 @@ def fields(ctx: DrawContext, setup: StudySetup) -> Markup:
 
 
 def side_by_side(study: Study, setup: StudySetup) -> Markup:
-    """The NWP SAF's statistics of both satellites, or their O-P over all channels."""
+    """The NWP SAF's statistics of both satellites, or their O−B over all channels."""
     rows, header = [], ["satellite", "winds", "count", *_FIT, "against"]
     if isinstance(study, WindStudy):
         for part, winds in (("received", "received"), ("passing", f"pass {setup.first_checks}")):
@@ -90,7 +90,7 @@ def side_by_side(study: Study, setup: StudySetup) -> Markup:
                 against = "no background" if found.kind is None else BACKGROUND_KINDS[found.kind]
                 rows.append([name, winds, found.number, *_fit(found.statistics), against])
     else:
-        header[1:] = "channels", "received", "kept if active", "mean O-P (K)", "spread (K)"
+        header[1:] = "channels", "received", "kept if active", "mean O−B (K)", "spread (K)"
         for name, _, side in sides(study, setup):
             departure, counts = side.departures().pooled(), side.channels
             totals = len(counts), int(counts["received"].sum()), int(counts["kept"].sum())
@@ -115,9 +115,9 @@ def channels(study: RadianceStudy, setup: StudySetup, most: int = 200) -> Markup
         counts = side.channels.reindex(numbers, fill_value=0)
         columns |= {f"{name} {what}": counts[what].astype(int) for what in ("received", "kept")}
         departure = side.departures(numbers)
-        columns |= {f"{name} mean O-P (K)": departure.mean, f"{name} spread (K)": departure.std}
+        columns |= {f"{name} mean O−B (K)": departure.mean, f"{name} spread (K)": departure.std}
     rows = sorted(zip(*columns.values(), strict=True), key=lambda row: row[0].value not in remarks)
-    hint = f"O-P is that of the kept radiances. {periods(study, setup)}"
+    hint = f"O−B is that of the kept radiances. {periods(study, setup)}"
     return table("Channels", list(columns), rows, hint=hint, most=most)
 
 

@@ -151,7 +151,7 @@ def _from_zero(*series: np.ndarray) -> tuple[float, float]:
 def _measures(
     subject: Subject, trend: trends.Trend, parts: tuple[int, int] | None
 ) -> dict[str, str]:
-    """What can be plotted. O-P pooled over all channels would mean nothing."""
+    """What can be plotted. O−B pooled over all channels would mean nothing."""
     pooled = subject.has_channels and parts is None
     names = [name for name in trend.values if not pooled or family(name) in (*COUNTS, *SHARES)]
     ordered = sorted(names, key=lambda name: {"reason": 1, "bit": 2}.get(family(name), 0))

@@ -25,7 +25,7 @@ from qccore.text import counted
 _SIDE = {"width": "clamp(250px, 18vw, 380px)", "flex": "none"}
 _HEIGHTS = Height(240, "35vh"), Height(170, "62vh - 420px")
 _RAW_HEIGHTS = Height(150, "20vh"), Height(220, "80vh - 420px")
-"""With no O-P few infrared checks can run, and the spectrum takes the room."""
+"""With no O−B few infrared checks can run, and the spectrum takes the room."""
 _WORST = 10
 
 

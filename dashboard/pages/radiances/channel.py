@@ -21,19 +21,23 @@ from dashboard.ui import controls
 from dashboard.ui.components import Html
 from dashboard.ui.displays import number, tile
 from dashboard.ui.layout import card, column, row
+from dashboard.ui.markup import join
 from dashboard.ui.updates import name_filter
+from qccore.engine.counts import moments
 from qccore.engine.verdict import ABSENT, KEPT
 from qccore.profile import Choice
 
 _COLOURS = {
     "verdict": "Verdict",
     "temperature": "Temperature",
-    "departure": "O-P",
+    "departure": "O−B",
+    "analysis": "O−A",
     "cloud": "Cloud top",
 }
 _LABELS = {
     "temperature": "Brightness temperature (K)",
-    "departure": "O-P (K)",
+    "departure": "O−B (K)",
+    "analysis": "O−A (K)",
     "cloud": "Cloud top (hPa)",
 }
 PARAMETERS = {"colour": Parameter(Choice(tuple(_COLOURS)))}
@@ -67,7 +71,7 @@ class ChannelView(View):
         reason = np.ascontiguousarray(ctx.verdict["reason"].values[:, at])
         values, shown = _values(ctx, at), selection.shown(ctx, at)
         quantity = "departure" if "departure" in values else "temperature"
-        # With no O-P most checks cannot run, and the temperatures say more than the verdicts.
+        # With no O−B most checks cannot run, and the temperatures say more than the verdicts.
         narrowed = any(ctx.get(key) is not None for key in links.ISOLATING)
         usual = "verdict" if narrowed or quantity == "departure" else "temperature"
         offered = {name: text for name, text in _COLOURS.items() if name in (*values, "verdict")}
@@ -119,6 +123,8 @@ def _values(ctx: DrawContext, at: int) -> dict[str, np.ndarray]:
     values = {"temperature": measures.temperature(ctx)[:, at]}
     if measures.has_departures(ctx):
         values["departure"] = measures.table(ctx, "departure")[:, at]
+    if "departure_analysis" in ctx.observations:
+        values["analysis"] = measures.table(ctx, "departure_analysis")[:, at]
     if "cloud_pressure" in ctx.verdict and (cloudy := ctx.verdict["cloud_level"] >= 0).any():
         values["cloud"] = np.where(cloudy, ctx.verdict["cloud_pressure"].values, np.nan)
     return values
@@ -137,7 +143,7 @@ def _colouring(
     own = np.where(shown, values[colour], np.float32(np.nan))
     known = own[np.isfinite(own)]
     low, high = np.quantile(known, (0.01, 0.99)) if known.size else (0, 1)
-    if colour == "departure":
+    if colour in ("departure", "analysis"):
         high = max(np.quantile(np.abs(known), 0.9), 0.1) if known.size else 1
         low = -high
     return colouring.Mean(own, Scale(float(low), float(high), _LABELS[colour]))
@@ -146,15 +152,19 @@ def _colouring(
 def _kept_figure(values: dict[str, np.ndarray], quantity: str, ctx: DrawContext, at: int) -> Markup:
     views = selection.rows(ctx)
     kept = (ctx.verdict["reason"].values[:, at] == KEPT) & (True if views is None else views)
-    own = values[quantity][kept & np.isfinite(values[quantity])].astype(float)
-    label = f"{_COLOURS[quantity]} of the kept: mean ± spread"
-    figure = f"{number(own.mean())} ± {number(own.std())}" if own.size else "–"
-    return tile(label, figure, "K" if own.size else None)
+    tiles = []
+    for name in (quantity, *["analysis"] * ("analysis" in values)):
+        own = moments(values[name], kept).pooled()
+        figure = f"{number(float(own.mean))} ± {number(float(own.spread))}" if own.number else "–"
+        label = f"{_COLOURS[name]} of the kept" + ": mean ± spread" * (name == quantity)
+        tiles.append(tile(label, figure, "K" if own.number else None))
+    return join(tiles)
 
 
 def _tip(ctx: DrawContext, view: int, reason: np.ndarray, values: dict[str, np.ndarray]) -> str:
     said = f"View {view + 1}, {ctx.title(ctx.chain.reasons[reason[view]])}: "
     said += f"{number(float(values['temperature'][view]), 1)} K"
-    if "departure" in values:
-        said += f", O-P {number(float(values['departure'][view]))} K"
+    for name in ("departure", "analysis"):
+        if name in values:
+            said += f", {_COLOURS[name]} {number(float(values[name][view]))} K"
     return said

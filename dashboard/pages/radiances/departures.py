@@ -1,4 +1,4 @@
-"""The mean and spread of O-P by channel and by scan position."""
+"""The mean and spread of O−B by channel and by scan position."""
 
 from functools import partial
 from typing import Any, NamedTuple
@@ -28,7 +28,7 @@ from qccore.radiances.statistics import RadianceStatistics, by_channel
 _STAGES = {"both": "Both", "before": "Before QC", "after": "After QC"}
 PARAMETERS = {"qc": Parameter(Choice(tuple(_STAGES)), "both")}
 _MEASURES = {"mean": "Mean", "std": "Spread"}
-_LABELS = {"mean": "Mean O-P (K)", "std": "Spread of O-P (K)"}
+_LABELS = {"mean": "Mean O−B (K)", "std": "Spread of O−B (K)"}
 _LINES = {
     "before": {"uncorrected_": palette.CATEGORIES[0], "": palette.CATEGORIES[6]},
     "after": {
@@ -54,9 +54,9 @@ class Series(NamedTuple):
 
 
 class DeparturesView(View):
-    """What QC and the bias correction do to O-P."""
+    """What QC and the bias correction do to O−B."""
 
-    title, ignores = "O-P", links.ISOLATING
+    title, ignores = "O−B", links.ISOLATING
 
     def build(self) -> Any:
         self._bar = Html()

@@ -25,7 +25,7 @@ def temperature(ctx: DrawContext) -> np.ndarray:
 
 
 def has_departures(ctx: DrawContext) -> bool:
-    """Whether there is any O-P at all."""
+    """Whether there is any O−B at all."""
     return "departure" in ctx.observations and ctx.cached(
         "has departures", None, lambda: bool(np.isfinite(table(ctx, "departure")).any())
     )

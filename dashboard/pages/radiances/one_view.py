@@ -92,8 +92,8 @@ class OneView(View):
             self._show_weights(ctx, weights, at)
         if departed:
             marks = [Limit(y=0), *_dots(ctx, axis, departure, reasons)]
-            table = {"O-P (K)": departure, "reason": reasons}
-            self._departures.show("O-P", axis, marks, "O-P (K)", table, at)
+            table = {"O−B (K)": departure, "reason": reasons}
+            self._departures.show("O−B", axis, marks, "O−B (K)", table, at)
 
     def _arrange(self, wanted: dict[ChannelChart, bool]) -> None:
         for chart, visible in wanted.items():

@@ -1,4 +1,4 @@
-"""Baseline beside what-if, or any two scenarios: counts, O-P, and where the difference lies."""
+"""Baseline beside what-if, or any two scenarios: counts, O−B, and where the difference lies."""
 
 from typing import Any, NamedTuple
 
@@ -215,7 +215,7 @@ def _statistics(
         (n, f.number, f.bias, f.rms)[: 2 + len(names)]
         for n, f in zip(labels, result.whole, strict=True)
     ]
-    hint = "These data have no background, so there are no O-P statistics."
+    hint = "These data have no background, so there are no O−B statistics."
     if names:
         hint = f"Against {background_of(ctx.observations)}."
         if lacking := result.whole.after.number - result.whole.after.compared:

@@ -27,7 +27,7 @@ def is_winds(ctx: DrawContext) -> bool:
 
 def statistic_names(ctx: DrawContext, unit: str) -> tuple[str, str]:
     """The headings of the bias and of the RMS."""
-    bias, rms = ("Speed bias", "RMSVD") if is_winds(ctx) else ("Mean O-P", "RMS O-P")
+    bias, rms = ("Speed bias", "RMSVD") if is_winds(ctx) else ("Mean O−B", "RMS O−B")
     return f"{bias} ({unit})", f"{rms} ({unit})"
 
 

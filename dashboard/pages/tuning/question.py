@@ -151,7 +151,7 @@ class QuestionView(View):
         if BY_CONSTRUCTION in curve.notices:
             caution = note(BY_CONSTRUCTION, level="warning")
         elif curve.background:
-            caution = tag("p", f"This setting is not a limit on O-P. {BY_CONSTRUCTION}", cls="hint")
+            caution = tag("p", f"This setting is not a limit on O−B. {BY_CONSTRUCTION}", cls="hint")
         self._top.show(top, caution)
         remarks = (tag("p", n, cls="hint why") for n in curve.notices if n != BY_CONSTRUCTION)
         self._table.show(listing, remarks)

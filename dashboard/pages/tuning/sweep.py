@@ -173,7 +173,7 @@ def listing(ctx: DrawContext, title: str, wanted: SweepPlan, found: Curve, pinne
     span = " to ".join(dict.fromkeys(map(cycle_label, (cycles[0], cycles[-1]))))
     hint = join(
         f"{counted(len(cycles), 'cycle')}, {span}. Changes are from {reference}",
-        f"; O-P is against {found.background}." if found.background else ".",
+        f"; O−B is against {found.background}." if found.background else ".",
         " Kept, gained and lost are totals. A spread is the standard deviation between cycles; "
         "a change in bold is significant (95%), which takes five cycles or more." * several,
     )

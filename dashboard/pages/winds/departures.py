@@ -1,4 +1,4 @@
-"""O-P statistics: a latitude × pressure section, profiles, and a table by satellite."""
+"""O−B statistics: a latitude × pressure section, profiles, and a table by satellite."""
 
 from typing import Any
 
@@ -48,7 +48,7 @@ _HEIGHT = "max(300px, 38vh)"
 class DeparturesView(View):
     """How far the winds lie from the background."""
 
-    title = "O-P statistics"
+    title = "O−B statistics"
 
     def build(self) -> Any:
         self._options, self._table = Html(), Html()
@@ -169,4 +169,4 @@ def _by_satellite(
     labels = [linked(name, {"satellite": id_} if id_ >= 0 else None) for id_, name in named]
     rows = [[labels[n], *(f[n].item() for f in figures)] for n in [*order, size] if counts[n].any()]
     header = ["satellite", "received", "kept", "in the statistics", *offered.values()]
-    return table(f"O-P by satellite, {population} winds", header, rows)
+    return table(f"O−B by satellite, {population} winds", header, rows)

@@ -17,7 +17,7 @@ from qccore.winds.statistics import WindStatistics, wind_statistics
 
 
 def wind_headline(ctx: DrawContext) -> Markup:
-    """Received, kept and rejected, and the O-P of the kept."""
+    """Received, kept and rejected, and the O−B of the kept."""
     label = "Received" if selection.rows(ctx) is None else "Received, in the filters"
     return headline(ctx, label, _quality(ctx), advice=_advice)
 
@@ -44,7 +44,7 @@ def _quality(ctx: DrawContext) -> list[Markup]:
     now, before = (_of_the_kept(ctx, baseline) for baseline in (False, True))
     if (kind := commonest(now)) is None:
         why = "no background" if selection.counts(ctx)[:, KEPT].any() else "none kept"
-        return [tile("O-P of the kept", "–", tag("span", why))]
+        return [tile("O−B of the kept", "–", tag("span", why))]
     against = " (producer's forecast)" if kind == 1 else ""
     labels = {"rmsvd": f"RMSVD of the kept{against}", "speed_bias": "Speed bias of the kept"}
     opens = links.only(ctx, view="departures", population=None, background=None)

@@ -83,7 +83,7 @@ def _gross(data: Inputs) -> Iterator[Comparison]:
     size, limit = data[radiance.absolute_departure], per_channel(data, "max_departure")[None]
     known = both(~np.isnan(limit), negated(_beyond_ermax(data)), data.known(radiance.departure))
     stands = both(_stored_as(data, "gross"), negated(known))
-    yield Comparison("|O-P|", "K", size, "at most", limit, size > limit, known)
+    yield Comparison("|O−B|", "K", size, "at most", limit, size > limit, known)
     yield Comparison("Stored decision", "", None, "", None, stands, applies=stands)
 
 

@@ -100,14 +100,14 @@ _ZENITH = _limits(
 _DEPARTURE = _limits(
     "max_departure",
     "Departure at most",
-    "The size of O-P: of the vector for winds (m/s), and in K for radiances",
+    "The size of O−B: of the vector for winds (m/s), and in K for radiances",
     Number(0, 50, 0.05),
     "",
 )
 _NORMALISED = _limits(
     "max_normalised_departure",
     "Departure over error at most",
-    "The size of O-P over the final error that the centre assigned",
+    "The size of O−B over the final error that the centre assigned",
     Number(0, 10, 0.05),
     "",
 )

@@ -24,7 +24,7 @@ STAGE = "Background check"
 ROGUE_FACTOR = MIDAS.number(
     "rogue_factor",
     "Rogue factor",
-    "The multiple of σ from which O-P is a rogue, for a channel with no factor of its own.",
+    "The multiple of σ from which O−B is a rogue, for a channel with no factor of its own.",
     4,
     (0.1, 20, 0.1),
     often_tuned=True,
@@ -32,12 +32,12 @@ ROGUE_FACTOR = MIDAS.number(
 ROGUE_ON = MIDAS.switch(
     "rogue",
     "Rogue check",
-    "Off, no channel is rejected for its own O-P, but it can still reject its companions.",
+    "Off, no channel is rejected for its own O−B, but it can still reject its companions.",
 )
 COMPANION_ON = MIDAS.switch(
     "companion",
     "Companion check",
-    "A large O-P in a window channel also rejects the channels that see the same scene.",
+    "A large O−B in a window channel also rejects the channels that see the same scene.",
 )
 
 
@@ -50,7 +50,7 @@ def rogue_limit(data: Inputs) -> np.ndarray:
 def _no_trigger(data: Inputs) -> Iterator[Comparison]:
     """A large departure in a trigger channel rejects its companions."""
     if (triggers := option(data, "companion_triggers")) is None:
-        yield Comparison("|O-P| of a trigger channel", "K", np.nan, "", None, False, False)
+        yield Comparison("|O−B| of a trigger channel", "K", np.nan, "", None, False, False)
         return
     applies, limits, over = among(data, "companion_channels"), data[rogue_limit], True
     if option(data, "companion_departure") is not None:
@@ -58,7 +58,7 @@ def _no_trigger(data: Inputs) -> Iterator[Comparison]:
         limits = option_limit(data, "companion_departure")
     for number in triggers:
         size, most = (of_channel(data, one, number) for one in (data[view.departure_size], limits))
-        title, known = f"|O-P| of channel {number}", ~np.isnan(size + most) & over
+        title, known = f"|O−B| of channel {number}", ~np.isnan(size + most) & over
         yield Comparison(title, "K", size, "below", most, size >= most, known, applies)
 
 
@@ -73,7 +73,7 @@ STEPS = (
         "rogue",
         "Rogue departure",
         STAGE,
-        "the departure (O-P) is too large",
+        "the departure (O−B) is too large",
         Below(view.departure_size, rogue_limit),
         switch=ROGUE_ON,
         also=(ROGUE_FACTOR, settings.ERROR, settings.ROGUE_FACTOR),

@@ -56,11 +56,11 @@ SCATTERING = (
 )
 COMPANION = (
     *_declare("companion_departure", "Departure that rejects companions",
-              "Over open water, the O-P of a trigger channel from which its companions are "
+              "Over open water, the O−B of a trigger channel from which its companions are "
               "rejected. If not set, a rogue over any surface rejects them.",
               Number(0, 100, 0.25), "K"),
     *_declare("companion_triggers", "Trigger channels",
-              "The channels whose O-P can reject others.", _CHANNELS),
+              "The channels whose O−B can reject others.", _CHANNELS),
     *_declare("companion_channels", "Companion channels",
               "The channels that a trigger rejects; all, if not set.", _CHANNELS),
 )

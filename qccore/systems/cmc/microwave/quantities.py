@@ -69,7 +69,7 @@ def temperature(data: Inputs) -> np.ndarray:
     return values if np.all(present) else np.where(present, values, np.nan)
 
 
-@quantity("|O-P|", "K", requires=("departure",))
+@quantity("|O−B|", "K", requires=("departure",))
 def departure_size(data: Inputs) -> np.ndarray:
     """Where there is an observation."""
     observed = "brightness_temperature" not in data or data.known(temperature)

@@ -14,7 +14,7 @@ STAGE = "Final thinning"
 def _greatest(level: str, default: float) -> Limit:
     return Limit(
         f"amv.departure.{level}",
-        f"Greatest O-P, {level}",
+        f"Greatest O−B, {level}",
         f"Geostationary winds at {level} levels that are further from the background are rejected",
         Number(0, 100, 0.25),
         default,
@@ -28,7 +28,7 @@ def _greatest(level: str, default: float) -> Limit:
 HIGH, MIDDLE, LOW = _greatest("high", 7.5), _greatest("middle", 6), _greatest("low", 4)
 ENABLED = Limit(
     "amv.departure.enabled",
-    "Limit O-P",
+    "Limit O−B",
     "If off, there is no departure check",
     Switch(),
     True,

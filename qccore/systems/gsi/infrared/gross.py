@@ -76,7 +76,7 @@ def _small_departure(data: Inputs) -> Iterator[Comparison]:
     size, own = data[radiance.absolute_departure], per_channel(data, "max_departure")
     largest = np.minimum(limit(data, GROSS_FACTOR) * data[bound], np.where(own >= 0, own, np.inf))
     known = both(data.known(radiance.departure), data.known(bound))
-    yield Comparison("|O-P|", "K", size, "at most", largest, size > largest, known)
+    yield Comparison("|O−B|", "K", size, "at most", largest, size > largest, known)
 
 
 STEPS = (
@@ -106,7 +106,7 @@ STEPS = (
         "gross",
         "Gross departure",
         STAGE,
-        "the departure (O-P) is too large",
+        "the departure (O−B) is too large",
         Rule(_small_departure) & Needs(radiance.latitude).where(Satellite(TROPICS_ON)),
         switch=GROSS_ON,
         also=(GROSS_FACTOR, OZONE_LATITUDE, ERROR, MAX_DEPARTURE),

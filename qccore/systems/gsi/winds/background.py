@@ -69,7 +69,7 @@ _NEAR_SURFACE = (
 )
 
 
-@quantity("Vector O-P over ln(speed)", requires=_BACKGROUND)
+@quantity("Vector O−B over ln(speed)", requires=_BACKGROUND)
 def log_departure(data: Inputs) -> np.ndarray:
     return data[wind.departure] / np.log(data[wind.speed])
 
@@ -118,7 +118,7 @@ def _tighter(data: Inputs) -> Mask:
     return either(slow, "quality_mark" in data and wind.columns(data).column("quality_mark") == 3)
 
 
-@quantity("Vector O-P over the error", requires=_BACKGROUND)
+@quantity("Vector O−B over the error", requires=_BACKGROUND)
 def gross_ratio(data: Inputs) -> np.ndarray:
     """Where ermin and ermax cross, ermin holds."""
     error = np.maximum(np.minimum(data[tables.gsi_error], data[_ERMAX]), data[_ERMIN])
@@ -173,7 +173,7 @@ STEPS = (
             limit(
                 _LOGARITHMIC,
                 "max_log_departure",
-                "O-P over ln(speed) below",
+                "O−B over ln(speed) below",
                 3,
                 (0, 20, 0.1),
                 often_tuned=True,
