@@ -118,7 +118,6 @@ def gather(
             arrived |= {n: lost for n, lost in zip(missing, outcomes, strict=True) if n in awaited}
             awaited.clear()
     advance()
-    progress(len(jobs), len(jobs), _DOING)
     return problems
 
 

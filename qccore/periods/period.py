@@ -155,6 +155,7 @@ def add_up(
         so_far(periods[series])
 
     problems = gather(list(map(job, ordered)), add, where, progress)
+    progress(len(cycles), len(cycles), "Done")
     return [periods[series] for series in sorted(periods, key=repr)], problems
 
 

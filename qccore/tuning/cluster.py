@@ -87,11 +87,9 @@ class Cluster:
     ) -> list[Result | Failure]:
         if self._lost:
             return [self._lost] * len(jobs)
-        parcels = {number: pickle.dumps((function, job)) for number, job in jobs.items()}
-        futures = {
-            number: self._client.submit(_unpack, parcel, __version__, pure=False, priority=-number)
-            for number, parcel in parcels.items()
-        }
+        parcels = [pickle.dumps((function, job)) for job in jobs.values()]
+        submitted = self._client.map(_unpack, parcels, version=__version__, pure=False)
+        futures = dict(zip(jobs, submitted, strict=True))
         results: dict[int, Any] = {}
         self._staffed, reported = time.monotonic(), 0.0
         try:

@@ -14,6 +14,7 @@ from dashboard.frame.state import State
 from dashboard.pages.catalogue import PAGES
 from dashboard.routes import routes
 from qccore.chains import all_chains
+from qccore.periods.keys import KEYS
 from qccore.profile.registry import all_settings
 
 RECORD = Path(__file__).with_name("interface.txt")
@@ -28,6 +29,7 @@ def surface():
     lines += [f"setting {setting.key}" for setting in all_settings()]
     lines += [f"setting for one satellite {s.key}" for s in all_settings() if s.per_satellite]
     lines += [f"reason {chain.name} {name}" for chain in all_chains() for name in chain.reasons]
+    lines += [f"statistics key {key}" for key in KEYS]
     lines += [f"route {pattern}" for pattern, *_ in routes(None, None)]
     return set(lines)
 
@@ -68,6 +70,8 @@ def _json():
             ["inspect", winds],
             ["flags", "66048"],
             ["sweep", "amv.min_speed=3,5", winds],
+            ["stats", winds, *SAMPLES.glob("*amsua*"), "--by", "cycle,satellite"],
+            ["compare", winds, winds],
             ["monitor", SAMPLES, "--state", state],
         ):
             with contextlib.redirect_stdout(io.StringIO()) as out:

@@ -3,7 +3,9 @@
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
+import xarray as xr
 
 import qccore
 from qccore import Profile
@@ -77,3 +79,14 @@ def test_history_of_version_2(tmp_path):
     ]
     assert [alert.acknowledgement.note for alert in board.alerts] == ["Second word"]
     assert len(duty.history().rows("SELECT DISTINCT path FROM origins")) == 7
+
+
+def test_statistics_are_still_written_with_all_their_columns(tmp_path, satqc):
+    old, samples = STORED.with_name("statistics_1"), STORED.parents[2] / "sample_data"
+    outs = [word for name in ("s.csv", "s.nc") for word in ("--out", tmp_path / name)]
+    assert satqc("stats", samples, "--by", "satellite,region", *outs).status == 0
+    assert set(pd.read_csv(old / "statistics.csv")) <= set(pd.read_csv(tmp_path / "s.csv"))
+    with xr.open_dataset(old / "statistics.nc") as was, xr.open_dataset(tmp_path / "s.nc") as now:
+        assert was.satqc_statistics_version == now.satqc_statistics_version
+        for name, variable in was.variables.items():
+            assert now[name].attrs.get("units") == variable.attrs.get("units"), name
