@@ -1,5 +1,8 @@
 """The one way to a verdict, for the command line, the dashboard and Python alike."""
 
+from dataclasses import replace
+from functools import lru_cache
+
 import numpy as np
 import xarray as xr
 
@@ -24,21 +27,26 @@ def _completed(plain: Chain, profile: Profile) -> Chain:
     if system == "stored" or profile.given("screen.", *["amv.rules"] * rules):
         chain = with_screening(chain, rules)
     chain = with_own_steps(chain, profile[STEPS])
-    if system == "gsi" or profile[HOLD]:
+    if system in ("gsi", "ufo") or profile[HOLD]:
         chain = against_stored(chain, plain, profile[HOLD])
-    return chain
+    return _titled(chain, profile) if system == "ufo" else chain
+
+
+@lru_cache(maxsize=16)
+def _titled(chain: Chain, profile: Profile) -> Chain:
+    return replace(chain, steps=tuple(step.under(profile) for step in chain.steps))
 
 
 def all_chains(profile: Profile | None = None) -> list[Chain]:
     """Every chain of a profile."""
     profile = profile or Profile()
-    return [_completed(chain, profile) for chain in system_chains(profile.system)]
+    return [_completed(chain, profile) for chain in system_chains(profile)]
 
 
 def chain_named(name: str, profile: Profile | None = None) -> Chain:
     """The first of a profile's chains that is called amv, infrared, microwave or sounding."""
     profile = profile or Profile()
-    return _completed(system_chains(profile.system, name)[0], profile)
+    return _completed(system_chains(profile, name)[0], profile)
 
 
 def chain_for(observations: xr.Dataset, profile: Profile | None = None) -> Chain:
@@ -54,7 +62,7 @@ def chain_for(observations: xr.Dataset, profile: Profile | None = None) -> Chain
             f"the Dataset's attribute 'kind' is {kind!r}, not amv, radiance or sounding"
         )
     name, profile = chain_name(observations) if kind == "radiance" else kind, profile or Profile()
-    return _completed(system_chain(profile.system, name, observations), profile)
+    return _completed(system_chain(profile, name, observations), profile)
 
 
 def inputs(

@@ -14,9 +14,11 @@ instrument, satellite, resolution     radiances only; `satellite` is a WMO id
 source          free text; the word "simulated" in it labels the data so everywhere
 files, notices  one to a line: the files read; what the user should know about the data
 stored_by       whose `stored_flags` and `stored_kept` these are: cmc, gsi, jedi or madis
+origins         a line for each IODA file, to which the variable ORIGIN leads
 thinned         1 where operations have already removed observations
 """
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -26,6 +28,8 @@ from qccore import satellites
 from qccore.instruments import instrument_name
 from qccore.lazy import held_arrays
 
+ORIGIN = "origin"
+"""Of data from IODA files: each row's place in its file, plus 2³² times its line of `origins`."""
 KIND_NOUNS = {"amv": "wind", "radiance": "radiance", "sounding": "sounding value"}
 
 
@@ -100,6 +104,14 @@ def is_simulated(observations: xr.Dataset) -> bool:
 def notices(dataset: xr.Dataset) -> list[str]:
     """The notices on observations or on a verdict."""
     return str(dataset.attrs.get("notices", "")).splitlines()
+
+
+def origins(observations: xr.Dataset) -> list[tuple[str, str]]:
+    """The path of each IODA file that a Dataset was read from, and its state at that time."""
+    lines = (
+        str(observations.attrs.get("origins", "")).splitlines() if ORIGIN in observations else []
+    )
+    return [tuple(json.loads(line)) for line in lines]
 
 
 def add_notice(dataset: xr.Dataset, notice: str) -> None:

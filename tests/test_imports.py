@@ -63,6 +63,8 @@ def test_a_centre_s_steps_are_reached_through_the_chains_alone():
         "qccore.systems.stored.hold",
         "qccore.systems.stored.screening",
         "qccore.systems.gsi.export",
+        "qccore.systems.ufo.export",
+        "qccore.systems.ufo.outline",
         "qccore.systems.cmc.winds.selection_rules",
     }
     outside = (some for name, some in IMPORTS.items() if not within(name, "qccore.systems"))

@@ -40,8 +40,9 @@ def add_profile_options(
         "--profile",
         metavar="NAME_OR_FILE",
         default=default,
-        help="cmc-2016, midas, stored (the files' own decisions), gsi, a TOML file, or GSI's "
-        f"convinfo, satinfo or error table, or a folder of them (default: {default or said})",
+        help="cmc-2016, midas, stored (the files' own decisions), gsi, a TOML file, a JEDI "
+        "configuration, GSI's convinfo, satinfo or error table, or a folder of a centre's files "
+        f"(default: {default or said})",
     )
     parser.add_argument(
         "--set",

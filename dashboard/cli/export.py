@@ -34,6 +34,7 @@ def main(arguments: argparse.Namespace) -> Status:
         with atomic_write(arguments.out / name) as partial:
             partial.write_bytes(content)
     lines = found.diff.splitlines() or ["No value of the centre's files has changed."]
+    lines += ["", *found.remarks] * bool(found.remarks)
     if found.elsewhere:
         lines += ["", "These changes have no place in the files:", *found.elsewhere]
     show("\n".join([*lines, "", f"Wrote {', '.join(found.files)} in {arguments.out}"]))

@@ -56,7 +56,8 @@ def settings_of(
     """
     filled: dict[str, Setting] = {}
     for setting in step.settings:
-        for one in setting.instances(data, setting, satellite) if setting.instances else [setting]:
+        instances = setting.instances
+        for one in instances(data, setting, satellite, channel) if instances else [setting]:
             if own := data.kind.fill(data, one, satellite, channel):
                 filled.setdefault(own.key, own)
     return list(filled.values())
@@ -77,6 +78,8 @@ class Line(NamedTuple):
     """A step that needs no other observation is made on all, so several can fail."""
     value: str
     limit: str
+    after: Mapping[str, str] = {}
+    """What the chain `follows`, once the step has acted."""
 
 
 class Explanation(NamedTuple):
@@ -96,7 +99,13 @@ def explain(data: Inputs, index: int | Index) -> Explanation:
     else:
         data = data.part()
     flat, lines, rival = int(np.ravel_multi_index(at, data.shape)), [], None
+
+    def close_line() -> None:
+        if lines and data.chain.follows:
+            lines[-1] = lines[-1]._replace(after=lines[-1].after or data.chain.follows(data, at))
+
     for step, found in walk(data):
+        close_line()
         if not step.applies(data):
             continue
         with np.errstate(all="ignore"):
@@ -114,6 +123,7 @@ def explain(data: Inputs, index: int | Index) -> Explanation:
         value, limit, other = remark or Remark("", "")
         rival = rival if other is None else other
         lines.append(Line(step, outcome, value, limit))
+    close_line()
     return Explanation(lines, rival)
 
 
@@ -153,13 +163,14 @@ def _remark(data: Inputs, step: Step, at: Index) -> Remark | None:
     made = [one for one in step.condition.comparisons(data) if value_at(data, one.applies, at)]
     if not made:
         return None if step.test.parts else Remark("", "")
-    worded = [_worded(data, one, at) for one in made if one.value is not None]
+    said = [worded(data, one, at) for one in made if one.value is not None]
     several = len({one.title for one in made}) > 1
-    values = (f"{title} {value}" if several else value for title, value, _ in worded)
-    return Remark(", ".join(dict.fromkeys(values)), ", ".join(w[2] for w in worded if w[2]))
+    values = (f"{title} {value}" if several else value for title, value, _ in said)
+    return Remark(", ".join(dict.fromkeys(values)), ", ".join(w[2] for w in said if w[2]))
 
 
-def _worded(data: Inputs, one: Comparison, at: Index) -> tuple[str, str, str]:
+def worded(data: Inputs, one: Comparison, at: Index) -> tuple[str, str, str]:
+    """A comparison on one observation: its title, value and limit."""
     value, limit = value_at(data, one.value, at), value_at(data, one.limit, at)
     if one.names:
         said = one.names(value) if value_at(data, one.known, at) else "absent"

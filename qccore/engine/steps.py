@@ -49,6 +49,27 @@ class Remark(NamedTuple):
     """The row of the observation that was kept in this one's place."""
 
 
+class Vector(NamedTuple):
+    """A setting that has a number for each type, channel or level."""
+
+    setting: Setting
+    by: str
+    labels: tuple[Any, ...]
+    along: Setting | None = None
+    """The setting of the places between which it is interpolated, if it is a curve."""
+
+
+class Excerpt(NamedTuple):
+    """A step as a centre's own file has it."""
+
+    kind: str
+    file: str
+    line: int
+    comment: str
+    text: str
+    vectors: tuple[Vector, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Step:
     """One line of a chain: a selection, a test and an action."""
@@ -81,6 +102,17 @@ class Step:
     """Words it for one observation, if its comparisons alone would not be clear."""
     limits: Callable[[Any], dict[str, float]] | None = None
     """A satellite's limits by label, for a histogram, if its bounds do not name them."""
+    worded: Callable[[Profile], tuple[str, str]] | None = None
+    """Its title and meaning under a profile, if those state its limits."""
+    excerpt: Excerpt | None = None
+
+    def under(self, profile: Profile) -> "Step":
+        """In the words for a profile, with the same cached results."""
+        if self.worded is None or (words := self.worded(profile))[0] == self.title:
+            return self
+        step = replace(self, title=words[0], meaning=words[1])
+        vars(step).update(outcome=self.outcome, assignments=self.assignments)
+        return step
 
     @cached_property
     def condition(self) -> Condition:
@@ -208,6 +240,8 @@ class Chain:
     """What changes when an error is inflated, each with the power of the factor."""
     weights: tuple[Quantity, ...] = ()
     """What an explanation follows from step to step, where the steps change it."""
+    follows: Callable[[Inputs, Index], Mapping[str, str]] | None = None
+    """Gives more of that for one observation, as text by column."""
     other_settings: tuple[Setting, ...] = ()
     """Those of its section of a profile that belong to no step."""
     stream: Stream | None = None

@@ -122,7 +122,7 @@ def compare(
         dict(zip(OUTCOMES, counts, strict=True)),
         sum(undecided),
         {name: count for name, count in reasons if count},
-        centre in ("gsi", "jedi") and profile_of(verdict).system not in (centre, "stored"),
+        centre in ("gsi", "jedi") and profile_of(verdict).system not in (centre, "stored", "ufo"),
         int(np.count_nonzero(held)),
     )
 

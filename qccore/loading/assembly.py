@@ -1,5 +1,6 @@
 """Loading one dataset from the files that hold its parts."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,8 +13,9 @@ from qccore.cycles import cycle_time
 from qccore.errors import InputError
 from qccore.loading.fetching import datasets_of
 from qccore.loading.merging import merge
-from qccore.observations import DatasetKey, add_notice, freeze
+from qccore.observations import ORIGIN, DatasetKey, add_notice, freeze
 from qccore.profile import Profile
+from qccore.readers import cache
 from qccore.readers.cycling import cycles_by_time
 from qccore.readers.isolation import Crash, isolated_map
 from qccore.readers.variables import row_dimension
@@ -46,7 +48,11 @@ class Assembly:
     notices: tuple[str, ...] = ()
 
     def __call__(self) -> xr.Dataset:
-        dataset = merge([part for member in self.members for part in self._parts(member)])
+        parts = (_from(n, part) for n, one in enumerate(self.members) for part in self._parts(one))
+        dataset = merge(list(parts))
+        if ORIGIN in dataset:
+            files = ((str(one.path), str(cache.stamp(one.path)[:2])) for one in self.members)
+            dataset.attrs["origins"] = "\n".join(map(json.dumps, files))
         dataset.attrs.update(cycle=self.key.cycle, stream=self.key.stream)
         dataset.attrs["files"] = "\n".join(_one_line(member.name) for member in self.members)
         for notice in (*self.notices, *([THINNED_NOTICE] if dataset.attrs.get("thinned") else [])):
@@ -67,6 +73,10 @@ class Assembly:
             else:
                 rows = cycles_by_time(dataset) == np.datetime64(cycle_time(self.key.cycle), "h")
                 yield dataset.isel({row_dimension(dataset): np.flatnonzero(rows)})
+
+
+def _from(number: int, part: xr.Dataset) -> xr.Dataset:
+    return part.assign({ORIGIN: part[ORIGIN] + (number << 32)}) if ORIGIN in part else part
 
 
 def _one_line(name: str) -> str:

@@ -10,7 +10,7 @@ from qccore import satellites
 from qccore.chains import inputs
 from qccore.engine.describing import unavailable
 from qccore.lazy import in_memory
-from qccore.observations import DatasetKey, notices
+from qccore.observations import ORIGIN, DatasetKey, notices
 from qccore.profile import Profile
 from qccore.readers.schema import unit_of
 from qccore.readers.variables import absent_value, row_dimension
@@ -88,7 +88,7 @@ def describe(observations: xr.Dataset, profile: Profile | None = None) -> Invent
         [
             _field(str(name), variable, present)
             for name, variable in observations.variables.items()
-            if name != "present"
+            if name not in ("present", ORIGIN)
         ],
         [
             CheckState(c.name, c.stage, c.name not in why_not, why_not.get(c.name, ""))

@@ -17,6 +17,7 @@ from qccore.text import decode
 
 FORMAT_VERSION = 1
 DEFAULT = "cmc-2016"
+_JEDI = re.compile(r"""(?m)(^[ \t-]*|[{,] ?)["']?obs space["']? *:""")
 _SHIPPED = Path(__file__).parent / "shipped"
 
 
@@ -46,7 +47,7 @@ def read_text(path: Path) -> str:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except FileNotFoundError:
-        names = ", ".join(shipped_names())
+        names = ", ".join(name for name in shipped_names() if name != "ufo")
         raise ProfileError(f"no such file, and not a shipped profile ({names})") from None
     except OSError as error:
         raise ProfileError(f"cannot be read: {error.strerror}") from None
@@ -87,24 +88,38 @@ def parse(text: str, folder: Path | None) -> Stored:
     if not paths or not all(map(os.path.exists, paths)):
         hint = suggest(str(base).lower(), shipped_names())
         raise ProfileError(f"base: {base!r} is not a shipped profile or a centre's file{hint}")
-    return Stored(name, "gsi", centre_files(paths) | values)
+    system, named = centre_files(paths)
+    return Stored(name, system, named | values)
 
 
-def centre_files(paths: list[Path]) -> dict[str, Any]:
-    """The settings that name a centre's own files, or those in some folders, once they are read.
+def kind_of(path: Path, text: str) -> str | None:
+    """Which of a centre's files a text is: "ufo", one of GSI's, or None."""
+    if _JEDI.search(text) or path.name.lower().endswith((".yaml", ".yml", ".j2")):
+        return "ufo"
+    return gsi_files.recognise(text)
 
-    Of several of one kind in a folder, the one under GSI's own name is taken.
+
+def centre_files(paths: list[Path]) -> tuple[str, dict[str, Any]]:
+    """The system of a centre's own files, or of those in some folders, and the settings for them.
+
+    Of several of one of GSI's kinds in a folder, the one under GSI's own name is taken.
     """
     found: dict[str, list[Path]] = {}
     for path in paths:
         inside = sorted(path.glob("[!.]*")) if path.is_dir() else [path]
         small = (one for one in inside if one.is_file() and one.stat().st_size <= MAX_BYTES)
-        kinds = [(gsi_files.recognise(decode(one.read_bytes())), one) for one in small]
+        texts = ((one, decode(one.read_bytes())) for one in small)
+        kinds = [(kind_of(one if one is path else Path(), text), one) for one, text in texts]
         if not any(kind for kind, _ in kinds):
-            raise ProfileError(f"there is no convinfo, satinfo or error table in {path.name}")
+            wanted = "JEDI configuration, convinfo, satinfo or error table"
+            raise ProfileError(f"there is no {wanted} in {path.name}")
         for kind, one in kinds:
             if kind and not one.name.endswith((".diff", ".orig", "~")):
                 found.setdefault(kind, []).append(one)
+    if "ufo" in found:
+        if len(found) > 1:
+            raise ProfileError("there are both JEDI's files and GSI's: name those to use")
+        return "ufo", {f"ufo.files.{n}": one for n, one in enumerate(found["ufo"], 1)}
     values = {}
     for kind, some in found.items():
         if len(chosen := [one for one in some if one.name == kind] or some) > 1:
@@ -112,7 +127,7 @@ def centre_files(paths: list[Path]) -> dict[str, Any]:
             raise ProfileError(f"there is more than one {kind} ({names}): name the one to use")
         gsi_files.read(str(chosen[0].absolute()), kind)
         values[gsi_files.KEYS[kind]] = chosen[0]
-    return values
+    return "gsi", values
 
 
 def write(name: str, base: str, values: Mapping[str, Any]) -> str:

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Collection, Mapping
 from functools import cache, cached_property
+from itertools import repeat
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from qccore.errors import ProfileError
-from qccore.profile import files, gsi_files
-from qccore.profile.registry import resolve
+from qccore.profile import files
+from qccore.profile.registry import resolve, resolve_in
 from qccore.profile.setting import Setting, satellite_key
 from qccore.profile.types import Fields, FilePath, ListOf, Text, suggest, to_text
 
@@ -44,16 +45,18 @@ class Profile:
     def load(cls, name_or_file: str | PathLike[str]) -> "Profile":
         """A shipped profile (`cmc-2016`, `midas`, `stored`, `gsi`), or one from a file.
 
-        That is TOML, or GSI's convinfo, satinfo or error table, or a folder of those.
+        That is TOML, a JEDI configuration, GSI's convinfo, satinfo or error table, or a folder of a
+        centre's files.
         """
         if str(name_or_file).lower() in files.shipped_names():
             name = str(name_or_file).lower()
             return cls._build(name, name, _shipped_values(name))
         path = Path(name_or_file)
         try:
-            if path.is_dir() or gsi_files.recognise(text := files.read_text(path)):
-                name = re.sub(r"[^\w .+-]", "?", f"gsi with {path.absolute().name}")[:80]
-                return cls.load("gsi").set(files.centre_files([path])).named(name)
+            if path.is_dir() or files.kind_of(path, text := files.read_text(path)):
+                system, named_files = files.centre_files([path])
+                name = re.sub(r"[^\w .+-]", "?", f"{system} with {path.absolute().name}")[:80]
+                return cls.load(system).set(named_files).named(name)
             return cls.from_toml(text, name=path.stem, folder=path.parent)
         except OSError as error:
             raise ProfileError(f"{error.filename}: cannot be read: {error.strerror}") from None
@@ -66,7 +69,7 @@ class Profile:
         """A profile from TOML text. Relative paths in it start from `folder`."""
         stored = files.parse(text, folder)
         profile = cls.load(stored.base)
-        for key, value in stored.values.items():
+        for key, value in sorted(stored.values.items(), key=lambda item: _rank(item[0])):
             try:
                 profile = profile.set({key: value})
             except ProfileError as error:
@@ -81,8 +84,8 @@ class Profile:
 
     @property
     def system(self) -> str:
-        """Whose steps it runs: cmc, gsi, or stored for the files' own decisions."""
-        return self._base if self._base in ("gsi", "stored") else "cmc"
+        """Whose steps it runs: cmc, gsi, ufo, or stored for the files' own decisions."""
+        return self._base if self._base in ("gsi", "stored", "ufo") else "cmc"
 
     @cached_property
     def baseline(self) -> "Profile":
@@ -100,8 +103,8 @@ class Profile:
     def set(self, values: Mapping[str, Any]) -> "Profile":
         """A new profile with these values. Text is parsed; None restores a default."""
         merged = dict(self._values)
-        for given in sorted(values, key=lambda key: _step_field(str(key).lower()) is not None):
-            key, setting, overrides = resolve(str(given))
+        for given in sorted(values, key=_rank):
+            key, setting, overrides = resolve_in(self._build("", self._base, merged), str(given))
             try:
                 parsed = None if values[given] is None else setting.type.parse(values[given])
                 if field := _step_field(key):
@@ -110,16 +113,26 @@ class Profile:
             except ValueError as error:
                 unit = f" ({setting.unit})" if setting.unit else ""
                 raise ProfileError(f"{key}: {error}{unit}") from error
-            # A satellite's own value stays even if it is the default: the others' may differ.
-            if parsed is None or (overrides is None and parsed == setting.default):
-                merged.pop(key, None)
-            else:
-                merged[key] = parsed
+            items = (
+                zip(setting.entries, parsed or repeat(None), strict=False)
+                if setting.entries
+                else ()
+            )
+            for own, new, default in [(s.key, v, s.default) for s, v in items] or [
+                (key, parsed, setting.default)
+            ]:
+                # A satellite's own value stays even if it is the default: the others' may differ.
+                if new is None or (overrides is None and new == default):
+                    merged.pop(own, None)
+                else:
+                    merged[own] = new
         return self._build(self._name, self._base, merged)
 
     def __getitem__(self, key: str | Setting) -> Any:
         """A setting's value. A satellite with no value of its own has that of the others."""
-        spelt, setting, overrides = resolve(key if isinstance(key, str) else key.key)
+        spelt, setting, overrides = resolve_in(self, key if isinstance(key, str) else key.key)
+        if setting.entries:
+            return tuple(self._values.get(one.key, one.default) for one in setting.entries)
         if field := _step_field(spelt):
             steps = (step for step in self._values.get(_STEPS, ()) if step["name"] == field[0])
             return next(steps, {}).get(field[1], setting.default)  # type: ignore[call-overload]
@@ -155,12 +168,19 @@ class Profile:
         """How this profile differs from another."""
         keys = sorted(self._values.keys() | baseline._values.keys())
         differing = (key for key in keys if self._values.get(key) != baseline._values.get(key))
-        return [Change(key, baseline.in_force(key), self[key]) for key in differing]
+        return [Change(key, baseline.in_force(key), self._own(key)) for key in differing]
+
+    def _own(self, key: str) -> Any:
+        """None for a key that only another profile's files declare."""
+        try:
+            return self[key]
+        except ProfileError:
+            return None
 
     def in_force(self, key: str) -> Any:
         """A setting's value or, where it has none, that of the centre's files."""
         spelt, setting, _ = resolve(key)
-        if (value := self[key]) is None and setting.from_files:
+        if (value := self._own(key)) is None and setting.from_files:
             return setting.from_files(self, spelt)
         return value
 
@@ -205,6 +225,12 @@ class Profile:
 @cache
 def _shipped_values(name: str) -> dict[str, Any]:
     return Profile().set(files.shipped(name).values)._values
+
+
+def _rank(key: object) -> tuple[bool, bool]:
+    """Files come first, since they may declare other keys, and the fields of steps last."""
+    plain = str(key).strip().lower()
+    return not plain.startswith("ufo.files."), _step_field(plain) is not None
 
 
 def _step_field(key: str) -> tuple[str, str] | None:

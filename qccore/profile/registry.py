@@ -19,11 +19,12 @@ SECTIONS = {
     "stored": "qccore.systems.stored.hold",
     "screen": "qccore.systems.stored.screening",
     "gsi": "qccore.systems.gsi.winds.chain",
+    "ufo": "qccore.systems.ufo.configuration",
     "steps": "qccore.systems.own_steps",
     "monitor": "qccore.monitor.settings",
     "bufr": "qccore.readers.bufr.settings",
 }
-_NUMBERS = ("{channel}", "{type}", "{subtype}", "{pressure}")
+_NUMBERS = ("{channel}", "{type}", "{subtype}", "{pressure}", "{number}", "{filter}")
 
 
 class Resolved(NamedTuple):
@@ -58,6 +59,14 @@ def resolve(key: str) -> Resolved:
             general = ".".join([spelt[0], *spelt[3:]]) if override else None
             return Resolved(".".join(spelt), setting, general)
     raise ProfileError(_unknown(key, parts))
+
+
+def resolve_in(profile: object, key: str) -> Resolved:
+    """The same under a profile, whose files may declare the key, or make it stand for another."""
+    if (found := resolve(key)).setting.declared is None:
+        return found
+    setting = found.setting.declared(profile, found.key)
+    return Resolved(setting.key, setting, None)
 
 
 @cache

@@ -14,6 +14,7 @@ class Origin(Enum):
     CMC = "CMC's documents"
     MIDAS = "CMC's published system, MIDAS"
     GSI = "NOAA's GSI"
+    JEDI = "the JEDI configuration"
     MADIS = "NOAA's MADIS"
     SATQC = "satqc's own choice"
 
@@ -45,10 +46,15 @@ class Setting:
     only_if: "tuple[Setting, Any] | None" = None
     """Another setting, and the value without which this one has no effect."""
     often_tuned: bool = False
-    instances: "Callable[[Any, Setting, int | None], list[Setting]] | None" = None
-    """Gives it as it bears on some inputs, or on one satellite of them: none, once, or by type."""
+    instances: "Callable[[Any, Setting, int | None, int | None], list[Setting]] | None" = None
+    """Gives it as it bears on some inputs, satellite and channel: never, once, or by type."""
     from_files: Callable[[Any, str], Any] | None = None
     """Gives the value that a profile's files hold for one of its keys, or None."""
+
+    declared: "Callable[[Any, str], Setting] | None" = None
+    """Gives the setting of one of its keys, where it is a profile's files that declare those."""
+    entries: "tuple[Setting, ...]" = ()
+    """For a list, the setting of each item. A profile holds those, and not the list."""
 
     def __post_init__(self) -> None:
         if self.default is not None:

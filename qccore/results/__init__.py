@@ -18,7 +18,7 @@ from pathlib import Path
 import xarray as xr
 
 from qccore.errors import SatqcError
-from qccore.observations import DatasetKey
+from qccore.observations import ORIGIN, DatasetKey
 from qccore.results.netcdf import write_netcdf
 from qccore.results.table import write_table
 from qccore.storage import atomic_write
@@ -39,7 +39,7 @@ def write_result(
     write = _writer(path := Path(path))
     refuse_inputs([path], map(Path, str(observations.attrs.get("files", "")).splitlines()))
     with atomic_write(path) as partial:
-        write(observations, verdict, partial)
+        write(observations.drop_vars(ORIGIN, errors="ignore"), verdict, partial)
 
 
 def result_paths(path: Path, keys: Sequence[DatasetKey], inputs: Iterable[Path]) -> list[Path]:

@@ -22,7 +22,11 @@ def write_netcdf(observations: xr.Dataset, verdict: xr.Dataset | None, path: Pat
     import netCDF4
 
     variables = dict(observations.variables)
-    attrs = {name: value for name, value in observations.attrs.items() if name != "files"}
+    attrs = {
+        name: value
+        for name, value in observations.attrs.items()
+        if name not in ("files", "origins")
+    }
     attrs |= {VERSION_ATTRIBUTE: FORMAT_VERSION, "satqc_version": __version__}
     if verdict is not None:
         added = {n: v for n, v in verdict.variables.items() if n not in observations.dims}

@@ -13,7 +13,7 @@ from qccore.engine.conditions import AllOf, AtLeast, AtMost, Comparison, Rule, s
 from qccore.engine.masks import unpack
 from qccore.engine.quantities import Inputs, Quantity
 from qccore.engine.steps import Action, Chain, Step
-from qccore.profile import Choice, ListOf, Number, Record, Setting, Switch, Text
+from qccore.profile import Choice, ListOf, Number, Profile, Record, Setting, Switch, Text
 from qccore.profile.types import Fields, ValueType, part, suggest
 from qccore.systems.shipped import NAMES, SYSTEMS, shipped_chain, system_chains
 
@@ -92,10 +92,14 @@ class _Declaration(Record):
 def _check_name(name: str, kind: str) -> None:
     if not re.fullmatch("[a-z][a-z0-9_]*", name):
         raise ValueError(f"{name!r} must be small letters, digits and _, from a letter")
-    chains = (chain for system in SYSTEMS for chain in system_chains(system))
+    chains = (chain for system in SYSTEMS for chain in system_chains(_of(system)))
     taken = {step.name for chain in chains if chain.kind.name == kind for step in chain.steps}
     if name in {*taken, "kept", "rejected", "unexplained"} or name.startswith("screen_"):
         raise ValueError(f"{name!r} is one of the product's own reasons: choose another")
+
+
+def _of(system: str) -> Profile:
+    return Profile() if system == SYSTEMS[0] else Profile.load(system)
 
 
 def _named(name: Any, known: Mapping[str, Quantity]) -> Quantity:

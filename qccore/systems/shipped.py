@@ -5,10 +5,11 @@ from importlib import import_module
 import xarray as xr
 
 from qccore.engine.steps import Chain
+from qccore.profile import Profile
 
 NAMES = {"amv": ("amv",), "radiance": ("infrared", "microwave"), "sounding": ("sounding",)}
 """Those for each kind of observation."""
-SYSTEMS = ("cmc", "stored", "gsi")
+SYSTEMS = ("cmc", "stored", "gsi", "ufo")
 """Each but the first has a module `chains`, with `chain_for` and `every_chain`."""
 _PACKAGES = {
     "amv": "cmc.winds",
@@ -23,18 +24,18 @@ def shipped_chain(name: str) -> Chain:
     return import_module(f"qccore.systems.{_PACKAGES[name]}.chain").CHAIN
 
 
-def system_chain(system: str, name: str, observations: xr.Dataset) -> Chain:
-    """A system's chain for some observations, to which the default gives the chain `name`."""
-    if system == SYSTEMS[0]:
+def system_chain(profile: Profile, name: str, observations: xr.Dataset) -> Chain:
+    """The chain of a profile's system for some observations, by the default chain's name."""
+    if profile.system == SYSTEMS[0]:
         return shipped_chain(name)
-    module = import_module(f"qccore.systems.{system}.chains")
-    return module.chain_for(shipped_chain(name), observations)
+    module = import_module(f"qccore.systems.{profile.system}.chains")
+    return module.chain_for(shipped_chain(name), observations, profile)
 
 
-def system_chains(system: str, *names: str) -> list[Chain]:
+def system_chains(profile: Profile, *names: str) -> list[Chain]:
     """All that `system_chain` can give, under these names or any."""
     defaults = [shipped_chain(name) for name in names or _PACKAGES]
-    if system == SYSTEMS[0]:
+    if profile.system == SYSTEMS[0]:
         return defaults
-    module = import_module(f"qccore.systems.{system}.chains")
-    return [chain for default in defaults for chain in module.every_chain(default)]
+    module = import_module(f"qccore.systems.{profile.system}.chains")
+    return [chain for default in defaults for chain in module.every_chain(default, profile)]

@@ -9,7 +9,7 @@ from dashboard.frame.page import View
 from dashboard.pages.tuning import focus
 from dashboard.ui import controls
 from dashboard.ui.components import Html
-from dashboard.ui.displays import bullets, heading
+from dashboard.ui.displays import bullets, heading, note
 from dashboard.ui.layout import card
 from dashboard.ui.markup import tag
 from qccore.errors import SatqcError
@@ -28,16 +28,17 @@ class ExportView(View):
         return card(self._body)
 
     def draw(self, ctx: DrawContext) -> None:
-        files, diff, elsewhere = export_files(ctx.profile)
+        files, diff, elsewhere, remarks = export_files(ctx.profile)
         names = [*files, *[_DIFF] * bool(diff)]
         buttons = [controls.button(f"Download {name}", "download", name=name) for name in names]
         if len(files) > 1:
             hint = "Only the changed values are altered: comments, order and spacing stay."
         else:
-            hint = "This profile names no convinfo, satinfo or error table to write."
+            hint = "This profile names no JEDI configuration, convinfo or satinfo to write."
         hint += " profile.toml gives these counts again, with satqc check --profile."
         self._body.show(
             heading("The centre's own files", buttons, hint=hint),
+            [note(remark, level="warning") for remark in remarks],
             tag("pre", map(_line, diff.splitlines(keepends=True)), cls="diff") if diff else None,
             tag("p", "No value in them has changed.") if len(files) > 1 and not diff else None,
             heading("Changes that have no place in those files") if elsewhere else None,

@@ -43,6 +43,8 @@ _MARKS = (
 _OBS = re.compile(r"(?<![a-z0-9])obs(?![a-z0-9])")
 _BEFORE_TIME = re.compile(r"\.(?=[0-9]{4})")
 _GEOVAL, _OBSDIAG = ("geoval", "geovals"), ("obsdiag", "obsdiags")
+TWINS = {"geovals": _GEOVAL, "obsdiag": _OBSDIAG}
+"""By the group that each holds."""
 
 
 def is_twin(file: File) -> bool:
@@ -66,9 +68,9 @@ def possible_twins(path: Path, kinds: tuple[str, ...] = _GEOVAL + _OBSDIAG) -> l
 def around_winds(source: Source, winds: Columns) -> Columns:
     """What a geoval twin adds to a file's winds."""
     columns: Columns = {}
-    if (geoval := _twin(source, _GEOVAL)) and len(winds["lat"]):
+    if (geoval := twin(source.path, _GEOVAL)) and len(winds["lat"]):
         with _reported(geoval, source), opened_path(geoval, source) as file:
-            _check_views(file, winds)
+            check_views(file, winds)
             columns = model_state.around_winds(file, len(winds["lat"]))
     return {name: values for name, values in columns.items() if values is not None}
 
@@ -78,15 +80,15 @@ def read_twins(source: Source, views: Columns, channels: np.ndarray, infrared: b
     count = len(views["lat"])
     columns: Columns = {}
     top_first = False
-    geoval, obsdiag = _twin(source, _GEOVAL), _twin(source, _OBSDIAG)
+    geoval, obsdiag = twin(source.path, _GEOVAL), twin(source.path, _OBSDIAG)
     if geoval and count:
         with _reported(geoval, source), opened_path(geoval, source) as file:
-            _check_views(file, views)
+            check_views(file, views)
             air, top_first = model_state.air(file, count) if infrared else ({}, False)
             columns |= model_state.surface(file, count) | air
     if obsdiag and count and infrared:
         with _reported(obsdiag, source), opened_path(obsdiag, source) as file:
-            _check_views(file, views)
+            check_views(file, views)
             for name, names in _OF_CHANNELS.items():
                 columns[name] = by_channel(file, names, channels, (count,))
             if "pressure" in columns:
@@ -114,8 +116,9 @@ def by_channel(
     return result
 
 
-def _twin(source: Source, kinds: tuple[str, ...]) -> Path | None:
-    return next(filter(is_file, possible_twins(source.path, kinds)), None)
+def twin(path: Path, kinds: tuple[str, ...]) -> Path | None:
+    """A file's twin of one kind, if it has one."""
+    return next(filter(is_file, possible_twins(path, kinds)), None)
 
 
 def _numbered(names: tuple[str, ...], channel: float) -> list[str]:
@@ -133,7 +136,8 @@ def _reported(twin: Path, source: Source) -> Iterator[None]:
         source.notes.append(f"Read with its twin {twin.name}.")
 
 
-def _check_views(file: File, views: Columns) -> None:
+def check_views(file: File, views: Columns) -> None:
+    """Refuse a twin that is for other locations."""
     count = len(views["lat"])
     for name in set(LOCATIONS) & set(file.handle.dimensions):
         if (size := len(file.handle.dimensions[name])) != count:

@@ -8,6 +8,7 @@ import xarray as xr
 
 from qccore import instruments
 from qccore.errors import InputError
+from qccore.observations import ORIGIN
 from qccore.radiances.planck import brightness_temperature
 from qccore.readers.centres import gsi_codes
 from qccore.readers.centres.datasets import Columns, radiance_dataset
@@ -69,7 +70,7 @@ def read_radiances(ioda: Ioda, source: Source) -> list[xr.Dataset]:
         file.attribute("satellite", "platform", "platformCommonName"),
     )
     key = str(sensor["instrument"])
-    channels, listed = _channels(file, key)
+    channels, listed = channels_of(file, key)
     refuse_above(ioda.count * len(channels), MAX_RADIANCES, "radiances")
     table = partial(_table, file, ioda.count, channels)
 
@@ -128,6 +129,7 @@ def read_radiances(ioda: Ioda, source: Source) -> list[xr.Dataset]:
     for satellite, views in _satellites(ioda, int(sensor["satellite"])):
         own = sensor | {"satellite": satellite}
         chosen = {name: one[views] for name, one in columns.items() if one is not None}
+        chosen[ORIGIN] = xr.Variable("fov", np.arange(ioda.count)[views])
         attrs = {**own, "stream": gsi_codes.stream("ioda", own), "stored_by": stored_by}
         datasets.append(radiance_dataset(channels, chosen, per_channel, **attrs))
     return datasets
@@ -205,7 +207,7 @@ def _gsi_decisions(kept: np.ndarray, mark: np.ndarray | None, use: np.ndarray | 
     return {"stored_kept": kept, "stored_reason": gsi_codes.radiance_reasons(kept, mark, passive)}
 
 
-def _channels(file: File, instrument: str) -> tuple[np.ndarray, np.ndarray]:
+def channels_of(file: File, instrument: str) -> tuple[np.ndarray, np.ndarray]:
     """The numbers of the channels observed, and of those that the file's metadata describe."""
     lists = (
         "MetaData/sensorChannelNumber",

@@ -8,6 +8,7 @@ import xarray as xr
 
 from qccore import satellites
 from qccore.errors import InputError
+from qccore.observations import ORIGIN
 from qccore.readers import applications
 from qccore.readers.centres import gsi_codes, winds
 from qccore.readers.centres.datasets import Columns, wind_dataset
@@ -59,7 +60,7 @@ def read_winds(ioda: Ioda, source: Source) -> xr.Dataset:
             columns[f"{name}_oma"] = group("oman")
     decided, stored_by = _decisions(ioda, groups["u"], groups["v"], columns["quality_mark"])
     chosen = {name: one[amv] for name, one in (columns | decided).items() if one is not None}
-    return wind_dataset(chosen, stored_by=stored_by)
+    return wind_dataset(chosen, stored_by=stored_by).assign({ORIGIN: ("obs", np.flatnonzero(amv))})
 
 
 def _by_application(ioda: Ioda, producer: np.ndarray | None) -> Columns:

@@ -12,6 +12,7 @@ from qccore.engine.describing import unavailable
 from qccore.engine.masks import both, either, negated
 from qccore.engine.quantities import Inputs, Mask
 from qccore.engine.steps import Action, Chain, Outputs, Step
+from qccore.profile import Profile
 from qccore.radiances import quantities as radiance
 from qccore.radiances import settings
 from qccore.radiances.quantities import channels, is_active, per_channel
@@ -26,7 +27,7 @@ _SURFACE_BITS = np.array([16, 1, 8, 2, 4, 0], np.uint8)
 """For each `surface_type`, and last for none, its bit of `excluded_surfaces`."""
 
 
-def chain_for(default: Chain, observations: xr.Dataset) -> Chain:
+def chain_for(default: Chain, observations: xr.Dataset, profile: Profile) -> Chain:
     """The chain for some observations, from that of the default system."""
     if default.kind.name != "radiance":
         return WINDS if default.name == "amv" else default
@@ -36,7 +37,7 @@ def chain_for(default: Chain, observations: xr.Dataset) -> Chain:
     return _from_satinfo(default, reasons.source_of(observations))
 
 
-def every_chain(default: Chain) -> list[Chain]:
+def every_chain(default: Chain, profile: Profile) -> list[Chain]:
     """All that `chain_for` can give."""
     if default.kind.name != "radiance":
         return [WINDS if default.name == "amv" else default]

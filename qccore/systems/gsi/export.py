@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 from qccore.instruments import key_of
 from qccore.profile import Profile, gsi_files
@@ -11,18 +10,10 @@ from qccore.radiances import satinfo
 from qccore.systems.gsi.winds import background, reading, tables
 
 
-class Rewritten(NamedTuple):
-    """One of a centre's files, before and after."""
-
-    path: Path
-    before: bytes
-    after: bytes
-
-
-def rewrite(profile: Profile) -> tuple[list[Rewritten], dict[str, str]]:
-    """The files that a profile names, and where each change that has no place in them would go."""
+def rewrite(profile: Profile) -> tuple[dict[Path, bytes], dict[str, str], list[str]]:
+    """Each file's new bytes, where each change without a place would go, and no remarks."""
     keys = [change.key for change in profile.changes(profile.baseline)]
-    files, placed = [], set[str]()
+    files, placed = {}, set[str]()
     for kind, editor in _EDITORS.items():
         if path := profile[gsi_files.KEYS[kind]]:
             gsi_files.read(path, kind)
@@ -30,9 +21,8 @@ def rewrite(profile: Profile) -> tuple[list[Rewritten], dict[str, str]]:
             lines = gsi_files.lines_of(before)
             unchanged = list(lines)
             placed.update(editor(profile, keys, lines))
-            after = before if lines == unchanged else gsi_files.bytes_of(lines)
-            files.append(Rewritten(Path(path), before, after))
-    return files, {key: _home(key) for key in keys if key not in placed}
+            files[Path(path)] = before if lines == unchanged else gsi_files.bytes_of(lines)
+    return files, {key: _home(key) for key in keys if key not in placed}, []
 
 
 def _convinfo(profile: Profile, keys: list[str], lines: list[str]) -> Iterator[str]:

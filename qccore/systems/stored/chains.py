@@ -11,6 +11,7 @@ from qccore.engine.running import carried_flags, standing
 from qccore.engine.steps import Action, Chain, Outputs, Step
 from qccore.flags.origin import has_cmc_words, stored_by
 from qccore.flags.tables import ABSENT_WORD
+from qccore.profile import Profile
 from qccore.systems.cmc.carrying import stored_words
 from qccore.systems.stored import reasons, screening
 from qccore.winds import satellites, statistics
@@ -29,12 +30,12 @@ WIND_SETTINGS = (satellites.NAME, satellites.ORBIT, *statistics.SETTINGS)
 """Those of the section `amv` that bear on names and statistics, under any system."""
 
 
-def chain_for(default: Chain, observations: xr.Dataset) -> Chain:
+def chain_for(default: Chain, observations: xr.Dataset, profile: Profile) -> Chain:
     """The chain for some observations, from that of the default system."""
     return stored_chain(default, reasons.source_of(observations))
 
 
-def every_chain(default: Chain) -> list[Chain]:
+def every_chain(default: Chain, profile: Profile) -> list[Chain]:
     """All that `chain_for` can give."""
     return [stored_chain(default, source) for source in reasons.sources(default.kind.name)]
 

@@ -118,6 +118,7 @@ def _at_most(data: Inputs, before: Bits) -> str:
     """What is gained has not passed the steps that lack their inputs."""
     gained, outcomes = without(data[standing].passing, before), data[standing].outcomes.items()
     unsure = [step for step, outcome in outcomes if _count(common(outcome.unknown, gained))]
+    unsure = [step for step in unsure if step.gives_reason]
     if not unsure:
         return ""
     titles = in_words([f"“{step.title}”" for step in unsure])

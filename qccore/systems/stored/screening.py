@@ -60,7 +60,7 @@ def _limits(name: str, label: str, meaning: str, span: Number, unit: str) -> tup
     )
 
 
-def _types(data: Inputs, setting: Setting, satellite: int | None) -> list[Setting]:
+def _types(data: Inputs, setting: Setting, satellite: int | None, _: object) -> list[Setting]:
     present = {t for t, own in data[gsi_types.pairs][0] if t >= 0 and satellite in (None, own)}
     return [
         replace(setting, key=setting.key.format(type=t), label=f"Type {gsi_types.type_name(t)}")
@@ -68,7 +68,7 @@ def _types(data: Inputs, setting: Setting, satellite: int | None) -> list[Settin
     ]
 
 
-def _one(data: Inputs, setting: Setting, satellite: int | None) -> list[Setting]:
+def _one(data: Inputs, setting: Setting, *_: object) -> list[Setting]:
     return [replace(setting, label=f"{setting.label}, this channel")]
 
 

@@ -1,6 +1,6 @@
 """Step 7: find the cloud top by the minimum residual method, and reject what sees it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -100,25 +100,38 @@ def detectors(data: Inputs) -> np.ndarray:
     return read_only(np.where(np.isnan(told), active(data), told > 0), bool)
 
 
-@quantity()
-def _digest(data: Inputs) -> Digest:
+def _blank(data: Inputs) -> Digest:
     shape, size = data.shape if has_profiles(data) else (1, 1), data.shape[0]
     tables = (np.full(shape, np.nan, np.float32) for _ in range(3))
     cloud = (np.full(size, np.nan, np.float32) for _ in range(2))
-    digest = Digest._make((*tables, np.full(size, UNKNOWN, np.int16), *cloud))
+    return Digest._make((*tables, np.full(size, UNKNOWN, np.int16), *cloud))
+
+
+@quantity()
+def _digest(data: Inputs) -> Digest:
     if not has_profiles(data):
-        return digest
-    sum_levels(data[profiles].jacobian_humidity, digest.humidity_sum)
+        return _blank(data)
     if lacking(data, REQUIRES):
+        digest = _blank(data)
         sum_levels(data[profiles].jacobian_temperature, digest.temperature_sum)
-        return digest
-    left, share = data[weight_left], limit(data, CLEAR_SHARE)
-    seen = table(data, radiance.departure), table(data, radiance.skin_jacobian)
+    else:
+        seen = table(data, radiance.departure), table(data, radiance.skin_jacobian)
+        share = limit(data, CLEAR_SHARE)
+        digest = search(data, share, detectors(data), active(data), data[weight_left], *seen)
+    sum_levels(data[profiles].jacobian_humidity, digest.humidity_sum)
+    return digest
+
+
+def search(
+    data: Inputs, share: Any, detects: np.ndarray, in_use: np.ndarray, left: np.ndarray, *seen: Any
+) -> Digest:
+    """The cloud in some views, from their weights, and then their O−B and skin Jacobians."""
+    digest = _blank(data)
     ends = (column(data, views(data, name)) for name in ("skin_temperature", "tropopause_pressure"))
-    _search(data[profiles], digest, share, left, detectors(data), *seen, *ends)
+    _search(data[profiles], digest, share, left, detects, *seen, *ends)
     # A view that earlier steps have emptied has no cloud, as in GSI, but was not searched.
     digest.cloud_fraction[(left == 0).all(axis=1)] = 0
-    _look_up_transmittance(data[profiles], digest, active(data))
+    _look_up_transmittance(data[profiles], digest, in_use)
     return digest
 
 

@@ -121,7 +121,7 @@ def _retrieval(data: Inputs) -> tuple[np.ndarray, ...]:
     limits, sigma = Limits(*(limit(data, s) for s in LIMITS)), data[radiance.error]
     sigma = read_only(np.broadcast_to(sigma, (len(sigma), data.shape[1])))
     tables = (table(data, one) for one in read)
-    _retrieve(limits, data[weight_left], cloud.active(data), *under, *tables, sigma, *found)
+    retrieve(limits, data[weight_left], cloud.active(data), *under, *tables, sigma, *found)
     return found
 
 
@@ -134,7 +134,7 @@ def _near_the_background(data: Inputs) -> Iterator[Comparison]:
 
 
 @kernel
-def _retrieve(
+def retrieve(
     limits: Limits,
     weight: np.ndarray,
     active: np.ndarray,
@@ -149,6 +149,7 @@ def _retrieve(
     fails: np.ndarray,
     known: np.ndarray,
 ) -> None:
+    """Fill `found` as `retrieved`, and say which channels fail, and which had their inputs."""
     takes_part, chosen = np.empty(active.size, np.bool_), np.empty(active.size + 1, np.uint32)
     for i in range(surface.size):
         if surface[i] != SEA or not np.isfinite(water[i]):

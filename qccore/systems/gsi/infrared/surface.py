@@ -53,7 +53,7 @@ LAND_ON = GSI.switch(
 
 
 @kernel(fastmath=ANY_ORDER)
-def _skin_errors(
+def skin_errors(
     rows: np.ndarray,
     weight: np.ndarray,
     detects: np.ndarray,
@@ -88,7 +88,7 @@ def _insensitive(data: Inputs) -> Iterator[Comparison]:
     clear, error = (level == CLEAR) & (surface >= 0), np.zeros(level.shape)
     if clear.any():
         seen = table(data, radiance.departure), table(data, radiance.skin_jacobian)
-        _skin_errors(
+        skin_errors(
             np.flatnonzero(clear), data[weight_left], cloud.detectors(data), *seen, least, error
         )
     greatest = np.where(surface == SEA, over_sea, limit(data, SKIN_ERRORS)[surface])

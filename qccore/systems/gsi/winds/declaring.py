@@ -50,7 +50,9 @@ def limit(
 ) -> Setting:
     """A number of GSI's source. It is offered where the data have the winds that it is for."""
 
-    def instances(data: Inputs, setting: Setting, satellite: int | None) -> list[Setting]:
+    def instances(
+        data: Inputs, setting: Setting, satellite: int | None, _: object
+    ) -> list[Setting]:
         present = (pair for pair in data[pairs][0] if satellite in (None, pair[1]))
         return [setting] if any(choice(*pair) for pair in present) else []
 

@@ -119,7 +119,7 @@ def _in_file(profile: Profile, key: str) -> Any:
     return values.pop() if len(values) == 1 else None
 
 
-def _by_type(data: Inputs, setting: Setting, satellite: int | None) -> list[Setting]:
+def _by_type(data: Inputs, setting: Setting, satellite: int | None, _: object) -> list[Setting]:
     """For each type that is present, with the value that most of its winds take as the default."""
     if ("{subtype}" in setting.key) != (satellite is not None) or (satellite or 0) < 0:
         return []

@@ -1,0 +1,1 @@
+"""JEDI's filter lists, as its Unified Forward Operator (UFO) runs them."""
