@@ -97,11 +97,11 @@ def cold(observations: xr.Dataset, profile: Profile) -> Callable[[], object]:
     return lambda: (data.forget(*stale), qccore.run(observations, profile))
 
 
-def over_sliders(cycle: xr.Dataset, profile: Profile) -> list[tuple[float, str]]:
+def over_sliders(cycle: xr.Dataset, profile: Profile, rounds: int = 20) -> list[tuple[float, str]]:
     """For each slider, from the quickest, its ratio to a copy and the times behind that."""
     copy, found = copy_of(cycle), []
     for setting in sliders(cycle, profile):
-        times = best_times(what_if(cycle, profile, setting.key), copy)
+        times = best_times(what_if(cycle, profile, setting.key), copy, rounds=rounds)
         found.append((times[0] / times[1], f"{against(*times)}, `{setting.key}`"))
     return sorted(found)
 

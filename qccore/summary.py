@@ -1,13 +1,17 @@
 """A verdict's statistics, as data and as text."""
 
 import json
+import textwrap
 from typing import Any
 
 import xarray as xr
 
+from qccore import findings
 from qccore.chains import idle, inputs
 from qccore.cycles import cycle_label
 from qccore.engine.counts import count_flag_bits, count_not_evaluated, count_reasons, nonzero
+from qccore.engine.quantities import Inputs
+from qccore.engine.reporting import table
 from qccore.engine.verdict import profile_of, reason_names
 from qccore.flags.compare import Comparison, compare
 from qccore.observations import DatasetKey, notices
@@ -53,9 +57,31 @@ def summarize(observations: xr.Dataset, verdict: xr.Dataset) -> Summary:
     heading = f"{key.title}, {cycle_label(key.cycle)} ({key.stream or 'no file'}{label})"
     notes = [f"Note: {notice}" for notice in summary["notices"]]
     body = data.chain.report(data, verdict, summary)
+    body += _findings(data, verdict, summary) if data.profile.system == "ufo" else ""
     lines = [heading, "=" * len(heading), *opening, body, *([""] if notes else []), *notes]
     summary.text = "\n".join(lines)
     return summary
+
+
+def _findings(data: Inputs, verdict: xr.Dataset, summary: Summary) -> str:
+    """Add the findings on a centre's filters to a summary, and give them as text."""
+    found: dict[str, list[str]] = {}
+    for use in findings.uses(data, verdict):
+        if use.finding:
+            found.setdefault(use.finding, []).append(use.step.name)
+    summary["findings"] = found
+    lines = [
+        textwrap.fill(f"{finding.capitalize()}: {', '.join(names)}", 100, subsequent_indent="  ")
+        for finding, names in found.items()
+        if finding != findings.NOT_EVALUATED  # The notes name those.
+    ]
+    if (rows := findings.code_differences(data.observations, verdict)) is not None:
+        keys = "file", "rerun", "reason", "count"
+        summary["code_differences"] = [dict(zip(keys, row, strict=True)) for row in rows]
+        said = [[str(a), str(b), f"{count:,}", name] for a, b, name, count in rows]
+        differing = table(["File's EffectiveQC", "rerun's", "count", "reason"], said)
+        lines += ["", differing or "Every code is that of the file's EffectiveQC."]
+    return "\n\n" + "\n".join(lines).strip() if lines else ""
 
 
 def _opening(found: Comparison, profile: Profile, noun: str) -> list[str]:

@@ -11,19 +11,30 @@ from qccore.cycles import cycle_label
 from qccore.loading.index import FileReport
 from qccore.loading.inventory import Field, Inventory, describe
 from qccore.observations import KIND_NOUNS
+from qccore.profile import Profile
 from qccore.text import counted
 
 add_arguments = add_reading_options
 
 
 def main(arguments: argparse.Namespace) -> Status:
-    """Describe each file, then each dataset that the files form."""
-    reading, datasets, files = Reading(arguments), [], []
+    """Describe each file, any JEDI configuration, and then each dataset that the files form."""
+    reading, datasets, files, spaces = Reading(arguments), [], [], []
     with reading.until_stopped():
-        index = reading.scan()
+        named = [path for path in arguments.files if path.suffix in (".yaml", ".yml", ".j2")]
+        if len(named) == 1 and not arguments.profile:
+            arguments.profile = named[0]
+        index = reading.scan(settings_suffice=bool(named))
         files = [report for report in index.reports if report.format]
         if files and not arguments.json:
             show("\n".join(map(_file_text, files)))
+        others = (Profile.load(path) for path in named if path != arguments.profile)
+        for profile in (one for one in (index.options.profile, *others) if one.system == "ufo"):
+            from qccore.systems.ufo.outline import outline
+
+            spaces += outline(profile)
+        if spaces and not arguments.json:
+            show("\n".join(map(_space_text, spaces)))
         for entry in index.entries:
             with reading.skipping(entry):
                 inventory = describe(entry.load(), index.options.profile)
@@ -32,8 +43,29 @@ def main(arguments: argparse.Namespace) -> Status:
                     show(f"\n{_dataset_text(inventory)}")
     if arguments.json:
         listed = [_file_json(report) for report in files]
-        print(json.dumps({"files": listed, **reading.as_json(datasets)}, indent=2))
-    return reading.status(bool(datasets))
+        print(
+            json.dumps(
+                {
+                    "files": listed,
+                    **({"spaces": spaces} if spaces else {}),
+                    **reading.as_json(datasets),
+                },
+                indent=2,
+            )
+        )
+    return reading.status(bool(datasets or spaces))
+
+
+def _space_text(space: dict[str, Any]) -> str:
+    heading, filters = f"Observation space {space['name']}", space["filters"]
+    said = f"{space['supported']} of {counted(len(filters), 'filter')} supported"
+    lines = ["", heading, "=" * len(heading)]
+    lines += [said if space["kind"] else "Not satellite winds or radiances: it is passed over."]
+    for one in filters:
+        lines.append(f"{one['number']:>3}  line {one['line']:<5} {one['filter']}: {one['title']}")
+        lines += [f"{'':16}settings: {', '.join(one['settings'])}"] * bool(one["settings"])
+        lines += [f"{'':16}NOT SUPPORTED, {why}" for why in one["unsupported"]]
+    return "\n".join(lines)
 
 
 def _file_json(report: FileReport) -> dict[str, Any]:

@@ -45,13 +45,14 @@ class Reading:
         self.problems: list[Problem] = []
         self.stopped = False
 
-    def scan(self) -> FileIndex:
+    def scan(self, settings_suffice: bool = False) -> FileIndex:
         """Find the datasets in the files."""
         given = self.arguments
         options = ReadOptions(given.cycle, given.background, profile_from(given))
         index = FileIndex(given.files, options)
         index.scan(show_progress, meanwhile=warm_up)
-        for problem in index.problems or ([] if index.entries else [index.why_empty()]):
+        found = index.entries or (settings_suffice and index.centre_files)
+        for problem in index.problems or ([] if found else [index.why_empty()]):
             self.report(problem)
         return index
 

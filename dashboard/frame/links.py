@@ -41,6 +41,11 @@ def counted(ctx: "DrawContext", key: DatasetKey, reason: str | None) -> Changes:
     return dataset(key, view=ctx.state.pages[DATA_PAGES[key.kind]].opens, reason=reason)
 
 
+def source(ctx: "DrawContext", step: str) -> Changes:
+    """Open a filter's lines in the centre's file."""
+    return {"page": DATA_PAGES[ctx.entry.key.kind], "view": "filters", "filter": step}
+
+
 def rejected(ctx: "DrawContext", reason: str) -> Changes:
     """Open all that have a reason, whatever the filters, of the satellite that is being tuned."""
     kind = ctx.entry.key.kind

@@ -40,6 +40,11 @@ class View:
         self.tab = tab
         self.layout = self.build()
 
+    @classmethod
+    def is_offered(cls, ctx: "DrawContext") -> bool:
+        """Whether it has a tab."""
+        return True
+
     def build(self) -> Any:
         """Make the components, and give their layout."""
 

@@ -140,7 +140,11 @@ class Shell:
 
 
 def _bar(ctx: DrawContext, filters: Any, remarks: Any) -> Any:
-    views = {name: view.title for name, view in ctx.page.views.items()}
+    views = {
+        name: view.title
+        for name, view in ctx.page.views.items()
+        if view.is_offered(ctx) or view is ctx.view
+    }
     tabs = controls.segmented("view", views, ctx["view"], "tabs") if len(views) > 1 else None
     top = tag("div", tabs, controls.controls(remarks, _dataset_picker(ctx)), cls="topline")
     return tag("div", top, controls.controls(filters) if filters else None, cls="pagebar")
@@ -190,6 +194,7 @@ def _cautions(ctx: DrawContext) -> Any:
     said = ctx.verdict.attrs
     warnings = [said.get("at_most"), *idle(ctx.inputs)]
     warnings += notices(ctx.verdict) if ctx.profile.system == "stored" else []
+    warnings += [said.get("unmatched")]
     against = note(said["contradiction"], level="error") if "contradiction" in said else None
     return against or _agreement(ctx), [note(text, level="warning") for text in warnings if text]
 

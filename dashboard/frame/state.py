@@ -121,7 +121,7 @@ class State:
         return replace(state, values=values, following=following)
 
     def _on_baseline(self, name: str | None) -> "State":
-        """The what-if's changes go along, so that none is lost unasked."""
+        """The what-if's changes go along, but for those that only one configuration has."""
         offered = self.offered()
         baseline = offered.get(name) or offered.get(None)
         if isinstance(baseline, Path):
@@ -132,6 +132,8 @@ class State:
             )
         own = dict(self.profile.given())
         moved = {change.key: own.get(change.key) for change in self.profile.changes(self.baseline)}
+        if baseline.given("ufo.files.") != self.baseline.given("ufo.files."):
+            moved = {key: value for key, value in moved.items() if not key.startswith("ufo.")}
         return replace(self, baseline=baseline, profile=baseline.set(moved))
 
     def _on_page(self, page: str) -> "State":

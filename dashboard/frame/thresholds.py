@@ -83,7 +83,7 @@ def _found(ctx: DrawContext, step: Step) -> list[Control] | None:
         return all(word in " ".join(texts).lower() for word in (ctx["find"] or "").lower().split())
 
     own = list(_controls(ctx, step))
-    if matches(step.title, step.name):
+    if matches(step.title, step.name, step.excerpt.text if step.excerpt else ""):
         return own
     return [
         c for c in own if matches(step.title, c.key, c.setting.label, c.setting.meaning)
@@ -95,7 +95,10 @@ def _step(ctx: DrawContext, step: Step, own: list[Control], listed: set[str]) ->
     why_not, counts = _unavailable(ctx).get(step.name), _counts(ctx).get(step.name)
     said = f"{'Rejects' if counts else 'Acts'} where {step.meaning}."
     hint = tag("p", why_not or said, cls="hint why" if why_not else "hint")
-    hint = hint if why_not or not own else Markup()
+    hint = hint if why_not or not (own or step.excerpt) else Markup()
+    if step.excerpt:
+        line = f"{step.excerpt.kind}, line {step.excerpt.line}"
+        hint += tag("p", controls.link(line, links.source(ctx, step.name)), cls="hint")
     own = [control for control in own if control.key not in listed]
     listed.update(control.key for control in own)
     rows = [setting_control(ctx, control, why_not is not None) for control in own]

@@ -57,6 +57,8 @@ _FAMILIES = {
 def reason_colour(reason: str) -> str:
     """A reason's colour, the same on every page. A profile's own step gets one by its name."""
     shipped, spare = _shipped_colours()
+    if reason not in shipped and (number := reason.rpartition("_")[2]).isdecimal():
+        return _REASONS[int(number) * 5 % len(_REASONS)]  # Neighbouring filters lie far apart.
     return shipped.get(reason) or spare[crc32(reason.encode()) % len(spare)]
 
 

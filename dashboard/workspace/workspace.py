@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from dashboard.workspace.profiles import Offered, offered
+from dashboard.workspace.profiles import JEDI_EXAMPLE, Offered, offered
 from qccore.cycles import shift_cycle
 from qccore.loading.index import FileIndex, FileReport
 from qccore.loading.library import Library
@@ -69,7 +69,7 @@ class Workspace:
             return offered(self.baseline, self.index.centre_files, uploaded)
         from qccore.simulate import demo
 
-        return offered(self.baseline, [demo.CONVINFO], uploaded)
+        return offered(self.baseline, [demo.CONVINFO, JEDI_EXAMPLE], uploaded)
 
     def offer(self, entries: list[Entry]) -> None:
         """Serve these datasets from now on."""

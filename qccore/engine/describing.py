@@ -1,6 +1,6 @@
 """What the pages and reports say of steps: their settings, their inputs, and what they compared."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,11 +63,15 @@ def settings_of(
     return list(filled.values())
 
 
-def count_selected(data: Inputs, step: Step) -> int:
-    """How many observations a step selects, whatever it and the other steps find."""
+def count_selected(data: Inputs, steps: Collection[Step]) -> dict[Step, int]:
+    """How many observations each of some steps selects, whatever it and the others find."""
+    data, counts = data.part(), {}
     present = data[data.kind.present] if data.kind.present else True
-    selected = step.where.holds(walk_to(data.part(), step)) if step.where else True
-    return int(np.count_nonzero(np.broadcast_to(both(selected, present), data.shape)))
+    for step, _ in walk(data):
+        if step in steps:
+            selected = both(step.where.holds(data) if step.where else True, present)
+            counts[step] = int(np.count_nonzero(np.broadcast_to(selected, data.shape)))
+    return counts
 
 
 class Line(NamedTuple):

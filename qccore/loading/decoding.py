@@ -55,7 +55,7 @@ class Contents:
     """Its own size, if it is in a tar file."""
     model: bool = False
     centre_file: str = ""
-    """convinfo, satinfo or errtable, if it is one of GSI's files of settings."""
+    """One of CENTRE_FILES, if it holds a centre's settings."""
     stored: bool = False
     """Whether it has a centre's decisions."""
     fingerprints: list[Fingerprint | None] = field(default_factory=list)

@@ -61,7 +61,7 @@ class FileIndex:
 
     @property
     def centre_files(self) -> list[Path]:
-        """Those of the files that are GSI's convinfo, satinfo or error table."""
+        """Those of the files that are a centre's settings, and not observations."""
         return [path for path, file in self._files.copy().items() if file.contents.centre_file]
 
     def unknown_files(self) -> list[Path]:

@@ -92,8 +92,8 @@ def describe(observations: xr.Dataset, profile: Profile | None = None) -> Invent
         ],
         [
             CheckState(c.name, c.stage, c.name not in why_not, why_not.get(c.name, ""))
-            for c in data.chain.checks
-            if c.applies(data)
+            for c in data.chain.steps
+            if (c.gives_reason or c.excerpt) and c.applies(data)
         ],
         notices(observations),
     )

@@ -1,10 +1,11 @@
 """Telling a file's format from its content, or else saying what the file is."""
 
 from importlib import import_module
+from pathlib import Path
 
 from qccore.errors import InputError, ProfileError
 from qccore.lazy import open_netcdf
-from qccore.profile import gsi_files
+from qccore.profile import files, gsi_files
 from qccore.readers.classic import least_bytes
 from qccore.readers.contract import Format, Source
 from qccore.readers.foreign import foreign, is_tar
@@ -17,6 +18,7 @@ CENTRE_FILES = {
     "convinfo": "GSI's convinfo",
     "satinfo": "GSI's satinfo",
     "errtable": "GSI's error table",
+    "ufo": "A JEDI configuration",
 }
 _NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
 _KNOWN = (
@@ -34,6 +36,8 @@ def recognise(source: Source) -> str | None:
     if not source.head:
         raise InputError("the file is empty")
     netcdf = source.head.startswith(_NETCDF_MARKS)
+    if not netcdf and _is_jedi_yaml(source):
+        return "ufo"
     if netcdf:
         _check_netcdf(source)
     if not is_tar(source.head) and not source.head.startswith((b"GRIB", b"PK\x03\x04")):
@@ -56,6 +60,11 @@ def recognise(source: Source) -> str | None:
 
     known = foreign(source.head) or other_table(source.head)
     raise InputError(known or f"is not in a format that satqc reads: {_KNOWN}")
+
+
+def _is_jedi_yaml(source: Source) -> bool:
+    plain = b"obs space" in source.head.replace(b"\0", b"") and not foreign(source.head)
+    return plain and files.kind_of(Path(), decode(source.head)) == "ufo"
 
 
 def _centre_file(source: Source) -> str | None:

@@ -126,7 +126,7 @@ class Board:
         if not stored and self.system == "stored":
             return "The files store no decisions, so under the profile stored nothing is kept."
         if not stored:
-            whose = "GSI's" if self.system == "gsi" else "the"
+            whose = {"gsi": "GSI's", "ufo": "JEDI's"}.get(self.system, "the")
             return f"Kept counts are those of satqc's own run of {whose} checks."
         whose = "" if len(stored) == len(present) else f" of {in_words(list(stored))}"
         centres = in_words(sorted(set(map(deciders_name, stored.values()))))

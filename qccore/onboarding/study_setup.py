@@ -53,7 +53,11 @@ class StudySetup(NamedTuple):
     @property
     def first_checks(self) -> str:
         """What the winds must pass to count towards the volume."""
-        names = {"gsi": "GSI's checks on reading", "stored": "the centre's checks"}
+        names = {
+            "gsi": "GSI's checks on reading",
+            "stored": "the centre's checks",
+            "ufo": "JEDI's filters",
+        }
         return names.get(self.profile.system, "first thinning")
 
     def status_key(self, satellite: int) -> str:

@@ -110,6 +110,8 @@ class Profile:
                 if field := _step_field(key):
                     merged[_STEPS] = _with_field(merged.get(_STEPS, ()), *field, parsed)
                     continue
+            except ProfileError:
+                raise
             except ValueError as error:
                 unit = f" ({setting.unit})" if setting.unit else ""
                 raise ProfileError(f"{key}: {error}{unit}") from error

@@ -38,8 +38,9 @@ def describe_changes(profile: Profile, baseline: Profile) -> list[str]:
         if key in _LISTS:
             lines += describe_list(key, before, after)
         else:
-            was, now = (with_unit(key, value, profile) for value in (before, after))
-            lines.append(f"{setting_title(key, profile)}: {was} → {now} ({key})")
+            owner = baseline if after is None and key.startswith("ufo.") else profile
+            was, now = (with_unit(key, value, owner) for value in (before, after))
+            lines.append(f"{setting_title(key, owner)}: {was} → {now} ({key})")
     return lines
 
 
@@ -51,7 +52,9 @@ def setting_title(key: str, profile: Profile) -> str:
         "channels": "channel {}".format,
         "types": "type {}".format,
     }
-    whose = [namers[a](b) for a, b in itertools.pairwise(key.split(".")) if a in namers]
+    if (parts := key.split("."))[0] == "ufo" and parts[3:]:
+        return f"{setting_of(key, profile).label}, filter {parts[2]}"
+    whose = [namers[a](b) for a, b in itertools.pairwise(parts) if a in namers]
     if "{subtype}" in (setting := setting_of(key, profile)).key:
         whose.append(f"subtype {key.split('.')[3]}")
     return setting.label + (f" for {' '.join(whose)}" if whose else "")

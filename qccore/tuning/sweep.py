@@ -90,7 +90,7 @@ class Trials:
                     None,
                 )
             # A verdict's notices are the same for every value of a number, but for that one.
-            bounded = profile.system == "gsi" or profile["stored.hold"]
+            bounded = profile.system in ("gsi", "ufo") or profile["stored.hold"]
             self._notices_known = isinstance(self._plan.setting.type, Number) and not bounded
         selections = now, now > self._kept, self._kept > now
         gained, lost = (figures(self._departures, selected) for selected in selections[1:])

@@ -17,7 +17,7 @@ from qccore.engine.steps import Chain
 from qccore.errors import ProfileError
 from qccore.observations import DatasetKey
 from qccore.profile import Choice, Number, Profile, Setting, Switch
-from qccore.profile.registry import resolve
+from qccore.profile.registry import resolve, resolve_in
 from qccore.profile.types import to_text
 
 MAX_VALUES = 200
@@ -71,6 +71,9 @@ class SweepPlan:
         if section == "steps":
             named = (step for step in self.reference["steps"] if parts[:1] in ([], [step["name"]]))
             return not parts or any(step["kind"] == dataset.kind for step in named)
+        if section == "ufo":
+            kinds = (c.kind.name for c in all_chains(self.reference) if checks_of(self.key, c))
+            return dataset.kind in kinds
         if dataset.kind not in _KINDS[section]:
             return False
         if dataset.kind != "radiance":
@@ -97,7 +100,7 @@ def setting_of(key: str, profile: Profile) -> Setting:
     """A key's declaration. An own step's limit has its quantity's unit, and ends at its other."""
     chains = all_chains(profile) if key.startswith("steps.") else ()
     own = (setting for chain in chains for setting in chain.settings if setting.key == key)
-    setting, (step, _, end) = next(own, resolve(key).setting), key.rpartition(".")
+    setting, (step, _, end) = next(own, resolve_in(profile, key).setting), key.rpartition(".")
     if chains and end in ("min", "max") and isinstance(span := setting.type, Number):
         other = profile[f"{step}.{'max' if end == 'min' else 'min'}"]
         ends = {} if other is None else {"high" if end == "min" else "low": other}
@@ -107,7 +110,7 @@ def setting_of(key: str, profile: Profile) -> Setting:
 
 def checks_of(key: str, chain: Chain) -> list[str]:
     """The steps of a chain that declare a setting."""
-    declared = {key, resolve(key).setting.key}
+    declared = {key, key.rpartition(".")[0], resolve(key).setting.key}
     return [step.name for step in chain.steps if any(s.key in declared for s in step.settings)]
 
 
@@ -123,8 +126,8 @@ def plan(
     key: str, values: str | Iterable[Any], reference: Profile, **only: int | None
 ) -> SweepPlan:
     """A plan with its key and values checked. Text is split by `split_values`."""
-    key = resolve(key).key
-    if key.partition(".")[0] not in (*_KINDS, "steps"):
+    key = resolve_in(reference, key).key
+    if key.partition(".")[0] not in (*_KINDS, "steps", "ufo"):
         raise ProfileError(f"{key} is not a setting of the checks, so it cannot be swept")
     given = split_values(values) if isinstance(values, str) else list(values)
     if not 0 < len(given) <= MAX_VALUES:

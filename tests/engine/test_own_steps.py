@@ -40,7 +40,7 @@ def test_a_bound_holds_for_the_selected_winds_and_its_ends_pass():
     assert step.meaning.startswith(
         "speed is below 10.1 or above 45.3 m/s, and satellite is GOES-13"
     )
-    assert count_selected(data, step) == 4
+    assert count_selected(data, [step]) == {step: 4}
     (line,) = (one for one in explain(data, 3).lines if one.step is step)
     assert line[1:] == ("failed", "45.4 m/s", "at least 10.1 m/s, at most 45.3 m/s")
     found = measure(data, step)

@@ -15,8 +15,8 @@ from dashboard.plots.projection import place
 from dashboard.ui.controls import export_button, link
 from dashboard.ui.displays import heading, swatch
 from dashboard.ui.markup import join, tag
-from qccore.engine.describing import FAILED, NOT_EVALUATED, PASSED, Line, explain
-from qccore.engine.steps import Step
+from qccore.engine.describing import FAILED, NOT_APPLICABLE, NOT_EVALUATED, PASSED, Line, explain
+from qccore.engine.steps import Excerpt, Step
 from qccore.engine.verdict import ABSENT, KEPT
 from qccore.flags.origin import stored_by
 from qccore.winds.columns import METHODS
@@ -84,26 +84,44 @@ def explanation(
         return tag("p", f"{name} was not observed.", cls="hint"), None
     lines, rival = explain(ctx.inputs, at)
     reason, followed = ctx.chain.reasons[code], followed or {}
-    lines.sort(key=lambda line: not followed and line.outcome != FAILED)
-    more = [[after.get(line.step) for after in followed.values()] for line in lines]
+    columns = [*followed, *(lines[0].after if lines else ())]
+    lines.sort(key=lambda line: not columns and line.outcome != FAILED)
+    more = [
+        [*(after.get(one.step) for after in followed.values()), *one.after.values()]
+        for one in lines
+    ]
+    # Of a centre's many filters, most are for other observations.
+    shown = [
+        pair
+        for pair in zip(lines, more, strict=True)
+        if not (pair[0].step.excerpt and pair[0].outcome == NOT_APPLICABLE)
+    ]
+    others, cause = len(lines) - len(shown), code != KEPT and ctx.chain.checks[code - 1]
     data = [
         [line.step.title, line.value, line.limit, line.outcome, *m]
         for line, m in zip(lines, more, strict=True)
     ]
-    saved = export_button(
-        export, lambda: [["check", "value", "limit", "outcome", *followed], *data]
-    )
+    saved = export_button(export, lambda: [["check", "value", "limit", "outcome", *columns], *data])
     verdict = "Kept" if code == KEPT else f"Rejected: {ctx.title(reason)}"
-    head = tag("tr", (tag("th", text) for text in ("", "", *followed))) if followed else None
+    head = tag("tr", (tag("th", text) for text in ("", "", *columns))) if columns else None
     markup = join(
         heading(join(swatch(palette.reason_colour(reason)), verdict), saved, *tools),
         tag("p", tag("b", name), f": {describe(ctx, np.array(at[:1]))[0]}."),
+        cause and cause.excerpt and _filter(ctx, cause, cause.excerpt),
         _stored(ctx, at),
         None if rival is None else _rival(ctx, rival),
-        tag("table", head, map(_line, lines, more), cls="steps", data_steps=True),
+        tag("table", head, (_line(ctx, *pair) for pair in shown), cls="steps", data_steps=True),
+        tag("p", f"Other filters, which do not select it: {others}.", cls="hint")
+        if others
+        else None,
         ctx.has_flag_word and tag("p", f"Flag word {ctx.verdict['flags'].values[at]}.", cls="hint"),
     )
     return markup, rival
+
+
+def _filter(ctx: DrawContext, step: Step, excerpt: Excerpt) -> Markup:
+    where = link(f"line {excerpt.line} of {excerpt.file}", links.source(ctx, step.name))
+    return tag("p", f"{excerpt.kind}, ", where, ".")
 
 
 def _stored(ctx: DrawContext, at: tuple[int, ...]) -> Markup | None:
@@ -124,7 +142,7 @@ def _rival(ctx: DrawContext, row: int) -> Markup:
     return tag("p", named, said, cls="note")
 
 
-def _line(line: Line, more: list[float | None]) -> Markup:
+def _line(ctx: DrawContext, line: Line, more: list[Any]) -> Markup:
     sign, style = _SIGNS.get(line.outcome, ("–", "hint"))
     idle = line.outcome not in (PASSED, FAILED)
     value, remarks = line.value, [line.limit, line.outcome if idle else ""]
@@ -132,9 +150,18 @@ def _line(line: Line, more: list[float | None]) -> Markup:
         value, remarks = line.outcome, [line.limit]
     words = "; ".join(filter(None, remarks))
     detail = tag("span", f"({words})" if value and words else words, cls="hint")
+    title: Any = f"{sign} {line.step.title}"
+    cells = (
+        n if isinstance(n, str) else "–" if n is None or np.isnan(n) else f"{n:.4g}" for n in more
+    )
     return tag(
         "tr",
-        tag("td", f"{sign} {line.step.title}", cls=style, title=line.step.meaning),
+        tag(
+            "td",
+            link(title, links.source(ctx, line.step.name), "plain") if line.step.excerpt else title,
+            cls=style,
+            title=line.step.meaning,
+        ),
         tag("td", value, " ", detail),
-        (tag("td", "–" if n is None or np.isnan(n) else f"{n:.4g}") for n in more),
+        (tag("td", text) for text in cells),
     )

@@ -6,7 +6,7 @@ from markupsafe import Markup
 
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Page, Parameter
-from dashboard.pages.common import checks, listing, selection
+from dashboard.pages.common import checks, filter_list, listing, selection
 from dashboard.pages.common.stored import PARAMETERS as STORED
 from dashboard.pages.radiances import (
     bits,
@@ -36,6 +36,7 @@ PAGE = Page(
         "channel": channel.ChannelView,
         "view": one_view.OneView,
         "checks": checks.ChecksView,
+        "filters": filter_list.FiltersView,
         "departures": departures.DeparturesView,
         "flags": bits.BitsView,
         "instrument": instrument.InstrumentView,
@@ -49,6 +50,7 @@ PAGE = Page(
     | selection.parameters("region", "minutes", "box", "channels", "channel")
     | selection.parameters("bit", "picked")
     | checks.PARAMETERS
+    | filter_list.PARAMETERS
     | listing.PARAMETERS
     | STORED
     | channel.PARAMETERS

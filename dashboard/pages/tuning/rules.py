@@ -120,7 +120,7 @@ def _steps(ctx: DrawContext) -> Markup:
         failing = (unpack(data[standing].outcomes[step].fails, data.shape) for step in steps)
         matched = [int(np.count_nonzero(fails & present)) for fails in failing]
         return [
-            [describing.count_selected(ctx.inputs, s), n]
+            [describing.count_selected(ctx.inputs, [s])[s], n]
             for s, n in zip(steps, matched, strict=True)
         ]
 

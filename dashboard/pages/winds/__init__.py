@@ -1,13 +1,14 @@
 """Winds: what was kept, and why not the rest?"""
 
 from dashboard.frame.page import Page
-from dashboard.pages.common import checks, listing, selection, stored
+from dashboard.pages.common import checks, filter_list, listing, selection, stored
 from dashboard.pages.winds import departures, map_view, report
 
 PAGE = Page(
     views={
         "map": map_view.MapView,
         "checks": checks.ChecksView,
+        "filters": filter_list.FiltersView,
         "departures": departures.DeparturesView,
         "stored": stored.StoredView,
         "report": report.ReportView,
@@ -21,6 +22,7 @@ PAGE = Page(
     | stored.PARAMETERS
     | map_view.PARAMETERS
     | checks.PARAMETERS
+    | filter_list.PARAMETERS
     | departures.PARAMETERS,
     kinds=("amv",),
     thresholds=True,

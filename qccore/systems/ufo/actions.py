@@ -31,6 +31,7 @@ _OF_CODES = {
     "passivate": Action.MONITOR,
     "accept": Action.ACCEPT,
 }
+_SAID = {Action.MONITOR: "only monitored", Action.ACCEPT: "accepted again"}
 NAMES = (*_OF_CODES, "assign error", "inflate error", "set", "unset")
 
 
@@ -95,7 +96,7 @@ def action(given: Options, targets: Targets, flagged: Quantity, code: int) -> Ef
         return codes.accepted(bits) if kind is Action.ACCEPT else codes.marked(bits, code)
 
     _write(declared, state.codes, lambda data, old: state.each(change, old, data[flagged].planes))
-    return Effect(lambda _: "" if kind is Action.REJECT else name, kind)
+    return Effect(lambda _: _SAID.get(kind, ""), kind)
 
 
 def _source(

@@ -10,12 +10,14 @@ import xarray as xr
 
 from qccore.engine.conditions import Comparison, Condition
 from qccore.engine.describing import value_at
-from qccore.engine.masks import Bits, both, either, negated, pack, union, without
+from qccore.engine.masks import Bits, both, common, either, negated, pack, union, unpack
 from qccore.engine.quantities import Inputs, Mask, Quantity, quantity
 from qccore.engine.running import standing, walk_to
 from qccore.engine.steps import Action, Chain, Excerpt, Index, Outputs, Remark, Step
 from qccore.engine.verdict import ABSENT
 from qccore.errors import ProfileError
+from qccore.flags.compare import UNEXPLAINED
+from qccore.flags.origin import stored_by
 from qccore.memo import memo_of
 from qccore.profile import Profile
 from qccore.radiances import quantities as radiance
@@ -273,30 +275,38 @@ def _code_and_error(data: Inputs, at: Index) -> dict[str, str]:
 
 def _outputs(found: Configuration, spaces: tuple[Space, ...], data: Inputs) -> Outputs:
     codes, dims = state.combined(data[state.codes]), data.kind.dims
-    if without(codes.passing, data[standing].passing) is not None:
-        for step, outcome in data[standing].outcomes.items():
-            if step.gives_reason and step.name not in data[reports]:
-                own = state.OUTSIDE if step.stage == "Unexplained" else state.LISTED
-                codes = codes.marked(
-                    outcome.fails, state.PASSIVE if step.action is Action.MONITOR else own
-                )
+    held: Bits = None
+    for step, outcome in data[standing].outcomes.items():
+        if step.name == UNEXPLAINED:
+            held = common(outcome.fails, codes.passing)
+        elif step.gives_reason and step.name not in data[reports]:  # As its export would have it.
+            own = state.PASSIVE if step.action is Action.MONITOR else state.LISTED
+            codes = codes.marked(outcome.fails, own)
+    effective = codes.array(data.shape)
+    if held is not None:
+        theirs = (
+            data.observations["stored_reason"].values
+            if stored_by(data.observations) == "jedi"
+            else -1
+        )
+        np.copyto(effective, theirs, "unsafe", unpack(held, data.shape))
     error = np.broadcast_to(np.asarray(data[final_error], np.float32), data.shape)
     unit = "m s-1" if data.kind.name == "amv" else "K"
     variables: dict[str, Any] = {
-        "effective_qc": (dims, codes.array(data.shape), {"long_name": "JEDI's QC code"}),
+        "effective_qc": (dims, effective, {"long_name": "JEDI's QC code"}),
         "effective_error": (dims, error, {"long_name": "error after the filters", "units": unit}),
     }
     if data.kind.name == "radiance":
         variables["channel"] = data.observations["channel"].values
-    means = {"kept_means": "passed the filters that could be evaluated"}
-    return Outputs(variables, [*found.notices, *_notices(spaces, data)], means)
+    attrs = {"kept_means": "passed the filters that could be evaluated"}
+    if (unmatched := data[standing].outcomes[data.chain.step("no_space")].fails) is not None:
+        count = counted(int(np.bitwise_count(unmatched).sum()), data.kind.noun)
+        attrs["unmatched"] = f"No observation space matches {count}, so none of those is kept."
+    notices = [attrs.get("unmatched"), *found.notices, *_notices(spaces, data)]
+    return Outputs(variables, list(filter(None, notices)), attrs)
 
 
 def _notices(spaces: tuple[Space, ...], data: Inputs) -> Iterator[str]:
-    outcomes = {step.name: found for step, found in data[standing].outcomes.items()}
-    if (unmatched := outcomes["no_space"].fails) is not None:
-        count = counted(int(np.bitwise_count(unmatched).sum()), data.kind.noun)
-        yield f"No observation space matches {count}, so none of those is kept."
     if spaces and spaces[0].others[1:]:
         yield f"These data follow {in_words([space.name[:60] for space in spaces])}."
     if "cannot be in the unit" in data.observations.attrs.get("notices", "") and state.is_ioda(

@@ -1,5 +1,6 @@
 """JEDI's configuration files: their spaces and filters, and a setting for each of their numbers."""
 
+import os
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -60,15 +61,15 @@ def configuration(profile: Profile) -> Configuration:
 
 def _read_now(*paths: str) -> Configuration:
     try:
-        return _read(tuple((Path(p), (s := Path(p).stat()).st_mtime_ns, s.st_size) for p in paths))
+        return _read(tuple((p, (s := os.stat(p)).st_mtime_ns, s.st_size) for p in paths))  # noqa: PTH116
     except OSError as error:
         raise ProfileError(f"{error.filename}: cannot be read: {error.strerror}") from None
 
 
 @lru_cache(maxsize=64)
-def _read(files: tuple[tuple[Path, int, int], ...]) -> Configuration:
+def _read(files: tuple[tuple[str, int, int], ...]) -> Configuration:
     found = Configuration()
-    for path, *_ in files:
+    for path in (Path(name) for name, *_ in files):
         try:
             found.texts[path] = text = read_text(path)
             nodes = (node for top in documents(text) for _, node in within(top))
@@ -101,6 +102,8 @@ def _add_space(found: Configuration, path: Path, node: Table) -> None:
     found.spaces.append(
         space := Space(name, key, kind, path, node, obsfile, channels, found.spaces)
     )
+    for option in set(node.twice) & {*LISTS, "obs space"}:
+        raise Fault(option.line, f"{option!r} is given twice")
     for option in node:
         if option not in LISTS and (hint := suggest(option, LISTS)) and "filt" in option:
             found.notices.append(

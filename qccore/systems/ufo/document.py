@@ -50,6 +50,9 @@ class Items(Placed, list[Any]):
 class Table(Placed, dict[Word, Any]):
     """Options by name, with those that it merges."""
 
+    twice: tuple[Word, ...] = ()
+    """Those that it gives two different values."""
+
 
 def documents(text: str) -> list[Any]:
     """Each document of a text."""
@@ -129,7 +132,7 @@ def _filled(node: Any, children: list[Any]) -> Any:
         if key == "<<":
             merged += value if isinstance(value, Items) else [value]
         elif key in node and node[key] != value:
-            raise Fault(key.line, f"{key[:60]!r} is given twice, with different values")
+            node.twice += (key,)
         else:
             node.setdefault(key, value)
     for other in merged:

@@ -2,6 +2,7 @@
 
 import io
 import re
+from codecs import BOM_UTF8
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -148,18 +149,27 @@ def _dumped(own: Mapping[str, Any]) -> list[str]:
 
 
 def _applied(path: Path, text: str, edits: Mapping[int, Edit]) -> bytes:
-    """A file that is not UTF-8, which JEDI cannot read, becomes that once it is changed."""
+    """UTF-16, which JEDI cannot read, becomes UTF-8 once it is changed."""
     before = path.read_bytes()
     if decode(before) != text:
         raise SatqcError(f"{path}: has changed while it was being exported: try again")
-    for edit in sorted(edits.values(), reverse=True):
-        text = text[: edit.start] + edit.text + text[edit.end :]
-    mark = "\ufeff" * (before.startswith(b"\xef\xbb\xbf") and not text.startswith("\ufeff"))
-    return (mark + text).encode() if edits else before
+    after = text.encode() if edits and b"\0" in before else before
+    starts = [0, *(found.end() for found in re.finditer(b"\n", after))]
+    starts[0] = len(BOM_UTF8) * (after.startswith(BOM_UTF8) and text[0] != "\ufeff")
+
+    def offset(at: int) -> int:
+        """Counted along its own line alone, so that other lines keep their bytes."""
+        own = text[text.rfind("\n", 0, at) + 1 : at]
+        return starts[text.count("\n", 0, at)] + len(own.encode()) if at < len(text) else size
+
+    size = len(after)
+    for start, end, new in sorted(edits.values(), reverse=True):
+        after = after[: offset(start)] + new.encode() + after[offset(end) :]
+    return after
 
 
 def with_errors(profile: Profile, observations: xr.Dataset, errors: Mapping[int, float]) -> Profile:
-    """The profile with some channels' errors in each table of errors by channel that they follow."""
+    """The profile with new errors in each table by channel that some radiances follow."""
     spaces, changes = configuration(profile).spaces, {}
     for place in np.unique(followed(spaces, observations, memo_of(observations))):
         for own in spaces[place].filters if place >= 0 else ():

@@ -249,4 +249,4 @@ class Selects(Condition):
     def finding(self, data: Inputs) -> Finding:
         chosen, own = data[self.filter.where.chosen], either(*self.filter.targets.masks(data))
         among = chosen.inside, chosen.unknown, self.filter.kind == "Domain Check" and chosen.outside
-        return Finding(negated(both(either(*among), own)), chosen.unknown, True)
+        return Finding(negated(both(either(*among), own)), False, True)

@@ -107,6 +107,8 @@ class Declared:
 
     def __post_init__(self) -> None:
         self.uses = Counter(key for key, _ in within(self.node))
+        kind = str(self.node.get("filter")) if isinstance(self.node, Table) else ""
+        self.has_test = kind.endswith(("Check", "Thinning", "PreQC")) and kind != "Domain Check"
 
 
 class Options:
@@ -184,7 +186,11 @@ class Options:
         if name not in self:
             return None
         word = self.word(name)
-        return self._declare(name, word, lambda key: _setting(key, word, name, label, term, rules))
+        # The limits of a `where` matter most to the filters that have no test of their own.
+        tuned = not (self._prefix and self.declared.has_test)
+        return self._declare(
+            name, word, lambda key: _setting(key, word, name, label, term, rules, tuned)
+        )
 
     def codes(self, name: str, label: str) -> Setting:
         """The setting of a list of whole numbers."""
@@ -217,7 +223,8 @@ class Options:
             if len(set(names)) < len(names):
                 names = [str(n + 1) for n in range(len(names))]
             for part, entry, word in zip(names, entries, words, strict=True):
-                one = _setting(f"{key}.{part}", word, name, f"{label}, {by} {entry}", term, rules)
+                title, tuned = f"{label}, {by} {entry}", name in ("cgross", "obserr_bound_max")
+                one = _setting(f"{key}.{part}", word, name, title, term, rules, tuned)
                 own.append(self.declared.by_node.setdefault(id(word), one))
             kind, values = ListOf(Span(0, 1, **rules), len(own), len(own)), [s.default for s in own]
             whole = Setting(key, label, f"“{name}” on line {node.line}", kind, values, term.unit)
@@ -239,9 +246,12 @@ class Options:
 
     def finish(self) -> None:
         """Refuse what nothing has asked for."""
+        for key in self.node.twice:
+            raise Unsupported(key.line, f"{key[:60]!r} is given twice, with different values")
         for key in self.node:
             if key not in self._asked:
-                hint = suggest(key[:60], sorted(self._asked))
+                near = get_close_matches(key[:60].lower(), self._asked, 1, 0.55)
+                hint = f"; did you mean {near[0]!r}?" if near else " here"
                 raise Unsupported(key.line, f"unknown option {key[:60]!r}{hint}")
 
     def attempt(self, build: Callable[["Options"], T]) -> T | Unsupported:
@@ -256,7 +266,8 @@ class Options:
 
     def _declare(self, name: str, node: Any, make: Callable[[str], Setting]) -> Setting:
         declared, plain = self.declared, re.sub("[^a-z0-9]+", "_", name.lower())
-        if self.node is not declared.node and declared.uses[name] > 1:
+        ambiguous = declared.uses[name] > 1 or (declared.has_test and name.endswith("value"))
+        if ambiguous and self.node is not declared.node:
             plain = self._prefix + plain
         key = next(
             key for key in _numbered(f"{declared.key}.{plain}") if key not in declared.settings
@@ -313,7 +324,9 @@ def _needed(node: Any) -> str | None:
     return f"the placeholder {found[:100]} needs a value: fill it in" if found else None
 
 
-def _setting(key: str, word: Word, name: str, label: str, term: Term, rules: Any) -> Setting:
+def _setting(
+    key: str, word: Word, name: str, label: str, term: Term, rules: Any, tuned: bool
+) -> Setting:
     try:
         if not is_number(word):
             hint = ": write a decimal point" * bool(re.fullmatch(r"-?\d+,\d+", word))
@@ -322,7 +335,7 @@ def _setting(key: str, word: Word, name: str, label: str, term: Term, rules: Any
         kind = Span(*_span(Span(0, 1, **rules).parse(value), term, **rules), **rules)
     except ValueError as error:
         raise Fault(word.line, f"{name}: {error}") from None
-    tuned = not 0 < abs(value) < 1e-6  # Such a limit only tells a function's yes from its no.
+    tuned &= not 0 < abs(value) < 1e-6  # Such a limit only tells a function's yes from its no.
     return Setting(key, label, where, kind, value, term.unit, Origin.JEDI, often_tuned=tuned)
 
 
