@@ -1,6 +1,7 @@
 """Fixtures for all tests."""
 
 import os
+import sys
 import tempfile
 from pathlib import Path
 from typing import NamedTuple
@@ -8,13 +9,18 @@ from typing import NamedTuple
 import pytest
 from hypothesis import settings
 
-from tests.processes import take_turns_compiling
+from qccore.readers import isolation
+from tests.processes import start_parent, take_turns_compiling
 
 # Tests never touch the user's history or decoded files. Compiled kernels are kept between runs.
 _SCRATCH = tempfile.TemporaryDirectory(prefix="satqc-tests-", ignore_cleanup_errors=True)
 os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parents[1] / ".pytest_cache/kernels"))
 os.environ["SATQC_CACHE"] = f"{_SCRATCH.name}/cache"
 os.environ["SATQC_STATE"] = f"{_SCRATCH.name}/state"
+# Else each of some hundred processes would compile our source again, and start its own decoders.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+isolation._IDLE_SECONDS = 3600
 
 settings.register_profile("satqc", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("satqc")
@@ -31,19 +37,17 @@ def pytest_xdist_auto_num_workers(config):
     return min((os.cpu_count() or 1) + 1, 8)
 
 
+def pytest_xdist_setupnodes():
+    """The workers share one parent for their servers, which warms up while they collect."""
+    start_parent()
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A module stays in one worker, with its servers; so do all that share the demonstration.
-
-    The browser's tests, which are the longest, go first. The demonstration is the last of their
-    servers, since it fills in its history for as long as it runs.
-    """
-    in_browser = {item.path for item in items if item.path.parent.name == "browser"}
-    sharing = in_browser & {item.path for item in items if "demonstration" in item.fixturenames}
-    items.sort(key=lambda item: (item.path not in in_browser, item.path in sharing))
+    """A module stays in one worker, with its servers. The browser's, the longest, go first."""
+    items.sort(key=lambda item: item.path.parent.name != "browser")
     for item in items:
-        group = "demonstration" if item.path in sharing else item.nodeid.split(".py")[0]
-        item.add_marker(pytest.mark.xdist_group(group))
+        item.add_marker(pytest.mark.xdist_group(item.nodeid.split(".py")[0]))
 
 
 @pytest.fixture(scope="session")

@@ -8,17 +8,20 @@ import gc
 import json
 import os
 import runpy
+import select
 import signal
+import socket
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-_ASKING = threading.Lock()
+_ADDRESS = "SATQC_TEST_PARENT"
+_KEPT = []
 
 
 def until(condition, seconds=240):
@@ -75,52 +78,69 @@ def take_turns_compiling():
     Dispatcher.compile = compile_in_turn
 
 
-@cache
-def _parent():
-    command = [sys.executable, "-m", "tests.processes"]
-    pipe = subprocess.PIPE
-    return subprocess.Popen(command, cwd=ROOT, stdin=pipe, stdout=pipe, text=True, bufsize=1)
+def start_parent():
+    """Start the process that forks, unless there is one. It lasts as long as this one does."""
+    if _ADDRESS not in os.environ:
+        folder = tempfile.TemporaryDirectory(prefix="satqc-")
+        with socket.create_server(f"{folder.name}/parent", family=socket.AF_UNIX) as listening:
+            command = [sys.executable, "-m", "tests.processes", str(listening.fileno())]
+            given = {"stdin": subprocess.PIPE, "pass_fds": [listening.fileno()]}
+            _KEPT.extend([folder, subprocess.Popen(command, cwd=ROOT, **given)])
+            os.environ[_ADDRESS] = listening.getsockname()
 
 
 def _ask(request):
-    with _ASKING:
-        print(json.dumps(request), file=_parent().stdin)
-        return json.loads(_parent().stdout.readline())
+    start_parent()
+    with socket.socket(socket.AF_UNIX) as line:
+        line.connect(os.environ[_ADDRESS])
+        line.sendall(json.dumps(request).encode() + b"\n")
+        return json.loads(line.makefile().readline())
 
 
 def _warm_up():
     gc.disable()
-    import qccore.kernels  # noqa: F401 - sets the cache folder that datashader needs
+    import qccore.kernels  # sets the cache folder that datashader needs
 
     # isort: split
     import distributed  # noqa: F401
+    import netCDF4  # noqa: F401
     import numpy as np
 
     import dashboard.server.app  # noqa: F401
-    from dashboard.plots import raster, warming
+    from dashboard.plots import chart, raster, warming
+    from qccore import simulate
+    from qccore.profile.registry import all_settings
 
     take_turns_compiling()
+    all_settings()
     warming.start()
     for thread in set(threading.enumerate()) - {threading.current_thread()}:
         thread.join()
     raster.total(*np.zeros((3, 2), np.float32), (-1, 1, -1, 1), (2, 2))
+    chart.Chart()
+    winds = simulate.winds("2016030312", size="small")
+    qccore.summarize(winds, qccore.run(winds))
+    gc.collect()
     gc.freeze()
     gc.enable()
 
 
-def _answer():
+def _answer(listening):
     """Fork on a list, and give the exit status of a number. Only a child returns."""
     running = set()
-    for request in map(json.loads, sys.stdin):
-        if isinstance(request, int):
-            ended, status = os.waitpid(request, os.WNOHANG)
-            running.discard(ended)
-            answer = os.waitstatus_to_exitcode(status) if ended else None
-        elif answer := os.fork():
-            running.add(answer)
-        else:
-            return request
-        print(json.dumps(answer), flush=True)
+    while sys.stdin not in select.select([sys.stdin, listening], [], [])[0]:
+        with listening.accept()[0] as line, line.makefile() as asked:
+            request = json.loads(asked.readline())
+            if isinstance(request, int):
+                ended, status = os.waitpid(request, os.WNOHANG)
+                running.discard(ended)
+                answer = os.waitstatus_to_exitcode(status) if ended else None
+            elif answer := os.fork():
+                running.add(answer)
+            else:
+                listening.close()
+                return request
+            line.sendall(json.dumps(answer).encode() + b"\n")
     for pid in running:
         os.kill(pid, signal.SIGKILL)
     os._exit(0)
@@ -139,4 +159,4 @@ def _become(module, words, env, cwd, log):
 
 if __name__ == "__main__":
     _warm_up()
-    _become(*_answer())
+    _become(*_answer(socket.socket(fileno=int(sys.argv[1]))))

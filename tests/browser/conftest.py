@@ -6,11 +6,19 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import Server, Tab, chromium_path, launch
+from tests.browser.driver import Tab, chromium_path, launch
 
 WINDOW = {"width": 1366, "height": 768}
-# Tabs share a process that keeps their compiled scripts, which takes 40% off a page's load.
-THRIFTY = ("--process-per-site", "--js-flags=--no-flush-bytecode --max-opt=1")
+# Tabs share a process that keeps their compiled scripts, and it spares itself all that it can. This
+# list of features takes the place of Playwright's, whose few that matter here are at its end.
+THRIFTY = (
+    "--process-per-site",
+    "--js-flags=--no-flush-bytecode --max-opt=1 --single-threaded --no-memory-reducer "
+    "--min-semi-space-size=64 --initial-old-space-size=512",
+    "--disable-features=PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,"
+    "SpareRendererForSitePerProcess,RenderDocument,PaintHolding,Translate,OptimizationHints,"
+    "MediaRouter,LensOverlay,HttpsUpgrades,AutofillServerCommunication",
+)
 
 
 def pytest_collection_modifyitems(items):
@@ -42,41 +50,41 @@ def usual_context(browser):
 
 @pytest.fixture
 def visit(browser, usual_context):
-    """Open tabs: `visit(server, {"page": "winds"})`. None may log an error or leave its origin."""
-    contexts, tabs = [usual_context], []
+    """Open tabs: `visit(server, {"page": "winds"})`. None may log an error or leave its origin.
+
+    Loading a page costs as much as ten clicks: where that is not the point, use `one_tab`.
+    """
+    contexts, tabs, others = [usual_context], [], usual_context.pages
 
     def open_tab(server, query=None, *, new_browser=False):
-        if new_browser and tabs:
+        if new_browser:
             contexts.append(browser.new_context(viewport=WINDOW))
         tabs.append(Tab(contexts[-1], server, query))
         return tabs[-1]
 
     yield open_tab
     faults = [fault for tab in tabs for fault in tab.faults]
-    for opened in [*usual_context.pages[1:], *contexts[1:]]:
+    for opened in [*set(usual_context.pages) - set(others), *contexts[1:]]:
         opened.close()
     usual_context.clear_cookies()
     assert faults == []
 
 
-@pytest.fixture(scope="package")
-def demonstration():
-    """`satqc serve` with no path, on small cycles. Modules share it, so leave it as it was."""
-    with Server(env={"SATQC_DEMO_SIZE": "small"}) as server:
-        yield server
-
-
 @pytest.fixture(scope="module")
-def one_tab(browser, server):
+def one_tab(usual_context, server):
     """`one_tab(**query)`: one tab on the module's `server`, as that URL would open it."""
-    context = browser.new_context(viewport={"width": 1366, "height": 768})
-    tab = Tab(context, server, {"page": "files"})
+    tab = Tab(usual_context, server, {"page": "files"})
 
     def start(**query):
-        tab.page.evaluate("satqc.send({action: 'reset_what_if', fields: {}})")
-        tab.go(page="files", data=None, scope=None)
-        return tab.go(**query)
+        if tab.page.viewport_size != WINDOW:
+            tab.page.set_viewport_size(WINDOW)
+        if tab.page.locator(".badge.what-if").count():
+            tab.page.evaluate("satqc.send({action: 'reset_what_if', fields: {}})")
+            tab.settle()
+        lasting = ("profile", "cycle", "data", "scope", "find", "projection")
+        return tab.go(**{"fresh": 1, **dict.fromkeys(lasting), **query})
 
     yield start
-    context.close()
+    tab.page.close()
+    usual_context.clear_cookies()
     assert tab.faults == []

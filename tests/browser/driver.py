@@ -52,7 +52,7 @@ class Server:
         words = [*command, *arguments, "--port", port, "--state", state, "--no-browser"]
         env = {**os.environ, **(env or {})}
         with self._log.open("a") as log:
-            if fresh or command != _SERVE or "PYTEST_CURRENT_TEST" not in env:
+            if fresh or command[0] != "-m" or "PYTEST_CURRENT_TEST" not in env:
                 self.process = subprocess.Popen(
                     [sys.executable, *map(str, words)], stdout=log, stderr=log, cwd=cwd, env=env
                 )
@@ -197,13 +197,15 @@ class Tab:
 
     def bars(self, title):
         """The counts of a chart of bars, by label."""
-        counts = self.page.locator(f'[data-bars="{title}"] [data-count]').all()
-        return {count.get_attribute("data-count"): whole(count.inner_text()) for count in counts}
+        counts = self.page.locator(f'[data-bars="{title}"] [data-count]')
+        pairs = counts.evaluate_all("all => all.map((n) => [n.dataset.count, n.innerText])")
+        return {name: whole(text) for name, text in pairs}
 
     def table(self, title):
         """A table's rows, as lists of text."""
-        rows = self.page.locator(f'[data-table="{title}"] tbody tr').all()
-        return [row.locator("td").all_inner_texts() for row in rows]
+        return self.page.locator(f'[data-table="{title}"] tbody tr').evaluate_all(
+            "rows => rows.map((row) => [...row.querySelectorAll('td')].map((c) => c.innerText))"
+        )
 
     def download(self, selector):
         """The bytes of the file that a click gives."""

@@ -45,14 +45,14 @@ def test_each_bad_file_gets_one_message_and_the_good_one_beside_them_loads(visit
     assert ["<b>good.csv", "read"] in [row[:2] for row in tab.table("Files")]
 
 
-def test_a_check_that_lacks_its_input_is_disabled_and_says_why(visit, server):
-    tab = visit(server)
+def test_a_check_that_lacks_its_input_is_disabled_and_says_why(one_tab):
+    tab = one_tab(page="winds")
     assert tab.control("amv.max_zenith", "[type=range]").is_disabled()
     assert "The data have no zenith." in tab.text()
 
 
-def test_an_upload_opens_and_only_its_own_browser_sees_it(visit, server):
-    tab = visit(server, {"page": "files"})
+def test_an_upload_opens_and_only_its_own_browser_sees_it(one_tab, visit, server):
+    tab = one_tab(page="files")
     upload(tab, "mine.csv", TABLE.replace("2020", "2021").encode())
     upload(tab, "junk.bin", bytes(range(256)))
     assert "junk.bin" in [row[0] for row in tab.table("Skipped")]
@@ -73,10 +73,10 @@ def test_an_upload_can_be_larger_than_one_websocket_message(visit, server):
     expect(tab.page.locator(".filepond--item")).to_have_count(0)
 
 
-def test_the_drop_zone_shows_its_refusal_of_a_large_file(visit, server, tmp_path):
+def test_the_drop_zone_shows_its_refusal_of_a_large_file(one_tab, tmp_path):
     with (tmp_path / "huge.bufr").open("wb") as sparse:
         sparse.truncate(501 * 10**6)
-    tab = visit(server, {"page": "files"})
+    tab = one_tab(page="files")
     tab.page.locator("input[type=file]").set_input_files(tmp_path / "huge.bufr")
     item = tab.page.locator(".filepond--item", has_text="huge.bufr")
     expect(item).to_contain_text("Maximum file size is 500 MB")

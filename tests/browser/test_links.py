@@ -12,8 +12,10 @@ from tests.pages.wandering import wander
 
 
 @pytest.fixture(scope="module")
-def server(demonstration):
-    return demonstration
+def server():
+    command = "-m", "tests.browser.short_demonstration"
+    with Server(command=command, env={"SATQC_DEMO_SIZE": "small"}) as server:
+        yield server
 
 
 class Visitor:
@@ -39,7 +41,7 @@ class Visitor:
         return self.html()
 
 
-def test_a_short_walk(demonstration, one_tab):
+def test_a_short_walk(one_tab):
     assert len(wander(Visitor(one_tab(page="winds")), "short", 10, reload_every=5)) >= 1
 
 
@@ -50,7 +52,7 @@ def test_a_short_walk(demonstration, one_tab):
         ("Instrument flags", "Flags by band and detector"),
     ],
 )
-def test_a_count_of_cris_opens_cris_in_its_band(demonstration, one_tab, view, title):
+def test_a_count_of_cris_opens_cris_in_its_band(one_tab, view, title):
     tab = one_tab(page="radiances").click(view)
     links = tab.page.locator(f'[data-table="{title}"] td .link', has_text=re.compile(r"^[\d,]+$"))
     in_every_band = sum(map(whole, links.all_inner_texts()))
@@ -63,7 +65,7 @@ def test_a_count_of_cris_opens_cris_in_its_band(demonstration, one_tab, view, ti
     assert "cris" in tab.query["data"]
 
 
-def test_a_bit_does_not_outlive_its_table(demonstration, one_tab):
+def test_a_bit_does_not_outlive_its_table(one_tab):
     tab = one_tab(page="radiances")
     tab.go(page="flags", view="observations", words="033077", bit=9)
     assert "Observations with bit 9" in tab.text()
@@ -71,7 +73,7 @@ def test_a_bit_does_not_outlive_its_table(demonstration, one_tab):
     assert "bit" not in tab.query
 
 
-def test_a_count_in_the_side_bar_opens_that_many_of_its_satellite(demonstration, one_tab):
+def test_a_count_in_the_side_bar_opens_that_many_of_its_satellite(one_tab):
     tab = one_tab(page="winds", region="south").choose("scope", 273)
     count = tab.page.locator('[data-check="quality"] [data-rejected]').first
     expected = whole(count.inner_text())
@@ -88,7 +90,7 @@ def test_a_count_in_the_side_bar_opens_that_many_of_its_satellite(demonstration,
         ("soundings", ["Profiles"], ["Descriptors", "Accept and reject lists"]),
     ],
 )
-def test_a_chip_stands_only_on_views_that_heed_it(demonstration, one_tab, page, showing, ignoring):
+def test_a_chip_stands_only_on_views_that_heed_it(one_tab, page, showing, ignoring):
     tab = one_tab(page=page, reason="rejected")
     views = [*ignoring, *showing]
     assert [view for view in views if "rejected ✕" in tab.click(view).text()] == showing

@@ -79,11 +79,11 @@ def signs(tab, outcome):
     return [name for name, state, _ in tab.table(SIGNS) if state[2:] == outcome]
 
 
-def test_match_the_volume_activate_and_export(visit, server, folder, satqc, opened, tmp_path):
+def test_match_the_volume_activate_and_export(one_tab, folder, satqc, opened, tmp_path):
     winds = cases.winds()
     target, counts = cases.passing(winds, METEOSAT_7, Profile()), cases.brute_force(winds, INSAT)
     best = min(counts, key=lambda threshold: abs(counts[threshold] - target))
-    tab = visit(server, {"page": "onboarding", "cycle": CYCLE})
+    tab = one_tab(page="onboarding", cycle=CYCLE)
     assert said(tab, "answer") == "INSAT-3D may go in, but look at its volume first."
     tab.click("Volume")
     assert tab.figure("passing") == counts[85] > 2.5 * target
@@ -122,8 +122,8 @@ def test_the_hand_over_draws_its_plots_and_keeps_a_note_as_text(opened, satqc, t
     assert drawn[-2:] == [400 * 0.8, 400 * 0.22]
 
 
-def test_the_inventory_finds_planted_faults_and_only_those(visit, server):
-    tab = visit(server, {"page": "onboarding", "cycle": FAULTY})
+def test_the_inventory_finds_planted_faults_and_only_those(one_tab):
+    tab = one_tab(page="onboarding", cycle=FAULTY)
     assert said(tab, "answer").startswith("INSAT-3D cannot go in yet")
     tab.click("Decoding")
     assert signs(tab, "found") == ["Constant indicator", "Swapped u and v"]
@@ -131,8 +131,8 @@ def test_the_inventory_finds_planted_faults_and_only_those(visit, server):
     assert len(signs(tab, "not found")) == len(tab.table(SIGNS)) == 8
 
 
-def test_pooling_adds_up_the_cycles_and_lasts_through_a_look_at_the_observations(visit, server):
-    tab = visit(server, {"page": "onboarding", "cycle": CYCLE, "view": "activation"})
+def test_pooling_adds_up_the_cycles_and_lasts_through_a_look_at_the_observations(one_tab):
+    tab = one_tab(page="onboarding", cycle=CYCLE, view="activation")
     tab.choose("cycles", 2).page.locator(".note progress").wait_for(state="detached")
     both = cases.winds(), cases.winds(cycle=EARLIER)
     assert tab.page.locator("button.tile").count() == 0  # No page shows two cycles' winds.
@@ -147,10 +147,10 @@ def test_pooling_adds_up_the_cycles_and_lasts_through_a_look_at_the_observations
     assert tab.query["cycle"] == asked["cycle"]
 
 
-def test_tables_of_different_cycles_say_so_on_the_page_and_in_their_files(visit, server):
+def test_tables_of_different_cycles_say_so_on_the_page_and_in_their_files(one_tab):
     """Satellite 999 has one cycle of the four, and its reference all."""
     query = {"cycle": UNKNOWN, "cycles": 4, "reference": METEOSAT_7, "view": "activation"}
-    tab = visit(server, {"page": "onboarding", **query})
+    tab = one_tab(page="onboarding", **query)
     own, other = "2016-03-04 00 UTC", "4 cycles from 2016-03-03 06 UTC to 2016-03-04 00 UTC"
     warning = f"The two cover different cycles: Satellite 999, {own}; Meteosat-7, {other}."
     tab.page.locator(".note", has_text=warning).wait_for()
@@ -161,9 +161,9 @@ def test_tables_of_different_cycles_say_so_on_the_page_and_in_their_files(visit,
     assert f"Of the cycles that have both: {own}." in tab.click("Collocations").text()
 
 
-def test_an_unknown_satellite_is_declared_and_activated(visit, server, opened, tmp_path):
+def test_an_unknown_satellite_is_declared_and_activated(one_tab, opened, tmp_path):
     name = "Orbis <b>1</b>"
-    tab = visit(server, {"page": "onboarding", "cycle": UNKNOWN})
+    tab = one_tab(page="onboarding", cycle=UNKNOWN)
     assert "Satellite 999 is not in the catalogue" in tab.text()
     assert "Not evaluated: outside its disc" in tab.text()
     tab.type("amv.satellites.999.name", name).type("amv.satellites.999.longitude", -82)
@@ -190,16 +190,16 @@ def test_an_unknown_satellite_is_declared_and_activated(visit, server, opened, t
     assert tab.click("Winds").bars("Kept by satellite")[name] == added > 0
 
 
-def test_an_instrument_is_set_beside_its_twin(visit, server):
-    tab = visit(server, {"page": "onboarding", "cycle": CYCLE})
+def test_an_instrument_is_set_beside_its_twin(one_tab):
+    tab = one_tab(page="onboarding", cycle=CYCLE)
     tab.control("data").select_option(label="AMSU-A on Metop-A")
     assert "with Metop-B, its kept O−B has a larger bias in channel 9." in tab.settle().text()
     assert tab.click("Departures").table("Channels")[0][:2] == ["9", "bias"]
     assert b"AMSU-A on Metop-A" in tab.download("[data-action=export_report]")
 
 
-def test_goes_17_against_goes_16(visit, server, shared):
-    tab = visit(server, {"page": "onboarding", "cycle": "2022121619"})
+def test_goes_17_against_goes_16(one_tab, shared):
+    tab = one_tab(page="onboarding", cycle="2022121619")
     assert "GOES-17" in said(tab, "answer") and "Beside GOES-16" in tab.text()
     assert "Checks not evaluated: “Satellite zenith angle” for 8,042 winds" in tab.text()
     assert sum(whole(row[2]) for row in tab.table("Side by side")[:2]) == 20_432
@@ -208,8 +208,8 @@ def test_goes_17_against_goes_16(visit, server, shared):
     assert 0 < whole(tab.type("within_km", 10).table("Collocated winds")[0][1]) < pairs
 
 
-def test_fy_2_is_not_yet_in_use(visit, server, shared):
-    tab = visit(server, {"page": "onboarding", "cycle": "2012103100"})
+def test_fy_2_is_not_yet_in_use(one_tab, shared):
+    tab = one_tab(page="onboarding", cycle="2012103100")
     assert said(tab, "answer") == "These data cannot tell whether FY-2D can go in."
     assert said(tab, "status") == "monitored"
     tab.click("Inventory")

@@ -31,14 +31,13 @@ def server(folders, tmp_path_factory):
         yield running
 
 
-def overview(visit, server):
-    tab = visit(server)
+def overview(tab):
     tab.page.get_by_role("button", name=COLLAPSE).wait_for()
     return tab
 
 
 def test_the_first_view_is_the_overview_and_an_alert_leads_to_its_evidence(visit, server):
-    tab = overview(visit, server)
+    tab = overview(visit(server))
     assert tab.query["page"] == "overview"
     assert tab.table("Status")[1][2:] == ["400", "0%", "96", "−70%"]
 
@@ -54,8 +53,8 @@ def test_the_first_view_is_the_overview_and_an_alert_leads_to_its_evidence(visit
     assert "304" in tab.text()  # 76% of 400
 
 
-def test_an_absent_satellite_is_a_row_and_can_be_retired_and_reinstated(visit, server):
-    tab = overview(visit, server)
+def test_an_absent_satellite_is_a_row_and_can_be_retired_and_reinstated(one_tab):
+    tab = overview(one_tab(page="overview"))
     tab.page.locator('[data-status="absent"]').click()
     assert tab.settle().query["cycle"] == cycle(16)
     assert "GOES-15 is absent: no winds arrived (usually 400)" in tab.text()
@@ -64,8 +63,8 @@ def test_an_absent_satellite_is_a_row_and_can_be_retired_and_reinstated(visit, s
     assert "GOES-15 is absent" in tab.click("Reinstate").text()
 
 
-def test_a_change_can_be_accepted_as_usual_and_that_undone(visit, server):
-    tab = overview(visit, server).click("Respond…").click("Accept as usual")
+def test_a_change_can_be_accepted_as_usual_and_that_undone(one_tab):
+    tab = overview(one_tab(page="overview")).click("Respond…").click("Accept as usual")
     assert COLLAPSE not in tab.text()
     tab.page.get_by_text("1 change accepted as usual").click()
     text = tab.click("Undo").text()
@@ -74,14 +73,14 @@ def test_a_change_can_be_accepted_as_usual_and_that_undone(visit, server):
 
 def test_an_acknowledgement_survives_a_restart_and_its_note_stays_text(visit, folders):
     with Server(folders[0], state=folders[1]) as first:
-        tab, other = overview(visit, first), overview(visit, first)
+        tab, other = overview(visit(first)), overview(visit(first))
         tab.click("Respond…").page.get_by_label("Note").fill(NOTE)
         tab.click("Acknowledge")
         other.page.get_by_text(NOTE).wait_for()
         tab.page.close()
         other.page.close()
     with Server(folders[0], state=folders[1]) as second:
-        tab = overview(visit, second)
+        tab = overview(visit(second))
         assert re.search(f"Acknowledged at .* UTC: {re.escape(NOTE)}", tab.text())
         assert tab.page.evaluate("window.ran") is None
         tab.page.close()

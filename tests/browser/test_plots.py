@@ -8,6 +8,7 @@ import pytest
 from qccore import simulate
 from qccore.results import write_observations
 from tests.browser.driver import Server
+from tests.processes import until
 
 CYCLE, POLAR, GOES_13 = "2016030300", "2016030306", 257
 
@@ -32,22 +33,22 @@ def in_view(tab):
     return int(tab.text().partition(" in view")[0].split()[-1].replace(",", ""))
 
 
-def test_maps_and_charts_answer_after_their_view_was_left(visit, server, winds):
-    tab = visit(server, {"page": "winds", "cycle": CYCLE}).click("List").click("Map")
+def test_maps_and_charts_answer_after_their_view_was_left(one_tab, winds):
+    tab = one_tab(page="winds", cycle=CYCLE).click("List").click("Map")
     lon, lat = winds["lon"].values, winds["lat"].values
     picked = int(tab.tap("Winds", lon[5], lat[5]).query["picked"])
     assert np.hypot(lon[picked] - lon[5], lat[picked] - lat[5]) < 5
 
     width = np.ptp(tab.ranges("Winds")[:2])
     tab.page.set_viewport_size({"width": 1900, "height": 768})
-    assert np.ptp(tab.settle().ranges("Winds")[:2]) > 1.1 * width
+    until(lambda: np.ptp(tab.settle().ranges("Winds")[:2]) > 1.1 * width, 30)
 
     tab.click("Radiances").click("O−B").click("Channels")
     assert tab.tap("Each channel by reason", 8.5, 50).query["channel"] == "9"
 
 
-def test_a_zoom_stays_in_the_projection_that_it_was_made_in(visit, server):
-    tab = visit(server, {"page": "winds", "cycle": CYCLE, "zoom": "60,180,55,90"})
+def test_a_zoom_stays_in_the_projection_that_it_was_made_in(one_tab):
+    tab = one_tab(page="winds", cycle=CYCLE, zoom="60,180,55,90")
     assert tab.query["projection"] == "global"
     # These winds alone would open on the polar view, where those numbers lie off the map.
     assert tab.click("Next cycle").control("projection").input_value() == "global"
@@ -68,9 +69,9 @@ def test_a_zoom_stays_in_the_projection_that_it_was_made_in(visit, server):
     assert in_view(tab.click("Zoom out")) == everything
 
 
-def test_a_csv_and_a_picture_name_their_filters(visit, server, winds):
+def test_a_csv_and_a_picture_name_their_filters(one_tab, winds):
     query = {"cycle": CYCLE, "view": "checks", "satellite": GOES_13, "level": "low"}
-    tab = visit(server, {"page": "winds", **query, "check": "speed", "amv.min_speed": 4})
+    tab = one_tab(**{"page": "winds", **query, "check": "speed", "amv.min_speed": 4})
     rows = list(csv.DictReader(tab.export("Values and limit").splitlines()))
     own = (winds["satellite"] == GOES_13) & (winds["pressure"] > 700) & winds["speed"].notnull()
     assert sum(int(row["winds"]) for row in rows) == own.sum()

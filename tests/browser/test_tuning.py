@@ -49,9 +49,11 @@ def wait_for(tab, selector):
     return tab.settle()
 
 
-def test_from_a_relaxed_zenith_limit_to_an_exported_profile(visit, server, cycles, satqc, tmp_path):
+def test_from_a_relaxed_zenith_limit_to_an_exported_profile(
+    one_tab, visit, server, cycles, satqc, tmp_path
+):
     newest = max(cycles.iterdir())
-    tab = visit(server, {"page": "tuning", "cycle": "2016030312"})
+    tab = one_tab(page="tuning", cycle="2016030312")
     assert (tab.figure("gained"), tab.figure("lost")) == (0, 0)
 
     tab.choose("scope", 257).type(ZENITH, 62)
@@ -80,10 +82,10 @@ def test_from_a_relaxed_zenith_limit_to_an_exported_profile(visit, server, cycle
     assert summary["kept"] == after
     assert sum(each["kept"] for each in checked(satqc, cycles, "--profile", profile)) == swept["62"]
     tab.choose("scope", "")  # With one satellite chosen, the thresholds count only its winds.
-    on_page = {
-        section.get_attribute("data-check"): whole(section.locator("[data-rejected]").inner_text())
-        for section in tab.page.locator("[data-check]:has([data-rejected])").all()
-    }
+    pairs = tab.page.locator("[data-check] [data-rejected]").evaluate_all(
+        "all => all.map((n) => [n.closest('[data-check]').dataset.check, n.innerText])"
+    )
+    on_page = {name: whole(text) for name, text in pairs}
     assert {name: n for name, n in on_page.items() if n} == {
         name: n for name, n in summary["rejects"].items() if n
     }
@@ -94,8 +96,8 @@ def test_from_a_relaxed_zenith_limit_to_an_exported_profile(visit, server, cycle
     assert len(other.click("Delete for good").table("Scenarios")) == 2
 
 
-def test_cmc_2016_beside_midas(visit, server, cycles, satqc):
-    tab = visit(server, {"page": "tuning", "cycle": "2016030312"})
+def test_cmc_2016_beside_midas(one_tab, cycles, satqc):
+    tab = one_tab(page="tuning", cycle="2016030312")
     tab.choose("before", "cmc-2016").choose("after", "midas").reload()
     kept = [
         checked(satqc, max(cycles.iterdir()), "--profile", p)[0]["kept"]
@@ -105,18 +107,18 @@ def test_cmc_2016_beside_midas(visit, server, cycles, satqc):
     assert "boxes → distance" in tab.text()
 
 
-def test_solving_for_a_count(visit, server):
-    tab = visit(server, {"page": "tuning", "cycle": "2016030312", "amv.max_zenith": 48})
+def test_solving_for_a_count(one_tab):
+    tab = one_tab(**{"page": "tuning", "cycle": "2016030312", "amv.max_zenith": 48})
     target = tab.figure("after")
-    tab.open({"page": "tuning", "cycle": "2016030312", "view": "solve"})
+    one_tab(page="tuning", cycle="2016030312", view="solve")
     tab.type("target", f"{target:,}").click("Find the value")
     value = wait_for(tab, '[data-figure="solution"]').page.locator('[data-figure="solution"]')
     assert f"keeps {target:,} winds. " in tab.text()
     assert tab.click(f"Use {value.inner_text()}").click("Compare").figure("after") == target
 
 
-def test_rules_are_added_edited_ordered_and_removed(visit, server, cycles, satqc):
-    tab = visit(server, {"page": "tuning", "cycle": "2016030312", "view": "rules"})
+def test_rules_are_added_edited_ordered_and_removed(one_tab, cycles, satqc):
+    tab = one_tab(page="tuning", cycle="2016030312", view="rules")
     winds = checked(satqc, max(cycles.iterdir()))[0]["satellites"]["257"]["input"]
     fill(tab, satellite="goes-13", action="block")
     assert whole(tab.click("Add").table("Selection rules")[0][2]) == winds
@@ -139,16 +141,15 @@ def test_rules_are_added_edited_ordered_and_removed(visit, server, cycles, satqc
     assert "amv.rules" not in tab.query
 
 
-def test_steps_are_added_edited_ordered_and_removed(visit, server, cycles, satqc, tmp_path):
+def test_steps_are_added_edited_ordered_and_removed(one_tab, cycles, satqc, tmp_path):
     newest = max(cycles.iterdir())
     winds = xr.load_dataset(newest)
     high = winds["speed"].where(winds["pressure"] <= 400)
-    tab = visit(server, {"page": "tuning", "cycle": "2016030312", "view": "rules"})
+    tab = one_tab(page="tuning", cycle="2016030312", view="rules")
     fill(tab, pressure_to="400", quantity="speed", max="30", title="<i>Fast</i> winds")
     tab.click("Add")
     fill(tab, surface="land", action="inflate", amount="2")
     fast, inflated = tab.click("Add").table("Your steps")
-    tab.page.screenshot(path="/tmp/service-rules.png")
     assert fast[1].endswith("above 30 m/s, and pressure is at most 400 hPa (<i>Fast</i> winds)")
     assert [*map(whole, fast[2:4])] == [high.count(), (high > 30).sum()]
     assert inflated[1].startswith("Multiply by 2 the error of winds where surface is land")
@@ -170,8 +171,8 @@ def test_steps_are_added_edited_ordered_and_removed(visit, server, cycles, satqc
     assert "steps" not in tab.query
 
 
-def test_nothing_is_done_twice_or_unasked_and_no_what_if_is_lost(visit, server):
-    tab = visit(server, {"page": "tuning", "view": "rules"})
+def test_nothing_is_done_twice_or_unasked_and_no_what_if_is_lost(one_tab):
+    tab = one_tab(page="tuning", view="rules")
     assert "every" in tab.click("Add").toasts()[-1] and "amv.rules" not in tab.query
     fill(tab, satellite="257", action="block")
     tab.page.get_by_role("button", name="Add").dblclick()
