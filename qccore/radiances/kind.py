@@ -96,7 +96,7 @@ def _fill(data: Inputs, setting: Setting, _: int | None, channel: int | None) ->
     elif "{instrument}" in setting.key:
         default = channels.options.get(parts[-1])
     default = tuple(default) if isinstance(default, list) else default
-    return _filled(setting, key, default)
+    return _filled(setting, key, tuple(default) if isinstance(default, list) else default)
 
 
 @lru_cache(maxsize=1024, typed=True)  # A page keeps a control for each Setting.
