@@ -8,6 +8,8 @@ from pathlib import Path
 
 from benchmarks.measure import Ratio, against, best_times
 from qccore.loading.decoding import decode
+from qccore.readers.finding import find_files
+from qccore.readers.unpacking import unpacked
 
 
 def growth(name: str, write: Callable[[int, Path], None], size: int) -> Iterator[Ratio]:
@@ -28,9 +30,12 @@ def growth(name: str, write: Callable[[int, Path], None], size: int) -> Iterator
 
 
 def _read(path: Path) -> None:
-    contents, datasets = decode(path)
-    if contents.problems or not datasets:
-        raise RuntimeError(f"the benchmark's file was not read whole: {contents.problems}")
+    for file in find_files([path]):  # A tar file has several.
+        contents, datasets = decode(file)
+        if contents.problems or not datasets:
+            raise RuntimeError(f"the benchmark's file was not read whole: {contents.problems}")
+        if (copy := unpacked(file)) != file:
+            copy.unlink()
 
 
 def _peak_megabytes(path: Path) -> float:

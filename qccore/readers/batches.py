@@ -29,12 +29,11 @@ def decode_apart(
     """
 
     def results(jobs: list[list[Part]]) -> Iterator[Result | Crash]:
-        workers = len(jobs) // _BATCHES_PER_WORKER
+        workers = min(processors(), len(jobs) // _BATCHES_PER_WORKER)
         if workers < 2 and EXPENDABLE.get():
             # A child would double a small file's time. If this one dies, the file is tried again.
             return map(attempt, jobs)
-        workers = max(1, min(processors(), workers))
-        return isolated_map(attempt, jobs, patience=patience, workers=workers)
+        return isolated_map(attempt, jobs, patience=patience, workers=max(workers, 1))
 
     for done, result in enumerate(results(batches)):
         batch, batches[done] = batches[done], []

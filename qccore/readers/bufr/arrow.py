@@ -32,8 +32,8 @@ class _Replicated(Table):
         homes, within = self.places[columns].T
         if not homes.ndim:
             return self.blocks[homes][:, within]
-        used = np.unique(homes)
-        if used.size == 1 and np.array_equal(within, range(self.blocks[used[0]].shape[1])):
+        used = np.flatnonzero(np.bincount(homes))
+        if used.size == 1 and np.array_equal(within, np.arange(self.blocks[used[0]].shape[1])):
             return self.blocks[used[0]]
         values = np.empty((len(self), homes.size))
         for home in used:
@@ -54,6 +54,7 @@ def tables(messages: list[Message], strict: bool = True) -> Iterator[tuple[Messa
         raise Undecodable("needs the package earth2bufr, which is not installed") from None
     earth2bufr.set_num_threads(1)  # Also a new pool, since a forked process has lost its threads.
     first, numbers = len(messages[0].tables), np.array([message.number for message in messages])
+    codes: dict[bytes, dict[str, int]] = {}
     done, at_once = 0, 1 + _BYTES_AT_ONCE // max(len(message.data) for message in messages)
     with scratch_file([*messages[0].tables, *(message.data for message in messages)]) as file:
         try:
@@ -61,12 +62,10 @@ def tables(messages: list[Message], strict: bool = True) -> Iterator[tuple[Messa
                 for batch in source.iter_batches(messages_per_batch=at_once):
                     which = batch["_source_message_index"].to_numpy().astype(int) - first
                     subsets = batch["_source_subset_index"].to_numpy()
-                    described = source.source_structure(first + which[0])["active_elements"]
-                    codes = {
-                        e["mnemonic"]: int(e["descriptor"].replace("-", "")) for e in described
-                    }
+                    if (listed := messages[which[0]].descriptors) not in codes:
+                        codes[listed] = _codes(source.source_structure(first + which[0]))
                     order = numbers[which] * SUBSETS_PER_MESSAGE + subsets
-                    yield messages[which[0]], _table(batch, codes, order)
+                    yield messages[which[0]], _table(batch, codes[listed], order)
                     done = which[-1] + 1
         except ValueError as error:
             if strict and "IA5" in str(error):  # Odd text is no damage, and none is read.
@@ -74,6 +73,12 @@ def tables(messages: list[Message], strict: bool = True) -> Iterator[tuple[Messa
                 return
             cause = re.sub(r"^(Source|Strict) BUFR.*?: | in strict mode", "", str(error))[:200]
             raise Undecodable(f"is damaged, or its tables are: {cause}") from None
+
+
+def _codes(structure: dict) -> dict[str, int]:
+    """Each mnemonic's descriptor."""
+    used = structure["active_elements"]
+    return {one["mnemonic"]: int(one["descriptor"].replace("-", "")) for one in used}
 
 
 def _table(batch: "pa.RecordBatch", codes: dict[str, int], order: np.ndarray) -> Table:

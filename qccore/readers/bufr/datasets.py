@@ -75,7 +75,9 @@ def _radiance_dataset(parts: list[Views]) -> xr.Dataset:
     while parts:  # From the end, so that the memory of each can be given back.
         part = parts.pop()
         rows, stop = places[stop - len(part.temperature) : stop], stop - len(part.temperature)
-        cells: Any = rows
+        cells: Any = (
+            slice(rows[0], rows[-1] + 1) if rows.size and (np.diff(rows) == 1).all() else rows
+        )
         if part.temperature.shape[1] < channels.size:
             temperature[rows] = np.nan
             cells = np.ix_(rows, np.searchsorted(channels, part.by_channel["channel"]))

@@ -189,7 +189,7 @@ def _by_channel(numbers: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, ..
     given = numbers > 0
     if (numbers == numbers[0]).all():
         slot_of = np.flatnonzero(given[0])[np.argsort(numbers[0, given[0]])]
-        if not np.array_equal(slot_of, range(values.shape[1])):
+        if not np.array_equal(slot_of, np.arange(values.shape[1])):
             values = values[:, slot_of]
         return numbers[0, slot_of], slot_of, values, given[:1, slot_of]
     views, slots = np.nonzero(given)

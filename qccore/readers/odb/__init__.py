@@ -47,8 +47,11 @@ def _read(source: Source) -> list[xr.Dataset]:
     if unnamed:
         events = ", ".join(f"{name} ({n:,})" for name, n in unnamed.most_common(10))
         source.notes.append(f"Some that were not used have only events unknown to satqc: {events}")
-    del parts
-    return datasets(pd.concat(tables, ignore_index=True), source) if tables else []
+    if not tables:
+        return []
+    rows = pd.concat(tables, ignore_index=True)
+    del parts, tables
+    return datasets(rows, source)
 
 
 def _patience(batch: list[frames.Frame]) -> float:

@@ -38,11 +38,15 @@ _OF_RADIANCE = {
 
 def datasets(rows: pd.DataFrame, source: Source) -> list[xr.Dataset]:
     """For each cycle its winds, and the radiances of each instrument and satellite."""
-    radiance = rows["varno"] == BRIGHTNESS_TEMPERATURE
-    origin = rows.reindex(columns=["satellite", "sensor", "wmo_instrument"]).where(radiance)
-    keys = [rows["cycle"], radiance, *(origin[name].fillna(-1) for name in origin)]
+    origin = rows.reindex(columns=["cycle", "varno", "satellite", "sensor", "wmo_instrument"])
+    origin["varno"] = origin["varno"] == BRIGHTNESS_TEMPERATURE
+    origin.loc[~origin["varno"], "satellite":] = np.nan  # All satellites' winds are one dataset.
+    group, first = _groups(origin, list(origin))
+    keys = origin.iloc[first].fillna(-1).to_numpy(float).tolist()
+    del origin
     found: list[xr.Dataset] = []
-    for (cycle, is_radiance, *whose), own in rows.groupby(keys):
+    for number, (cycle, is_radiance, *whose) in enumerate(keys):
+        own = rows[group == number] if len(keys) > 1 else rows
         attrs = {"cycle": f"{cycle:.0f}" if cycle else "", "stored_by": "odb"}
         if is_radiance:
             found += _radiances(own, *map(int, whose), attrs=attrs, source=source)
@@ -51,22 +55,39 @@ def datasets(rows: pd.DataFrame, source: Source) -> list[xr.Dataset]:
     return found if len(rows) else [wind_dataset({"time": rows["time"].to_numpy()})]
 
 
-def _reports(rows: pd.DataFrame, datum: str, *more: str) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's report, in the file's order, and each report's first row.
+def _groups(rows: pd.DataFrame, names: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's group of rows with the same values, in the file's order, and each one's first row.
 
-    A datum that a report has already starts another, so that none is lost.
+    Like rows mostly follow one another, so only those that start a run are looked up.
     """
-    names = [name for name in (*_REPORT, *more) if name in rows]
-    report = rows.groupby(names, sort=False, dropna=False).ngroup().to_numpy()
-    pairs = pd.DataFrame({"report": report, "datum": rows[datum].to_numpy()})
-    if (again := pairs.groupby(["report", "datum"], sort=False).cumcount().to_numpy()).any():
-        report = pd.factorize(report * (again.max() + 1) + again)[0]
-    return report, np.unique(report, return_index=True)[1]
+    starts = np.arange(len(rows)) == 0
+    for values in (rows[name].to_numpy() for name in names):
+        same = values.view(f"u{values.itemsize}")
+        starts[1:] |= same[1:] != same[:-1]
+    heads = np.flatnonzero(starts)
+    own = rows[names].iloc[heads].groupby(names, sort=False, dropna=False).ngroup().to_numpy()
+    return own[starts.cumsum() - 1], heads[np.unique(own, return_index=True)[1]]
+
+
+def _reports(rows: pd.DataFrame, datum: np.ndarray, *more: str) -> tuple[np.ndarray, np.ndarray]:
+    """`_groups` by report. A datum that one has already starts another, so that none is lost.
+
+    `datum` tells a report's data apart, by numbers from 0.
+    """
+    report, first = _groups(rows, [name for name in (*_REPORT, *more) if name in rows])
+    cells = report * (datum.max() + 1) + datum
+    order = np.argsort(cells, kind="stable")
+    cells = cells[order]
+    if (cells[1:] != cells[:-1]).all():
+        return report, first
+    again = np.empty(len(rows), int)
+    again[order] = np.arange(len(rows)) - np.searchsorted(cells, cells)
+    return _groups(pd.DataFrame({"a": report, "b": again}, copy=False), ["a", "b"])
 
 
 def _winds(rows: pd.DataFrame) -> dict[str, np.ndarray | None]:
-    report, first = _reports(rows, "varno", "level")
-    varno = rows["varno"].to_numpy()
+    northward = (rows["varno"].to_numpy() == V).view(np.int8)
+    report, first = _reports(rows, northward, "level")
 
     def of_report(name: str) -> np.ndarray:
         return rows[name].to_numpy()[first] if name in rows else np.full(first.size, np.nan)
@@ -74,7 +95,7 @@ def _winds(rows: pd.DataFrame) -> dict[str, np.ndarray | None]:
     def components(name: str) -> np.ndarray:
         found = np.full((2, first.size), np.nan, np.float32)
         if name in rows:
-            found[(varno == V).astype(int), report] = rows[name].to_numpy()
+            found[northward, report] = rows[name].to_numpy()
         return found
 
     columns: dict[str, np.ndarray | None] = {name: of_report(name) for name in _OF_WIND}
@@ -106,9 +127,9 @@ def _radiances(
         source.skip("vertco_reference_1", f"{counted(int((~valid).sum()), 'row')} with no channel")
         if not len(rows := rows[valid]):
             return
-    rows = rows.assign(level=instruments.own_channels(instrument, level[valid].astype(np.int32)))
-    view, first = _reports(rows, "level")
-    slot, channels = pd.factorize(rows["level"].to_numpy(), sort=True)
+    numbers = instruments.own_channels(instrument, level[valid].astype(np.int32))
+    slot, channels = pd.factorize(numbers, sort=True)
+    view, first = _reports(rows, slot)
     refuse_above(first.size * channels.size, MAX_RADIANCES, "radiances")
 
     def table(values: np.ndarray, absent: float = np.nan) -> np.ndarray:
