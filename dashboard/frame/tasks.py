@@ -32,6 +32,8 @@ class Task:
     ) -> None:
         self.name, self.running, self.cancelled = name, True, False
         self.result: Any = None
+        self.so_far: list[Any] = []
+        """Where work that can be shown unfinished leaves what it has."""
         self.error = ""
         self._at, self._moved = (0, 0, "Starting"), moved
         threading.Thread(target=self._run, args=(work,), name=name, daemon=True).start()

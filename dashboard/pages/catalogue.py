@@ -1,6 +1,16 @@
 """The pages by their names in the URL, in the header's order."""
 
-from dashboard.pages import files, flags, onboarding, overview, radiances, soundings, tuning, winds
+from dashboard.pages import (
+    files,
+    flags,
+    onboarding,
+    overview,
+    radiances,
+    soundings,
+    statistics,
+    tuning,
+    winds,
+)
 
 PAGES = {
     "overview": overview.PAGE,
@@ -8,6 +18,7 @@ PAGES = {
     "radiances": radiances.PAGE,
     "flags": flags.PAGE,
     "soundings": soundings.PAGE,
+    "statistics": statistics.PAGE,
     "tuning": tuning.PAGE,
     "onboarding": onboarding.PAGE,
     "files": files.PAGE,

@@ -1,4 +1,4 @@
-"""Wind barbs as line segments."""
+"""Wind barbs and arrows as line segments."""
 
 import numpy as np
 
@@ -32,4 +32,13 @@ def barb_lines(
     strokes = np.stack([foot, tip, back, np.full(foot.shape, gap)], axis=-1)[used]
     staffs = np.hstack([origin, origin + along, np.full(origin.shape, gap)])[fives[:, 0] > 0]
     points = np.concatenate([staffs.ravel(), strokes.ravel()])
+    return points.real, points.imag
+
+
+def arrow_lines(
+    x: np.ndarray, y: np.ndarray, dx: np.ndarray, dy: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Arrows of these lengths, centred on the positions, NaN between strokes."""
+    outline = np.array([-0.5, 0.5, 0.2 + 0.15j, 0.5, 0.2 - 0.15j, complex(np.nan, np.nan)])
+    points = ((x + 1j * y)[:, None] + (dx + 1j * dy)[:, None] * outline).ravel()
     return points.real, points.imag

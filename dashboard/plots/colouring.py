@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from markupsafe import Markup
 
-from dashboard.plots import palette, raster
+from dashboard.plots import palette, projection, raster
 from dashboard.plots.projection import Extent
 from dashboard.plots.scales import Scale
 from dashboard.ui.displays import legend
@@ -81,7 +81,35 @@ class Density:
         return _scaled(counts, Scale(1, max(float(counts.max()), 2), label, log=True))
 
 
-Colouring = Categories | Mean | Density
+class Cells:
+    """A value in each box of a global grid, by rows from 90°S and 180°W. NaN is hidden.
+
+    The positions that go with it are the middles of the boxes that have a value.
+    """
+
+    def __init__(self, grid: np.ndarray, scale: Scale) -> None:
+        self.grid, self.scale, self.degrees = grid, scale, 180 / len(grid)
+        self.codes = np.ones(np.count_nonzero(np.isfinite(grid)), np.uint8)
+
+    def painted(self, view: str, extent: Extent, size: tuple[int, int]) -> Coloured:
+        """The boxes as they lie in a projection."""
+        x, y = (
+            low + (high - low) * (np.arange(count) + 0.5) / count
+            for low, high, count in ((*extent[:2], size[0]), (*extent[2:], size[1]))
+        )
+        if projection.is_polar(view):
+            lon, lat = projection.polar_position(view, x, y[:, None])
+            inside = lat * (1 if view == "north" else -1) > 0
+        else:
+            lon, lat, (left, right, *_) = x, y[:, None], projection.WHOLE[view]
+            inside = (lon > left) & (lon < right) & (np.abs(lat) < 90)
+        row = np.clip((lat + 90) // self.degrees, 0, len(self.grid) - 1).astype(int)
+        column = ((lon + 180) // self.degrees).astype(int) % self.grid.shape[1]
+        whole = _scaled(self.grid, self.scale)
+        return whole._replace(codes=whole.codes[row, column] * inside)
+
+
+Colouring = Categories | Mean | Density | Cells
 
 
 def _scaled(values: np.ndarray, scale: Scale) -> Coloured:

@@ -9,9 +9,9 @@ import xarray as xr
 from bokeh.models import AdaptiveTicker, CustomJS, CustomJSTickFormatter
 
 from dashboard.plots import layers, palette, projection, raster
-from dashboard.plots.barbs import barb_lines
+from dashboard.plots.barbs import arrow_lines, barb_lines
 from dashboard.plots.canvas import CLEAR, Canvas
-from dashboard.plots.colouring import Categories, Coloured, Colouring, Density
+from dashboard.plots.colouring import Categories, Cells, Coloured, Colouring, Density
 from dashboard.plots.marks import Line
 from dashboard.plots.projection import Extent, place
 from dashboard.ui.components import Html
@@ -97,11 +97,13 @@ class Map(Canvas):
         tips: Callable[[np.ndarray], Sequence[str]] | None = None,
         vectors: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]] | None = None,
         marked: Sequence[int] = (),
+        arrows: tuple[np.ndarray, np.ndarray] | None = None,
     ) -> None:
         """Draw the `lat` and `lon` of `positions`, a Dataset that lasts from draw to draw.
 
         Once few are in view, `tips` and `vectors` (u, v in m/s) are asked for those indices.
-        The first of the `marked` gets a red ring, and any other a blue one.
+        The first of the `marked` gets a red ring, and any other a blue one. `arrows` are eastward
+        and northward lengths in degrees, for each position.
         """
         lon, lat = positions["lon"].values, positions["lat"].values
         view, x, y = _projected(ctx, positions)
@@ -118,7 +120,14 @@ class Map(Canvas):
         count = int(np.count_nonzero(seen))
         image = dots = None
         barbs: list[Line] = []
-        if count > MOST_GLYPHS or isinstance(colouring, Density):
+        reach = _PICK_PIXELS * pixel
+        if isinstance(colouring, Cells):
+            coloured, reach = colouring.painted(view, extent, size), colouring.degrees
+            image = layers.image_columns(coloured.codes, extent)
+            if arrows is not None:
+                strokes = arrow_lines(x, y, *projection.turn(view, lon, *arrows))
+                barbs = [Line(*strokes, palette.text_colour(), width=1)]
+        elif count > MOST_GLYPHS or isinstance(colouring, Density):
             cell = _cell_pixels(count, size[0], isinstance(colouring, Categories))
             coloured = colouring.image(x, y, extent, (size[0] // cell, size[1] // cell))
             image = layers.image_columns(coloured.codes, extent)
@@ -135,7 +144,8 @@ class Map(Canvas):
         has_barbs = vectors is not None and not isinstance(colouring, Density)
         views = select("", "projection", projection.TITLES, view)
         self.head.show(heading(title, tools, views, self._png), coloured.legend)
-        advice = _advice(count, has_barbs, hint), _whereabouts(view, extent)
+        said = hint if isinstance(colouring, Cells) else _advice(count, has_barbs, hint)
+        advice = said, _whereabouts(view, extent)
         back = link("Zoom out", {"zoom": None}) if zoom else None
         self._foot.show(tag("p", advice, " ", back, cls="hint"))
         ringed, ink = list(marked), palette.coast_colour()
@@ -148,7 +158,7 @@ class Map(Canvas):
             self.fill("rings", rings, (palette.LOST, palette.KEPT))
             self._show_lines(view, extent, barbs, ink)
             self._place(view, whole, extent, zoom is not None)
-            self._pickable = x, y, colouring.codes, _PICK_PIXELS * pixel
+            self._pickable = x, y, colouring.codes, reach
 
         later(update)
 

@@ -1,6 +1,7 @@
 """The map's projections, whose units are degrees at the equator or at the pole."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -35,11 +36,11 @@ def project(projection: str, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarr
         return radius * np.sin(np.radians(lon)), -sign * radius * np.cos(np.radians(lon))
 
 
-def polar_position(projection: str, x: float, y: float) -> tuple[float, float]:
-    """The longitude and latitude of a point of a polar view."""
+def polar_position(projection: str, x: Any, y: Any) -> tuple[Any, Any]:
+    """The longitudes and latitudes of points of a polar view."""
     sign = 1 if projection == "north" else -1
     colatitude = np.degrees(2 * np.arctan(np.radians(np.hypot(x, y)) / 2))
-    return float(np.degrees(np.arctan2(x, -sign * y))), float(sign * (90 - colatitude))
+    return np.degrees(np.arctan2(x, -sign * y)), sign * (90 - colatitude)
 
 
 def place(lat: float, lon: float) -> str:

@@ -18,7 +18,16 @@ from qccore.loading.options import ReadOptions
 from qccore.observations import KIND_NOUNS, DatasetKey
 from qccore.periods.gathering import Where
 from qccore.periods.keys import SELECTIONS
-from qccore.periods.period import KINDS, Period, Question, Run, absent_cycles, add_up, briefly
+from qccore.periods.period import (
+    KINDS,
+    Period,
+    Question,
+    Run,
+    absent_cycles,
+    add_up,
+    briefly,
+    pooled,
+)
 from qccore.periods.rows import frame_of
 from qccore.profile import Profile
 from qccore.progress import Progress, silent
@@ -43,6 +52,9 @@ class Answer(NamedTuple):
 
     rows: pd.DataFrame
     periods: list[Period]
+    """Those of the rows, in which an instrument's satellites are pooled."""
+    series: list[Period]
+    """One for each satellite's instrument, with any tables for figures."""
     notices: list[str]
     absent: list[str]
 
@@ -60,6 +72,8 @@ class Asking:
     background: Path | None = None
     where: Where = field(default_factory=Where)
     progress: Progress = silent
+    data: str = ""
+    """Words that a dataset's title or stream must have."""
     problems: list[Problem] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
     _notices: list[str] = field(default_factory=list)
@@ -127,6 +141,10 @@ class Asking:
             when = (f" {w} {c}" for w, c in (("from", self.first), ("to", self.last)) if c)
             cause = f"no winds or radiances could be read{''.join(when)}"
             raise InputError(f"soundings {NO_DEPARTURES}" if inside else cause, file=names)
+        held = dict.fromkeys(_name(entry.key) for entry in entries)
+        words = self.data.lower().split()
+        if not (entries := [e for e in entries if all(w in _name(e.key).lower() for w in words)]):
+            raise InputError(f"no dataset is called {self.data!r}: there are {briefly(held)}")
         stored = {entry.key.series for entry in entries if entry.stored}
         return [Run(entry, self._profiles[entry.key.series in stored]) for entry in entries]
 
@@ -155,9 +173,7 @@ class Asking:
                 raise SatqcError(f"{nouns} have no {key}; their keys are {known}")
             if lacking:
                 self._notices.append(f"The {nouns} have no {key}, and are not split by it.")
-        periods, problems = add_up(
-            cycles, self.question, self.where, self.progress, pool_satellites=True
-        )
+        periods, problems = add_up(cycles, self.question, self.where, self.progress)
         self.problems += problems
         if not periods:
             raise InputError(f"no cycle could be read: {problems[0]}")
@@ -168,8 +184,8 @@ class Asking:
         self._notices += [f"{name}: left out, for having no departures." for name in bare]
         return modelled
 
-    def _answer(self, periods: list[Period], runs: Sequence[Run]) -> Answer:
-        by = self.question.by or ()
+    def _answer(self, series: list[Period], runs: Sequence[Run]) -> Answer:
+        by, periods = self.question.by or (), pooled(series)
         rows = frame_of(periods, by) if self.question.by is not None else pd.DataFrame()
         for key in by:
             if len(rows) and rows[key].isna().all():
@@ -181,13 +197,15 @@ class Asking:
         for keys in by_series.values():
             if gaps := absent_cycles([key.cycle for key in keys], self.first, self.last):
                 absent.update(gaps)
-                whose = f"{keys[0].title} ({keys[0].stream})"
+                whose = _name(keys[0])
                 self._notices.append(
                     f"{whose}: {counted(len(gaps), 'cycle')} absent: {briefly(gaps)}."
                 )
         named = len(periods) > 1
         own = [f"{title(p)}: " * named + line for p in periods for line in p.notices]
-        return Answer(rows, periods, list(dict.fromkeys([*self._notices, *own])), sorted(absent))
+        return Answer(
+            rows, periods, series, list(dict.fromkeys([*self._notices, *own])), sorted(absent)
+        )
 
 
 _RUNS = ("control", "experiment")
@@ -231,8 +249,12 @@ def paired_runs(
 def title(period: Period) -> str:
     """What a period is of, with its stream."""
     key = period.dataset
-    pooled = key.kind == "radiance" and key.satellite < 0
-    return f"{instrument_name(key.instrument) if pooled else key.title} ({key.stream})"
+    several = key.kind == "radiance" and key.satellite < 0
+    return f"{instrument_name(key.instrument) if several else key.title} ({key.stream})"
+
+
+def _name(key: DatasetKey) -> str:
+    return f"{key.title} ({key.stream})"
 
 
 def _cycle(given: object, hour: str) -> str | None:

@@ -114,6 +114,7 @@ class Period:
             text.format(counted(counts[n], noun)) for n, text in sentences.items() if counts[n]
         ]
         if (channels := self.table("channels")) is not None:
+            channels = channels.by("channel")
             used = channels.sums["control_count"] > 0, channels.sums["experiment_count"] > 0
             for run, alone in (("control", used[0] > used[1]), ("experiment", used[1] > used[0])):
                 if numbers := sorted(channels["channel"][alone].tolist()):
@@ -128,7 +129,6 @@ def add_up(
     where: Where,
     progress: Progress = silent,
     so_far: Callable[[Period], None] = lambda period: None,
-    pool_satellites: bool = False,
 ) -> tuple[list[Period], list[Problem]]:
     """A Period for each series among some datasets, or pairs of them, and what was left out."""
     periods: dict[object, Period] = {}
@@ -144,13 +144,8 @@ def add_up(
 
     def add(job: Job, reduced: Reduced) -> None:
         first, *second = keys = [entry.key for entry in job.entries]
-        series = tuple(
-            replace(key, cycle="", satellite=-1 if pool_satellites else key.satellite)
-            for key in keys
-        )
+        series = tuple(key.series for key in keys)
         before = periods.get(series) or Period(first, profiles[first], *second)
-        if before.dataset.satellite != first.satellite:
-            before = replace(before, dataset=replace(before.dataset, satellite=-1))
         periods[series] = before.plus(first.cycle, reduced)
         so_far(periods[series])
 
@@ -159,12 +154,40 @@ def add_up(
     return [periods[series] for series in sorted(periods, key=repr)], problems
 
 
+def pooled(periods: Iterable[Period]) -> list[Period]:
+    """Each instrument's satellites as one, without the tables that are only for figures."""
+    found: dict[object, Period] = {}
+    for one in periods:
+        keys = filter(None, (one.dataset, one.experiment))
+        same = (*(replace(key, cycle="", satellite=-1) for key in keys), one.profile)
+        if (other := found.get(same)) is not None:
+            names = {ROWS, f"{ROWS} cycles", "channels"} & one.parts.keys()
+            one = replace(
+                one,
+                dataset=replace(one.dataset, satellite=-1),
+                cycles=tuple(sorted({*one.cycles, *other.cycles})),
+                parts={name: [*other.parts[name], *one.parts[name]] for name in names},
+                names={**other.names, **one.names},
+                counts=other.counts + one.counts,
+                remarks=tuple(dict.fromkeys([*other.remarks, *one.remarks])),
+                _tables={},
+            )
+        found[same] = one
+    return list(found.values())
+
+
+def cycle_step(hours: np.ndarray) -> int:
+    """The hours between cycles, from their codes: six, unless they show another."""
+    steps = np.diff(np.unique(hours))
+    return int(np.gcd.reduce(steps, initial=0 if steps.size > 2 else SYNOPTIC_HOURS))
+
+
 def absent_cycles(present: Iterable[str], first: str | None, last: str | None) -> list[str]:
-    """The cycles of a period that have no data. Unless the data show otherwise, it is 6-hourly."""
+    """The cycles of a period that have no data."""
     hours = np.unique([cycle_code(cycle) for cycle in present])
     if not hours.size:
         return []
-    step = int(np.gcd.reduce(np.diff(hours), initial=0 if hours.size > 3 else SYNOPTIC_HOURS))
+    step = cycle_step(hours)
     start = hours[0] - (hours[0] - cycle_code(first)) // step * step if first else hours[0]
     due = np.arange(start, (cycle_code(last) if last else hours[-1]) + 1, step)
     return [label("cycle", code, {}) for code in np.setdiff1d(due, hours).tolist()]

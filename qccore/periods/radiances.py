@@ -19,7 +19,7 @@ from qccore.readers.centres.predictors import PREFIX
 MOST_CORRELATED = 700
 """With more channels in use than this, their correlations are not worked out."""
 _FIT = TERMS[:10]
-_BRIEF = ("count", "total", "squares", "corrected", "uncorrected_total")
+_BRIEF = (*_FIT[:4], "uncorrected_total", *_FIT[7:])
 _VIEWS_AT_ONCE = 2000
 
 

@@ -59,7 +59,7 @@ def changes(table: Table, keys: Sequence[str]) -> tuple[Table, dict[str, np.ndar
 
 def frame_of(periods: Sequence[Period], by: Sequence[str]) -> pd.DataFrame:
     """A row for each group of each period. A key that a kind lacks is empty in its rows."""
-    frames = [_frame(period, by) for period in periods]
+    frames = [frame_by(p, p.table(ROWS + " cycles" * bool(p.experiment)), by) for p in periods]
     frame = pd.concat([one for one in frames if len(one)] or frames[:1], ignore_index=True)
     for key in by:
         if key in _NUMBERED and frame[key].isna().any():
@@ -67,11 +67,11 @@ def frame_of(periods: Sequence[Period], by: Sequence[str]) -> pd.DataFrame:
     return frame
 
 
-def _frame(period: Period, by: Sequence[str]) -> pd.DataFrame:
-    key, kind = period.dataset, period.kind
-    keys = [*kind.APART, *(name for name in by if name in kind.KEYS)]
-    table = period.table(f"{ROWS} cycles" if period.experiment else ROWS)
+def frame_by(period: Period, table: Table | None, by: Sequence[str]) -> pd.DataFrame:
+    """The rows that one of a period's tables gives."""
     assert table is not None
+    key, kind = period.dataset, period.kind
+    keys = [*kind.APART, *(name for name in by if name in table.keys)]
     if period.experiment:
         table, figures = changes(table, keys)
     else:
@@ -98,14 +98,14 @@ def _frame(period: Period, by: Sequence[str]) -> pd.DataFrame:
 
 def readable(rows: pd.DataFrame) -> pd.DataFrame:
     """One period's rows for people: satellites named, and no column that is empty or the same."""
-    keys = [name for name in rows if name in KEYS]
+    keys = [name for name in rows if name in (*KEYS, "zone", "layer")]
     several = ["background"] * (rows["background"].nunique() > 1)
     figures = rows.loc[:, "unit":].iloc[:, 1:].dropna(axis=1, how="all")
     for prefix in ("", "analysis_"):
         if f"{prefix}change_low" not in figures:
             figures = figures.drop(columns=f"{prefix}significant", errors="ignore")
     namers = {"satellite": satellites.name, "method": lambda code: METHODS.get(code, str(code))}
-    namers |= dict.fromkeys(("level", "latitude"), "{:g}".format)
+    namers |= dict.fromkeys(("level", "latitude", "zone"), "{:g}".format)
     labels = {
         key: [None if pd.isna(value) else namers.get(key, str)(value) for value in rows[key]]
         for key in (*several, *keys)

@@ -10,6 +10,7 @@ from dashboard.frame import choice, shell, thresholds
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Empty
 from dashboard.frame.state import State
+from dashboard.frame.tasks import Task
 from dashboard.pages.catalogue import PAGES
 from dashboard.ui.components import Html
 from dashboard.ui.markup import join
@@ -19,6 +20,7 @@ from qccore import Profile
 from qccore.loading.options import ReadOptions
 from qccore.progress import silent
 from qccore.simulate import demo
+from tests.processes import until
 
 _STATES = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
 
@@ -40,6 +42,11 @@ class _Tab:
 
     steered = change = None
     tasks = {}  # noqa: RUF012
+
+    def start(self, name, work):
+        """A task is done by the time that the view looks at it."""
+        self.tasks[name] = task = Task(name, work, lambda: None)
+        until(lambda: not task.running, 240)
 
 
 _VIEWS = {}

@@ -1,0 +1,62 @@
+"""The controls above every tab of the page: the period, the selection and the second run."""
+
+from typing import Any
+
+from markupsafe import Markup
+
+from dashboard.frame import filters
+from dashboard.frame.context import DrawContext
+from dashboard.pages.radiances import spectrum
+from dashboard.pages.statistics import request
+from dashboard.ui import controls
+from dashboard.ui.markup import join
+from qccore.cycles import cycle_label
+from qccore.periods.keys import REGIONS, SELECTIONS
+from qccore.text import counted
+
+_DAYS = (1, 2, 5, 10, 30, 90)
+_LISTED_CYCLES = 500
+
+
+def pickers(ctx: DrawContext) -> Markup:
+    """Those that the dataset on show has a use for."""
+    inside = [entry.key.cycle for entry in request.in_period(ctx)]
+    listed = [entry.key.cycle for entry in request.own_series(ctx)[-_LISTED_CYCLES:]]
+    cycles = {cycle: cycle_label(cycle)[:13] for cycle in reversed(listed)}
+    lengths: dict[Any, str] = {n: counted(n, "day") for n in _DAYS}
+    days = request.days(ctx)
+    lengths |= {days: counted(days, "day")} if days else {"": "other"}
+    first, last = inside[:1] or [ctx["from"]], inside[-1:] or [ctx["to"]]
+    regions = {None: "all", **{name: filters.REGIONS[name][0] for name in REGIONS}}
+    runs: dict[Any, str] = {} if ctx["view"] == "runs" else {None: "none"}
+    runs |= {series: entries[0].key.stream for series, entries in request.other_runs(ctx).items()}
+    second = controls.select("Experiment", "experiment", runs, request.chosen_run(ctx))
+    return join(
+        controls.select("Period", "days", lengths, days or ""),
+        controls.select("from", "from", cycles, first[0]),
+        controls.select("to", "to", cycles, last[0]),
+        controls.select("", "select", {name: name for name in SELECTIONS}, ctx["select"]),
+        _channels(ctx) if "channel" in ctx.observations.dims else _winds(ctx),
+        controls.select("Region", "region", regions, request.selection_of(ctx).region),
+        second if any(runs) and (ctx["view"] == "runs" or ctx["experiment"]) else None,
+    )
+
+
+def _winds(ctx: DrawContext) -> list[Markup]:
+    return [
+        controls.select(rule.label, name, {None: "all", **rule.choices(ctx)}, ctx[name])
+        for name in ("satellite", "method", "level")
+        if (rule := filters.FILTERS[name]).choices and rule.variable in ctx.observations
+    ]
+
+
+def _channels(ctx: DrawContext) -> list[Markup | None]:
+    whole = spectrum.of(ctx)
+    present = (band for n, band in enumerate(whole.bands) if n in whole.band)
+    bands: dict[Any, str] = {(band.first, band.last): band.name for band in present}
+    return [
+        controls.select("Band", "channels", {None: "all", **bands}, ctx["channels"])
+        if bands
+        else None,
+        controls.text_box("Channel", "channel", ctx["channel"], 4, placeholder="all"),
+    ]
