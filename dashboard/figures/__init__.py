@@ -1,8 +1,8 @@
 """The figures of the Statistics page and of its report, as HoloViews objects.
 
 `survey` reads a period once. Each other function draws from it, and takes any of `select`,
-`satellite`, `method`, `region`, `layer`, `channel` and `channels` to narrow it. The names in
-`__all__` are public; submodules are internal.
+`satellite`, `method`, `region`, `layer`, `nwp_saf`, `channel` and `channels` to narrow it. The
+names in `__all__` are public; submodules are internal.
 """
 
 from typing import Any

@@ -35,7 +35,7 @@ NAMES = {
     },
 }
 """The statistics that a figure can show."""
-FEWEST = 5
+FEWEST = 10
 """A cell with fewer observations stays blank, unless most are so."""
 _AXES = {
     "level": "pressure (hPa)",
@@ -59,6 +59,8 @@ class Selection(NamedTuple):
     layer: str | None = None
     channel: int | None = None
     channels: tuple[int, int] | None = None
+    nwp_saf: bool = False
+    """Only winds in the NWP SAF's usual selection by quality indicator."""
 
 
 @dataclass(frozen=True)
@@ -152,17 +154,16 @@ class Chosen:
         )
 
     def _narrowed(self, name: str, **more: Any) -> Table | None:
-        table, (select, satellite, method, region, layer, channel, span) = (
-            self.period.table(name),
-            self.selection,
-        )
+        table, only = self.period.table(name), self.selection
+        span = only.channels and range(only.channels[0], only.channels[1] + 1)
         return table and table.where(
-            status=SELECTIONS[select],
-            satellite=satellite,
-            method=method,
-            region=region and REGIONS.index(region),
-            layer=layer and LAYERS.index(layer),
-            channel=(span and range(span[0], span[1] + 1)) if channel is None else channel,
+            status=SELECTIONS[only.select],
+            satellite=only.satellite,
+            method=only.method,
+            region=only.region and REGIONS.index(only.region),
+            layer=only.layer and LAYERS.index(only.layer),
+            channel=span if only.channel is None else only.channel,
+            nwp_saf=only.nwp_saf or None,
             **more,
         )
 

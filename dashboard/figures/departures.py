@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.figures.chosen import Axis, Chosen, capital, filled, gridded, rounded
 from dashboard.figures.plot import MapPlot, Plot
 from dashboard.plots import palette
-from dashboard.plots.marks import Heat, Limit, Line, Mark
+from dashboard.plots.marks import Heat, Limit, Line
 from dashboard.plots.scales import Scale
 from qccore.periods.keys import BINS, BOXES
 from qccore.periods.tables import Table
@@ -32,8 +32,19 @@ _MEASURES = {
     "amv": {"mean": "speed bias", "rms": "RMSVD", "std": "SDVD"},
     "radiance": {"mean": "mean", "rms": "RMS", "std": "spread"},
 }
-_TABLES = {"cycle": "cycles", "level": "cycles", "channel": "cycles", "latitude": "section"}
-_WORDS = {"cycle": "over time", "zone": "by latitude", "quality": "by quality indicator"}
+_TABLES = {
+    "cycle": "cycles",
+    "level": "cycles",
+    "channel": "cycles",
+    "latitude": "section",
+    "modelled": "speeds",
+}
+_WORDS = {
+    "cycle": "over time",
+    "zone": "by latitude",
+    "quality": "by quality indicator",
+    "modelled": "by background speed",
+}
 _CLICKS = {"cycle": "Click to open a cycle.", "channel": "Click to choose a channel."}
 
 
@@ -101,22 +112,14 @@ def section(chosen: Chosen, statistic: str = "mean") -> Plot:
 def speeds(chosen: Chosen) -> Plot:
     """How many winds have each observed and background speed."""
     table = chosen.by("speeds", "modelled", "observed")
-    hint = "The line is the mean observed speed: below the diagonal, winds are slow."
+    hint = "Below the diagonal, winds are slow."
     plot = _heat(chosen, "Observed against background speed", table, "count", hint)
     if table is None:
         return plot
-    count, middles = table.sums["count"], BINS["observed"].centres(table["observed"])
-    number, total = (
-        np.bincount(table["modelled"], weights) for weights in (count, count * middles)
-    )
-    mean = total / np.where(number >= 10, number, np.nan)
     top = float(BINS["observed"].edges[max(table["modelled"].max(), table["observed"].max()) + 1])
-    marks: list[Mark] = [
-        Line(np.array([0, top]), np.array([0, top]), palette.INK, width=1.2, dashed=True),
-        Line(BINS["modelled"].centres(np.arange(mean.size)), mean, palette.LOST),
-    ]
+    diagonal = Line(np.array([0, top]), np.array([0, top]), palette.LOST, width=1.5, dashed=True)
     options = {**plot.options, "x_range": (0, top), "y_range": (0, top)}
-    return plot._replace(marks=[*plot.marks, *marks], options=options)
+    return plot._replace(marks=[*plot.marks, diagonal], options=options)
 
 
 def predictors(chosen: Chosen) -> Plot:

@@ -53,7 +53,10 @@ def biases(chosen: Chosen, statistic: str = "mean") -> Sheet:
     """What a bias goes with: speed and quality, or the scan, the detector and the predictors."""
     if chosen.vertical == "level":
         qualities = [along(chosen, "quality", measure) for measure in ("mean", "rms", "count")]
-        return [[speeds(chosen), along(chosen, "latitude", "mean")], [*qualities]]
+        return [
+            [speeds(chosen), *(along(chosen, key, "mean") for key in ("modelled", "latitude"))],
+            [*qualities],
+        ]
     keys = "scan_position", "detector", "zone"
     return [
         *([along(chosen, key, measure) for key in keys] for measure in ("mean", "std")),

@@ -103,7 +103,7 @@ FILTERS = {
         lambda _, __, ctx: nwp_saf_selection(ctx.observations, ctx.profile),
     ),
 }
-_NWP_SAF = "The NWP SAF's usual selection: QI without forecast from 80, or 60 for polar winds"
+NWP_SAF = "The NWP SAF's usual selection: QI without forecast from 80, or 60 for polar winds"
 
 
 def active(ctx: DrawContext) -> Hashable:
@@ -125,7 +125,7 @@ def selected(ctx: DrawContext) -> np.ndarray | None:
     mask = ctx.cached("filters", active(ctx), select, keep=4)
     if not mask.any():
         clear = controls.link("Clear the filters", dict.fromkeys(chosen), "button")
-        why = f" {_NWP_SAF}." if "nwp_saf" in chosen else ""
+        why = f" {NWP_SAF}." if "nwp_saf" in chosen else ""
         raise Empty(f"No observation passes the filters.{why}", clear)
     return mask
 
@@ -140,7 +140,7 @@ def filter_controls(ctx: DrawContext) -> Markup:
                 controls.select(rule.label, name, {None: "all", **rule.choices(ctx)}, value)
             )
         elif isinstance(rule.parameter.type, Switch):
-            parts.append(controls.checkbox(rule.label, name, value, title=_NWP_SAF))
+            parts.append(controls.checkbox(rule.label, name, value, title=NWP_SAF))
         elif value is not None:
             parts.append(chip(f"{rule.label}: {', '.join(f'{edge:g}°' for edge in value)}", name))
     return join(parts)

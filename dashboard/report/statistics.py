@@ -97,9 +97,9 @@ def statistics_report(periods: Sequence[Chosen], notes: Sequence[str], *first: A
     profiles = ", ".join(dict.fromkeys(chosen.period.profile.name for chosen in periods))
     named = {"satellite": satellites.name, "channels": lambda ends: f"{ends[0]} to {ends[1]}"}
     narrowed = [
-        f"{key} {named.get(key, str)(value)}"
+        "the NWP SAF's selection" if value is True else f"{key} {named.get(key, str)(value)}"
         for key, value in selection._asdict().items()
-        if value is not None and key != "select"
+        if value is not None and value is not False and key != "select"
     ]
     more = [f"And {len(changes) - _MOST_CHANGES} more."] * (len(changes) > _MOST_CHANGES)
     return page(

@@ -10,7 +10,7 @@ from qccore.periods.keys import BINS
 from qccore.periods.tables import Table, grouped, stacked, summed
 from qccore.winds import gsi_types, quantities
 from qccore.winds.columns import Derived, is_possible
-from qccore.winds.statistics import TERMS, WindStatistics, wind_statistics
+from qccore.winds.statistics import TERMS, WindStatistics, nwp_saf_selection, wind_statistics
 
 _FIT = (*TERMS[:5], "analysed", "analysis_total", "analysis_squares")
 
@@ -28,7 +28,7 @@ class CheckedWinds(Checked):
         *("assigned_error", "diagnosed_error"),
     )
     UNIT = "m/s"
-    FILTERS = ("satellite", "method", "status", "region", "layer")
+    FILTERS = ("satellite", "method", "status", "region", "layer", "nwp_saf")
 
     @property
     def columns(self) -> Derived:
@@ -57,6 +57,9 @@ class CheckedWinds(Checked):
         middles = BINS["level"].centres(np.arange(BINS["level"].number))
         layers = np.append(np.searchsorted([400, 700], middles), -1).astype(np.int8)
         return layers[self.codes(["level"])["level"]]
+
+    def nwp_saf(self) -> np.ndarray:
+        return nwp_saf_selection(self.observations, self.data.profile).view(np.int8)
 
     def quality(self) -> np.ndarray:
         """The indicator without forecast, else that with."""
@@ -103,12 +106,13 @@ class CheckedWinds(Checked):
         section = self.sums([*self.FILTERS, "level", "latitude"])
         filters = (*self.FILTERS, *self.APART)
         speeds = self.codes([*filters, "observed", "modelled"])
+        compared = self.selected & (speeds["background"] >= 0)
         return {
             "cycles": section.merged([*filters, "level"]).compact(),
             "latitude cycles": section.merged([*filters, "latitude"]).compact(_FIT),
             "section": section.compact(_FIT),
             "map": self.sums([*self.FILTERS, "box"]).compact((*_FIT, "east", "north")),
             "quality": self.sums([*self.FILTERS, "quality"]).compact(_FIT),
-            "speeds": summed(speeds, self.selected & (speeds["background"] >= 0), count=None),
+            "speeds": summed(speeds, compared, count=None, total=self.columns.speed_bias),
             "normalised": self.normalised(filters),
         }

@@ -16,7 +16,8 @@ PAGE = Page(
     },
     parameters=request.PARAMETERS
     | views.PARAMETERS
-    | selection.parameters("satellite", "method", "level", "region", "channels", "channel"),
+    | selection.parameters("satellite", "method", "level", "region", "nwp_saf")
+    | selection.parameters("channels", "channel"),
     kinds=("amv", "radiance"),
     filters=pickers.pickers,
     resumes=(*request.PARAMETERS, "view"),

@@ -9,7 +9,7 @@ from dashboard.frame.context import DrawContext
 from dashboard.pages.radiances import spectrum
 from dashboard.pages.statistics import request
 from dashboard.ui import controls
-from dashboard.ui.markup import join
+from dashboard.ui.markup import tag
 from qccore.cycles import cycle_label
 from qccore.periods.keys import REGIONS, SELECTIONS
 from qccore.text import counted
@@ -31,7 +31,8 @@ def pickers(ctx: DrawContext) -> Markup:
     runs: dict[Any, str] = {} if ctx["view"] == "runs" else {None: "none"}
     runs |= {series: entries[0].key.stream for series, entries in request.other_runs(ctx).items()}
     second = controls.select("Experiment", "experiment", runs, request.chosen_run(ctx))
-    return join(
+    return tag(
+        "div",
         controls.select("Period", "days", lengths, days or ""),
         controls.select("from", "from", cycles, first[0]),
         controls.select("to", "to", cycles, last[0]),
@@ -39,6 +40,7 @@ def pickers(ctx: DrawContext) -> Markup:
         _channels(ctx) if "channel" in ctx.observations.dims else _winds(ctx),
         controls.select("Region", "region", regions, request.selection_of(ctx).region),
         second if any(runs) and (ctx["view"] == "runs" or ctx["experiment"]) else None,
+        cls="controls compact",
     )
 
 
@@ -47,7 +49,7 @@ def _winds(ctx: DrawContext) -> list[Markup]:
         controls.select(rule.label, name, {None: "all", **rule.choices(ctx)}, ctx[name])
         for name in ("satellite", "method", "level")
         if (rule := filters.FILTERS[name]).choices and rule.variable in ctx.observations
-    ]
+    ] + [controls.checkbox("NWP SAF", "nwp_saf", ctx["nwp_saf"], title=filters.NWP_SAF)]
 
 
 def _channels(ctx: DrawContext) -> list[Markup | None]:

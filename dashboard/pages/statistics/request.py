@@ -100,7 +100,9 @@ def selection_of(ctx: DrawContext) -> Selection:
         return Selection(
             ctx["select"], region=region, channel=ctx["channel"], channels=ctx["channels"]
         )
-    return Selection(ctx["select"], ctx["satellite"], ctx["method"], region, ctx["level"])
+    return Selection(
+        ctx["select"], ctx["satellite"], ctx["method"], region, ctx["level"], nwp_saf=ctx["nwp_saf"]
+    )
 
 
 def gathered(ctx: DrawContext, tab: Tab, series: str | None = None) -> Gathered:

@@ -48,6 +48,7 @@ PARAMETERS = {
     "by": Parameter(_KEYS, cleared_by=("data",)),
     "then": Parameter(_KEYS, cleared_by=("data", "by")),
 }
+_NARROWING = ("satellite", "method", "level", "region", "nwp_saf", "channel", "channels")
 _MOST_PROBLEMS = 5
 
 
@@ -93,11 +94,9 @@ class PeriodView(View):
             )
         chosen = Chosen(period, request.selection_of(ctx))
         if chosen.table("cycles") is None and not wait:
-            narrowing = dict.fromkeys(
-                ("satellite", "method", "level", "region", "channel", "channels")
-            )
-            said = f"No observation of this selection is {ctx['select']} and has an O−B."
-            said = said.replace(" is all and", "")
+            narrowing = dict.fromkeys(_NARROWING)
+            status = "" if ctx["select"] == "all" else f"{ctx['select']} "
+            said = f"No {status}observation of this selection has an O−B."
             raise Empty(said, controls.link("Show all", narrowing | {"select": "all"}, "button"))
         name_filter("cycle", span(period.cycles))
         statistic = ctx["show"] if ctx["show"] in NAMES[period.dataset.kind] else "mean"
@@ -195,7 +194,7 @@ def _behind(ctx: DrawContext, pick: Pick) -> links.Changes:
         return links.dataset(key, view=view, channels=ctx["channels"], channel=channel, **narrowed)
     level = pick.get("level")
     layer = LAYERS[(level > 400) + (level > 700)] if level else ctx["level"]
-    narrowed |= {"satellite": ctx["satellite"], "method": ctx["method"], "level": layer}
+    narrowed |= {name: ctx[name] for name in ("satellite", "method", "nwp_saf")} | {"level": layer}
     return links.dataset(key, view="map", **narrowed)
 
 
