@@ -148,5 +148,5 @@ def _element(hv: Any, mark: Mark, dims: list[Any]) -> Any:
                 colorbar=True, tools=["hover"], **looks
             )
     assert isinstance(mark, Limit)
-    line = hv.HLine(mark.y, dims) if mark.x is None else hv.VLine(mark.x, dims)
+    line = hv.HLine(mark.y, kdims=dims) if mark.x is None else hv.VLine(mark.x, kdims=dims)
     return line.opts(color=mark.colour, line_dash="dashed", line_width=1)
