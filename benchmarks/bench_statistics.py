@@ -26,6 +26,7 @@ from tests.browser.driver import Server, Tab, chromium
 
 MANY, FEW, ROUNDS = 120, 12, 12
 BY = ("satellite", "method", "level", "latitude")
+_UNRECORDED = "-m", "tests.browser.unrecorded_demonstration"
 _MOVE = f"""(set) => {{ {bench_browser._PAINTED}
   const root = document.documentElement, start = performance.now()
   return new Promise((resolve) => {{
@@ -105,7 +106,7 @@ def redrawing(size: str = "full", days: int = 10) -> Iterator[Ratio]:
     }
     with (
         chromium() as browser,
-        Server(env={"SATQC_DEMO_SIZE": size}) as server,
+        Server(command=_UNRECORDED, env={"SATQC_DEMO_SIZE": size}) as server,
         Server(command=("-m", "benchmarks.bare_page")) as bare_server,
     ):
         window = {"width": 1366, "height": 768}

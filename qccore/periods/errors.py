@@ -13,6 +13,7 @@ from qccore.periods.tables import Table
 from qccore.profile import Profile
 from qccore.profile.setting import satellite_key
 from qccore.radiances.settings import ERROR
+from qccore.systems.ufo.export import with_errors
 
 FEWEST = 100
 """An error diagnosed from fewer departures is uncertain by more than 7%, and is not tried."""
@@ -36,8 +37,8 @@ def with_diagnosed(
 ) -> Profile:
     """A profile with the errors that some sums diagnose. `observations` are of one of the cycles.
 
-    A channel's becomes its σ. Winds' errors vary with height, so each layer's are scaled, by a step
-    that is `only` for some satellites or methods.
+    A channel's becomes its σ, or its entry in JEDI's tables. Winds' errors vary with height, so
+    each layer's are scaled, by a step that is `only` for some satellites or methods.
     """
     key = DatasetKey.of(observations)
     group = "channel" if key.kind == "radiance" else "layer"
@@ -52,6 +53,8 @@ def with_diagnosed(
     if group == "layer":
         return _scaled(profile, values, only)
     errors = {channel: max(round(error, 3), 0.001) for channel, error in values.items()}
+    if profile.system == "ufo":
+        return with_errors(profile, observations, errors)
     general = {ERROR.key.format(instrument=key.instrument, channel=c): e for c, e in errors.items()}
     if key.satellite < 0:
         return profile.set(general)

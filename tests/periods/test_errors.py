@@ -1,5 +1,7 @@
 """The diagnosed errors: their correlations, and trying them out."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -47,7 +49,10 @@ def test_each_predictor_s_term_is_recovered_from_the_correction():
     made = made.assign(
         bias_predictor_constant=("fov", slope**0),
         bias_predictor_lapse_rate=("fov", slope),
-        bias_correction=(("fov", "channel"), np.float32(np.outer(slope, [1, 3, 0]) - [-0.5, 1, -2])),
+        bias_correction=(
+            ("fov", "channel"),
+            np.float32(np.outer(slope, [1, 3, 0]) - [-0.5, 1, -2]),
+        ),
     )
     period = survey([made])
     terms = period.table("predictor cycles").where(channel=6).by("predictor")
@@ -71,6 +76,26 @@ def test_diagnosed_errors_are_tried_and_exported_to_satinfo(tmp_path):
     np.testing.assert_allclose(sums.assigned_error, ERRORS, rtol=0.03)
     with pytest.raises(SatqcError, match="No channel has a diagnosed error from 100"):
         with_diagnosed(gsi, made[0], survey([cases.radiances(count=50)]).table("cycles"), {})
+
+
+def test_diagnosed_errors_are_exported_to_jedi_s_yaml(tmp_path):
+    text = """obs space:
+  name: amsua_metop-b
+  channels: 5-7
+  simulated variables: [brightnessTemperature]
+obs post filters:
+- filter: Perform Action  # As tuned last year.
+  filter variables: [{name: brightnessTemperature, channels: 5-7}]
+  action: {name: assign error, error parameter vector: [0.5, 0.5, 0.5]}
+"""
+    (path := tmp_path / "amsua.yaml").write_text(text)
+    ufo, made = Profile.load(path), [cases.radiances(n, 4000, np.diag(ERRORS**2)) for n in range(2)]
+    tried = with_diagnosed(ufo, made[0], survey(made, ufo).table("cycles"), {})
+    before, _, vector = export_files(tried).files["amsua.yaml"].decode().partition("vector: ")
+    assert text.startswith(before)
+    assert json.loads(vector.strip("}\n")) == pytest.approx(ERRORS, rel=0.03)
+    sums = survey(made, tried).table("cycles").by("channel").sums
+    np.testing.assert_allclose(sums.assigned_error, ERRORS, rtol=0.03)
 
 
 def test_the_winds_errors_are_scaled_once_however_often_they_are_tried():

@@ -87,3 +87,10 @@ def test_amsua(shared, name, groups, correction, keys):
     table["daylight"] = np.where(table.sun < 90, "day", "night")
     found = qccore.statistics(shared / name, by=keys)
     assert_same(found, table.groupby(keys).apply(plain.radiance_figures), keys)
+
+
+def test_ecmwf_s_amsua_against_the_analysis(shared):
+    (row,) = qccore.statistics(shared / "odb", by=["channel"]).to_dict("records")
+    assert (row["channel"], row["count"]) == (5, 273)
+    assert [row["mean"], row["analysis_mean"]] == pytest.approx([-0.0265, -0.0046], abs=5e-5)
+    assert [row["assigned_error"], row["diagnosed_error"]] == pytest.approx([0.28, 0.183], abs=5e-4)

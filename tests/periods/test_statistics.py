@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ from tests.periods import cases, plain
 from tests.periods.cases import cycle
 from tests.tuning.clusters import dask_cluster, dying_once
 
+JEDI = Path(__file__).parents[2] / "sample_data/example-jedi.yaml"
 HERE = Where(workers=0)
 
 
@@ -70,6 +72,7 @@ def test_a_negative_covariance_gives_no_diagnosed_error():
     ("make", "profile"),
     [
         (partial(simulate.winds, size="small", scale=0.2), "cmc-2016"),
+        (partial(simulate.winds, size="small", scale=0.2), JEDI),
         (decided.decided_winds, "gsi"),
         (decided.decided_winds, "stored"),
         (partial(simulate.cris, views=60), "cmc-2016"),
