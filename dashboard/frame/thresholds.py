@@ -96,9 +96,6 @@ def _step(ctx: DrawContext, step: Step, own: list[Control], listed: set[str]) ->
     said = f"{'Rejects' if counts else 'Acts'} where {step.meaning}."
     hint = tag("p", why_not or said, cls="hint why" if why_not else "hint")
     hint = hint if why_not or not (own or step.excerpt) else Markup()
-    if step.excerpt:
-        line = f"{step.excerpt.kind}, line {step.excerpt.line}"
-        hint += tag("p", controls.link(line, links.source(ctx, step.name)), cls="hint")
     own = [control for control in own if control.key not in listed]
     listed.update(control.key for control in own)
     rows = [setting_control(ctx, control, why_not is not None) for control in own]
@@ -109,11 +106,16 @@ def _step(ctx: DrawContext, step: Step, own: list[Control], listed: set[str]) ->
         counted(len(rows) - unfolded, "more setting" if unfolded else "setting"),
         f" ({moved} changed)" if moved else None,
     )
+    idle = why_not and not (counts and counts[0])
+    total = tag("span", "not evaluated", cls="total") if idle else counts and _count([counts])
     title: Any = step.title
-    if why_not and not (counts and counts[0]):
-        title = title, tag("span", "not evaluated", cls="total")
-    elif counts:
-        title = controls.link([title, _count([counts])], links.rejected(ctx, step.name))
+    if step.excerpt:  # Its title is long, and a count beside it would shift the slider as it moves.
+        line = f"{step.excerpt.kind}, line {step.excerpt.line}"
+        hint += tag("p", controls.link(line, links.source(ctx, step.name)), total, cls="source")
+    else:
+        title = title, total
+    if counts and not idle:
+        title = controls.link(title, links.rejected(ctx, step.name))
     return tag(
         "section",
         tag("h3", title, title=said),

@@ -96,7 +96,7 @@ def explanation(
         for pair in zip(lines, more, strict=True)
         if not (pair[0].step.excerpt and pair[0].outcome == NOT_APPLICABLE)
     ]
-    others, cause = len(lines) - len(shown), code != KEPT and ctx.chain.checks[code - 1]
+    others, cause = len(lines) - len(shown), None if code == KEPT else ctx.chain.checks[code - 1]
     data = [
         [line.step.title, line.value, line.limit, line.outcome, *m]
         for line, m in zip(lines, more, strict=True)
@@ -107,7 +107,7 @@ def explanation(
     markup = join(
         heading(join(swatch(palette.reason_colour(reason)), verdict), saved, *tools),
         tag("p", tag("b", name), f": {describe(ctx, np.array(at[:1]))[0]}."),
-        cause and cause.excerpt and _filter(ctx, cause, cause.excerpt),
+        _filter(ctx, cause, cause.excerpt) if cause and cause.excerpt else None,
         _stored(ctx, at),
         None if rival is None else _rival(ctx, rival),
         tag("table", head, (_line(ctx, *pair) for pair in shown), cls="steps", data_steps=True),
@@ -150,18 +150,12 @@ def _line(ctx: DrawContext, line: Line, more: list[Any]) -> Markup:
         value, remarks = line.outcome, [line.limit]
     words = "; ".join(filter(None, remarks))
     detail = tag("span", f"({words})" if value and words else words, cls="hint")
-    title: Any = f"{sign} {line.step.title}"
-    cells = (
+    title, looks = f"{sign} {line.step.title}", {"cls": style, "title": line.step.meaning}
+    cells = [tag("td", title, **looks), tag("td", value, " ", detail)]
+    if line.after:  # A filter's title needs the width.
+        named = link(title, links.source(ctx, line.step.name), "") if line.step.excerpt else title
+        cells = [tag("td", tag("div", named, **looks), value, " ", detail, colspan=2, cls="both")]
+    texts = (
         n if isinstance(n, str) else "–" if n is None or np.isnan(n) else f"{n:.4g}" for n in more
     )
-    return tag(
-        "tr",
-        tag(
-            "td",
-            link(title, links.source(ctx, line.step.name), "plain") if line.step.excerpt else title,
-            cls=style,
-            title=line.step.meaning,
-        ),
-        tag("td", value, " ", detail),
-        (tag("td", text) for text in cells),
-    )
+    return tag("tr", cells, (tag("td", text) for text in texts))

@@ -82,7 +82,8 @@ def reason_bars(ctx: DrawContext, columns: Any = ..., hint: Any = None, **opened
             changes = links.only(ctx, reason=None if pressed else name, **opened)
             was = int(before[code])
             rows.append(reason_bar(ctx, name, now[code], changes, selected=pressed, baseline=was))
-    return bars("By reason", rows, hint=hint)
+    wordy = any(check.excerpt for check in ctx.chain.checks)
+    return tag("div", bars("By reason", rows, hint=hint), cls="wordy" if wordy else None)
 
 
 def not_evaluated(ctx: DrawContext) -> str:

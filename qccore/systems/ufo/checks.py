@@ -79,7 +79,7 @@ def bounds(given: Options, targets: Targets) -> Check:
     own = [variable(given, node) for node in given.items("test variables")]
     tested = own or list(targets.variables)
     titles = list(dict.fromkeys(one.term.title for one in tested))
-    term = tested[0].term._replace(title=" or ".join(titles[:3]))
+    term = tested[0].term._replace(title=" or ".join(titles[:3]).replace("u or v", "a component"))
     low, high = _limits(given, term)
     missing_too = given.switch("treat missing as out of bounds", True)
     for_all = given.switch("flag all filter variables if any test variable is out of bounds")
