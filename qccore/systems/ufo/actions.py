@@ -1,4 +1,4 @@
-"""What a filter does to the observations that it flags, and what the assigning filters write."""
+"""What a filter does to the observations that it flags."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -10,7 +10,6 @@ from qccore.engine.quantities import Inputs, Mask, Quantity
 from qccore.engine.steps import Action
 from qccore.readers.centres.netcdf import plain
 from qccore.systems.ufo import state
-from qccore.systems.ufo.document import Fault
 from qccore.systems.ufo.options import Declared, Options, Unsupported
 from qccore.systems.ufo.sources import ABSENT, Column, stored
 from qccore.systems.ufo.variables import (
@@ -18,13 +17,11 @@ from qccore.systems.ufo.variables import (
     Reader,
     Targets,
     computed,
-    named,
     part_name,
     variable,
 )
 from qccore.systems.ufo.wording import Term, Words
 
-_LIGHT = 299_792_458
 _OF_CODES = {
     "reject": Action.REJECT,
     "reduce obs space": Action.REJECT,
@@ -55,18 +52,20 @@ class Effect(NamedTuple):
     """The `Column` that it takes its values from."""
 
 
-def _write(declared: Declared, target: Quantity, change: Callable[[Inputs, Any], Any]) -> None:
+def write(declared: Declared, target: Quantity, change: Callable[[Inputs, Any], Any]) -> None:
+    """Have a filter change a quantity, from what its earlier parts have made of it."""
     before = declared.written.get(target, target)
     declared.written[target] = Quantity(
         part_name(declared), lambda data: change(data, data[before])
     )
 
 
-def _skipped(declared: Declared, what: str) -> tuple[str]:
+def skipped(declared: Declared, what: str) -> tuple[str]:
+    """The sentence on what is absent because a filter was not evaluated."""
     return (f"The filter on line {declared.node.line} could not {what}.",)
 
 
-def _overlaid(old: Column, new: Column, where: Mask, unknown: Mask, why: tuple[str]) -> Column:
+def overlaid(old: Column, new: Column, where: Mask, unknown: Mask, why: tuple[str]) -> Column:
     """New values in some places. Those that might have been written are unknown from now on."""
     unknown = either(unknown, both(where, new.lacks))
     if (where := both(where, negated(unknown))) is not False:
@@ -79,7 +78,8 @@ def _overlaid(old: Column, new: Column, where: Mask, unknown: Mask, why: tuple[s
     return old
 
 
-def _mask(data: Inputs, bits: Bits) -> Mask:
+def mask_of(data: Inputs, bits: Bits) -> Mask:
+    """Bits as a mask."""
     return bits is not None and unpack(bits, data.shape)
 
 
@@ -95,11 +95,11 @@ def action(given: Options, targets: Targets, flagged: Quantity, code: int) -> Ef
     def change(codes: state.Codes, bits: Bits) -> state.Codes:
         return codes.accepted(bits) if kind is Action.ACCEPT else codes.marked(bits, code)
 
-    _write(declared, state.codes, lambda data, old: state.each(change, old, data[flagged].planes))
+    write(declared, state.codes, lambda data, old: state.each(change, old, data[flagged].planes))
     return Effect(lambda _: _SAID.get(kind, ""), kind)
 
 
-def _source(
+def source_of(
     given: Options, build: Callable[[Options], tuple[Compute, Words]], otherwise: str
 ) -> tuple[Quantity, Words]:
     """What an effect takes its values from. One that cannot be read is unknown everywhere."""
@@ -148,20 +148,20 @@ def _assign(given: Options, targets: Targets, flagged: Quantity) -> Effect:
 
         return compute, lambda _: f"error by {by}"
 
-    source, words = _source(given, build, "error")
+    source, words = source_of(given, build, "error")
 
     def change(data: Inputs, before: tuple[Column, ...]) -> tuple[Column, ...]:
-        found, new, why = data[flagged], data[source], _skipped(declared, "assign the error")
+        found, new, why = data[flagged], data[source], skipped(declared, "assign the error")
 
         def assign(old: Column, values: Any, bits: Bits, unknown: Bits) -> Column:
             if state.is_ioda(data) and not old.why:  # To JEDI, what no filter assigns is missing.
                 old = old._replace(lacks=False)
-            where = both(_mask(data, bits), either(~np.isnan(values), new.lacks))
-            return _overlaid(old, new._replace(values=values), where, _mask(data, unknown), why)
+            where = both(mask_of(data, bits), either(~np.isnan(values), new.lacks))
+            return overlaid(old, new._replace(values=values), where, mask_of(data, unknown), why)
 
         return state.each(assign, before, _planes(new, len(before)), found.planes, found.unknown)
 
-    _write(declared, state.errors, change)
+    write(declared, state.errors, change)
     return Effect(words, source=source)
 
 
@@ -172,164 +172,45 @@ def _inflate(given: Options, targets: Targets, flagged: Quantity) -> Effect:
             return (lambda reader: reader.value(factor)), lambda v: f"error × {v(factor):g}"
         return _from_variable(given, "inflation variable", targets, "error inflated for")
 
-    source, words = _source(given, build, "error inflated")
+    source, words = source_of(given, build, "error inflated")
 
     def change(data: Inputs, before: tuple[Column, ...]) -> tuple[Column, ...]:
         found, new, after = data[flagged], data[source], []
         for n, (old, factor) in enumerate(zip(before, _planes(new, len(before)), strict=True)):
-            where = _mask(data, found.planes[n])
-            skipped = found.unknown[n] is not None or bool(np.any(both(where, new.lacks)))
+            where = mask_of(data, found.planes[n])
+            unsure = found.unknown[n] is not None or bool(np.any(both(where, new.lacks)))
             if (where := both(where, negated(new.lacks))) is not False:
-                where = both(where, _mask(data, data[state.codes][n].passing))
+                where = both(where, mask_of(data, data[state.codes][n].passing))
                 old = old._replace(values=np.where(where, old.values * factor, old.values))
-            after.append(old._replace(approximate=old.approximate or skipped or new.approximate))
+            after.append(old._replace(approximate=old.approximate or unsure or new.approximate))
         return tuple(after)
 
-    _write(given.declared, state.errors, change)
+    write(given.declared, state.errors, change)
     return Effect(words, source=source)
 
 
-def _flag(flag: str, name: str) -> Quantity:
+def flag_of(flag: str, name: str) -> Quantity:
+    """One variable's diagnostic flag."""
     return stored(plain(f"DiagnosticFlags/{flag}"), name)
 
 
 def _set_flag(given: Options, targets: Targets, flagged: Quantity, name: str) -> Effect:
     given.refuse("set observation report flags", "set variable flags to observation report")
-    flag, why = given.word("flag"), _skipped(given.declared, f"{name} its flag")
+    flag, why = given.word("flag"), skipped(given.declared, f"{name} its flag")
     ignored = given.choice("ignore", "none", "rejected observations", "defective observations")
 
     def writer(n: int) -> Callable[[Inputs, Column], Column]:
         def change(data: Inputs, old: Column) -> Column:
             found, left = data[flagged], True
             if ignored == "rejected observations":
-                left = _mask(data, data[state.codes][n].passing)
+                left = mask_of(data, data[state.codes][n].passing)
             elif ignored == "defective observations":
-                left = negated(_mask(data, data[state.codes][n].having(*state.DEFECTIVE)))
-            where, unknown = (both(_mask(data, bits[n]), left) for bits in found[:2])
-            return _overlaid(old, Column(np.float32(name == "set")), where, unknown, why)
+                left = negated(mask_of(data, data[state.codes][n].having(*state.DEFECTIVE)))
+            where, unknown = (both(mask_of(data, bits[n]), left) for bits in found[:2])
+            return overlaid(old, Column(np.float32(name == "set")), where, unknown, why)
 
         return change
 
     for n, plane in enumerate(targets.planes):
-        _write(given.declared, _flag(flag, plane), writer(n))
+        write(given.declared, flag_of(flag, plane), writer(n))
     return Effect(lambda _: f"{name} the flag {flag[:40]}")
-
-
-def create_flags(given: Options, targets: Targets, flagged: Quantity) -> list[Effect]:
-    """Create Diagnostic Flags."""
-    given.ignore("force bitmap reinitialization", "create observation report flags")
-    given.refuse("bitmap diagnostic flags")
-
-    def writer(n: int, start: bool, again: bool) -> Callable[[Inputs, Column], Column]:
-        def change(data: Inputs, old: Column) -> Column:
-            own = both(data[given.declared.space.rows], targets.masks(data)[n], again or old.lacks)
-            return _overlaid(old, Column(np.float32(start)), own, False, ("",))
-
-        return change
-
-    for flag in map(given.inner, given.items("flags")):
-        name, options = (
-            flag.word("name"),
-            map(flag.switch, ("initial value", "force reinitialization")),
-        )
-        start, again = options
-        flag.finish()
-        for n, plane in enumerate(targets.planes):
-            _write(given.declared, _flag(name, plane), writer(n, start, again))
-    return [Effect(lambda _: "create diagnostic flags")]
-
-
-def assignments(given: Options, targets: Targets, flagged: Quantity) -> list[Effect]:
-    """Variable Assignment."""
-    return [_assignment(given.inner(node), flagged) for node in given.items("assignments")]
-
-
-def _assignment(given: Options, flagged: Quantity) -> Effect:
-    target = named(given, given.word("name"), given.channels())
-    if target.group == "obsvalue":
-        raise Fault(given.node.line, "ObsValue cannot be assigned: use DerivedObsValue")
-
-    def build(given: Options) -> tuple[Compute, Words]:
-        kind = given.choice("type", "float", "int", "bool", "string", "datetime")
-        given.refuse("epoch", "skip derived")
-        if kind in ("string", "datetime"):
-            raise Unsupported(given.node["type"].line, f"a {kind} variable is not supported")
-        if "value" in given:
-            fixed = {"missing": ABSENT, "true": 1, "false": 0}.get(given.word("value").lower())
-            number = given.number("value", "Value", target.term) if fixed is None else None
-            return (lambda reader: reader.value(number, fixed)), words
-        source = variable(
-            given, given.value("source variable" if "source variable" in given else "function")
-        )
-        if source.size not in (1, target.size):
-            cause = f"{source.label} has {source.size:,} channels, for {target.size:,}"
-            raise Fault(given.node.line, cause)
-
-        def compute(reader: Reader) -> Any:
-            values = (
-                reader.paired([source], target.channels) if source.channels else reader(source)[0]
-            )
-            return np.trunc(values + np.copysign(0.5, values)) if kind == "int" else values
-
-        return compute, words
-
-    def words(_: Any) -> str:
-        return f"work out {target.term.title}"
-
-    source, _ = _source(given, build, "")
-    _store(given, target, flagged, source)
-    return Effect(words, source=source)
-
-
-def _store(
-    given: Options, target: Any, flagged: Quantity, source: Quantity, absent: bool = True
-) -> None:
-    """Write a source into a variable. Unless `absent`, one that cannot be had changes nothing."""
-    why, space = _skipped(given.declared, f"assign {target.label[:80]}"), given.declared.space
-
-    def change(data: Inputs, old: Column) -> Column:
-        if (new := data[source]).lacks is True and not absent:
-            return old
-        own = Targets((target,), (target.name,)).masks(data)[0]
-        where, unknown = (both(_mask(data, bits[0]), own) for bits in data[flagged][:2])
-        if not target.channels and len(data.shape) > 1:
-            where, unknown = (m[:, :1] if np.ndim(m) else m for m in (where, unknown))
-        if not old.why:  # The variable exists from now on, and is missing where it is not written.
-            old = old._replace(lacks=both(old.lacks, negated(data[space.rows])))
-        return _overlaid(old, new, where, unknown, why)
-
-    _write(given.declared, stored(target.group, target.name), change)
-
-
-def transform(given: Options, targets: Targets, flagged: Quantity) -> list[Effect]:
-    """Variable Transforms, of which satqc has SatBrightnessTempFromRad."""
-    if (name := given.word("Transform")) != "SatBrightnessTempFromRad":
-        raise Unsupported(name.line, f"the transform {name[:60]} is not supported")
-    given.ignore("Method", "Formulation", "UseValidDataOnly", "SkipWhenNoObs")
-    given.refuse("FillMissingDerivedFromOriginal")
-    radiance, spectral = (
-        variable(given, given.value(n)) for n in ("transform from", "spectral variable")
-    )
-    given.value("radiance units")
-    units = given.choice("radiance units", "wavenumber", "frequency", "wavelength")
-    low, high = (
-        given.number(f"{end} value", f"{end.title()} temperature", Term("", "K"))
-        for end in ("minimum", "maximum")
-    )
-    first, second = (given.number(f"planck{n}", f"Planck's constant c{n}") for n in (1, 2))
-
-    def compute(reader: Reader) -> np.ndarray:
-        seen, stated = (np.asarray(one, float) for one in reader(radiance, spectral))
-        number = {"wavenumber": stated, "frequency": stated / _LIGHT, "wavelength": 1e6 / stated}[
-            units
-        ]
-        seen = np.where(seen > 0, seen, np.nan) * stated / number
-        c1, c2 = reader.value(first, 1.191042972e-16), reader.value(second, 1.4387769e-2)
-        kelvin = (c2 * number / np.log1p(c1 * number**3 / seen)).astype(np.float32)
-        possible = (kelvin >= reader.value(low, 0)) & (kelvin <= reader.value(high, np.inf))
-        return np.where(possible, kelvin, ABSENT)
-
-    source = computed(part_name(given.declared), given.declared.space, compute)
-    target = named(given, "DerivedObsValue/brightnessTemperature", radiance.channels)
-    _store(given, target, flagged, source, absent=False)  # A reader has made temperatures already.
-    return [Effect(lambda _: "brightness temperature from radiance", source=source)]

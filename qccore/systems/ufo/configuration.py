@@ -110,8 +110,8 @@ def _add_space(found: Configuration, path: Path, node: Table) -> None:
                 f"{path.name}, line {option.line}: {option[:60]!r} is not read{hint}"
             )
     lists = Options(node, given.declared)
-    for stage, option in enumerate(LISTS if kind else ()):
-        for item in lists.items(option):
+    for stage, heading in enumerate(LISTS if kind else ()):
+        for item in lists.items(heading):
             if len(found.stages) == MAX_FILTERS:
                 raise Fault(item.line, f"there are more than the limit of {MAX_FILTERS:,} filters")
             number = len(space.filters) + 1

@@ -47,7 +47,7 @@ class Items(Placed, list[Any]):
     """A list."""
 
 
-class Table(Placed, dict[Word, Any]):
+class Table(Placed, dict[Any, Any]):
     """Options by name, with those that it merges."""
 
     twice: tuple[Word, ...] = ()

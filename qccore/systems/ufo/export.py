@@ -170,7 +170,7 @@ def _applied(path: Path, text: str, edits: Mapping[int, Edit]) -> bytes:
 
 def with_errors(profile: Profile, observations: xr.Dataset, errors: Mapping[int, float]) -> Profile:
     """The profile with new errors in each table by channel that some radiances follow."""
-    spaces, changes = configuration(profile).spaces, {}
+    spaces, changes = configuration(profile).spaces, dict[str, float]()
     for place in np.unique(followed(spaces, observations, memo_of(observations))):
         for own in spaces[place].filters if place >= 0 else ():
             for vector in own.declared.vectors:

@@ -22,7 +22,7 @@ from qccore.engine.masks import (
 from qccore.engine.quantities import Inputs, Quantity
 from qccore.engine.steps import Action, Index, Remark
 from qccore.profile.types import suggest
-from qccore.systems.ufo import actions, checks, functions, radiance_functions, state  # noqa: F401
+from qccore.systems.ufo import actions, assignments, checks, functions, radiance_functions, state  # noqa: F401
 from qccore.systems.ufo.actions import Effect, Flagged
 from qccore.systems.ufo.checks import Check
 from qccore.systems.ufo.document import Fault, Table, Word
@@ -46,9 +46,9 @@ CHECKS: dict[str, tuple[int, Callable[..., Check] | None]] = {
 }
 """Each with its code, and what reads its test."""
 WRITERS = {
-    "Variable Assignment": actions.assignments,
-    "Create Diagnostic Flags": actions.create_flags,
-    "Variable Transforms": actions.transform,
+    "Variable Assignment": assignments.assignments,
+    "Create Diagnostic Flags": assignments.create_flags,
+    "Variable Transforms": assignments.transform,
 }
 _IDLE = ("Print Filter Data", "GOMsaver", "YDIAGsaver", "QCmanager", "Final Check")
 """Those that change no decision."""

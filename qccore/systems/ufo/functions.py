@@ -291,7 +291,7 @@ def _pressure_check(given: Options) -> Compute:
     def levels(reader: Reader) -> tuple[np.ndarray, ...]:
         """How many levels each wind is below the ground, and whether it is above the top."""
         found = own_variable(reader.data.observations, "geovals", ["air_pressure"], levels=True)
-        profile, lacks = found or (ABSENT, True)
+        profile, lacks = found or (np.empty((0, 0)), True)
         lacks = lacks is True or profile.shape[1] < 2 or lacks
         reader.note(("GeoVaLs/air_pressure", Column(ABSENT, lacks)))
         own, ground = (_level(profile, np.broadcast_to(p, len(profile))) for p in reader(*inputs))

@@ -106,7 +106,7 @@ class Declared:
     variables: int = 0
 
     def __post_init__(self) -> None:
-        self.uses = Counter(key for key, _ in within(self.node))
+        self.uses = Counter[Any](key for key, _ in within(self.node))
         kind = str(self.node.get("filter")) if isinstance(self.node, Table) else ""
         self.has_test = kind.endswith(("Check", "Thinning", "PreQC")) and kind != "Domain Check"
 
@@ -133,8 +133,8 @@ class Options:
         """An option that must be there."""
         if name in self:
             return self.node[name]
-        others = [key for key in self.node if key not in self._asked]
-        for near in get_close_matches(name, others, 1, 0.75):
+        others: list[Any] = [key for key in self.node if key not in self._asked]
+        for near in (key for key in others if get_close_matches(name, [key], 1, 0.75)):
             raise Unsupported(near.line, f"unknown option {near[:60]!r}; did you mean {name!r}?")
         raise Unsupported(self.node.line, f"the option {name!r} is missing")
 

@@ -70,7 +70,7 @@ def as_filter(step: Mapping[str, Any], space: Space) -> Named | None:
         found["filter variables"] = [{"name": "brightnessTemperature", **channels}]
     if where:
         found["where"] = [_clause(name, wanted, space) for name, wanted in where.items()]
-    if name := step.get("quantity"):
+    if name := step.get("quantity", ""):
         found["test variables"] = [_variable(name, space, channels)]
         found |= _limits(name, step.get("min"), step.get("max"))
         found["treat missing as out of bounds"] = False

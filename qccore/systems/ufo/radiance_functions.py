@@ -347,7 +347,7 @@ def _water_temperature(given: Options) -> Compute:
         tables = (table(data, one) for one in (observed - modelled, jacobian, *data[_ends][2:]))
         found = np.full((2, data.shape[0]), ABSENT)
         nsst.retrieve(
-            nsst.Limits(*(np.float32(one.default) for one in nsst.LIMITS)),
+            nsst.Limits._make(np.float32(one.default) for one in nsst.LIMITS),
             *(read_only(np.where(sunlit, 0, weight)), active, *under, *tables),
             *(read_only(original(reader)), found, *np.zeros((2, *data.shape), bool)),
         )

@@ -85,7 +85,7 @@ def _followed(spaces: list[Space], observations: xr.Dataset, kind: str) -> np.nd
     instrument = instruments.instrument_key(observations) if kind == "radiance" else None
 
     def by_name(satellite: int) -> int:
-        wanted = [(instrument, satellite), (instrument, None) if instrument else None]
+        wanted: list[Any] = [(instrument, satellite), (instrument, None) if instrument else None]
         wanted += [(None, None), (None, satellite)] * (len(own) == 1)
         return next((n for one in wanted for n, space in own.items() if space.sensor == one), -1)
 

@@ -104,7 +104,7 @@ class Reader:
         own = {n: place for place, n in enumerate(self.data[radiance.channel][0].tolist())}
         return np.array([own.get(n, -1) for n in channels], int)
 
-    def by_channel(self, values: Any, channels: Sequence[int]) -> np.ndarray:
+    def by_channel(self, values: Any, channels: Sequence[Any]) -> np.ndarray:
         """A value for each of some channels, as a row of the data's. The others' are missing."""
         row = np.full(self.data.shape[1] + 1, ABSENT)
         row[self.columns(channels)] = values
@@ -178,10 +178,10 @@ def named(options: Options, written: str, channels: tuple[int, ...] = ()) -> Var
 
     def read(data: Inputs) -> Column:
         if group == "obserrordata" and own in planes:
-            return data[earlier.get(state.errors, state.errors)][planes.index(own)]
+            return data[earlier.get(state.errors) or state.errors][planes.index(own)]
         if group == "qcflagsdata" and own in planes:
             return Column(data[state.codes][planes.index(own)].array(data.shape).astype(np.float32))
-        return state.newest(data, group, own, lambda what: data[earlier.get(what, what)])
+        return state.newest(data, group, own, lambda what: data[earlier.get(what) or what])
 
     return Variable(written, group, own, channels, wording.term(group, own, name), read)
 

@@ -101,7 +101,7 @@ def _holds(what: Variable, test: Test, every: bool) -> Callable[[Reader], Mask]:
                 raise Lacking(f"The data have none of the channels of {what.label}.")
             values = np.broadcast_to(values, shape)[:, columns[columns >= 0]]
         try:
-            found = np.asarray(test(reader, np.asarray(values)))
+            found: Any = np.asarray(test(reader, np.asarray(values)))
         except TypeError:
             raise Lacking(f"{what.label} holds text, and is compared with numbers.") from None
         if found.ndim > 1:
