@@ -25,6 +25,12 @@ def is_servers(key: str) -> bool:
     return isinstance(resolve(key).setting.type, FilePath) or key.startswith("bufr.")
 
 
+def fits(ctx: DrawContext, profile: Profile) -> bool:
+    """Whether a profile's settings are the baseline's: of its system, and its JEDI files if any."""
+    same = profile.given("ufo.files.") == ctx.baseline.given("ufo.files.")
+    return same and profile.system == ctx.baseline.system
+
+
 def as_served(ctx: DrawContext, profile: Profile) -> Profile:
     """A profile with the server's own values for the settings that a browser cannot change."""
     own = dict(ctx.baseline.given())
@@ -35,7 +41,7 @@ def as_served(ctx: DrawContext, profile: Profile) -> Profile:
 def scenario(ctx: DrawContext, name: str) -> Profile:
     """A scenario's profile."""
     saved = store(ctx).get(name).profile
-    return as_served(ctx, saved) if saved.system == ctx.baseline.system else saved
+    return as_served(ctx, saved) if fits(ctx, saved) else saved
 
 
 def download(tab: Tab, ctx: DrawContext, profile: Profile) -> None:

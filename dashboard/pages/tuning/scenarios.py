@@ -39,8 +39,8 @@ class ScenariosView(View):
         changes = describe_changes(profiles.as_served(ctx, ctx.profile), ctx.baseline)
         name = controls.field("Name", "name", size=32, maxlength=80, required=True)
         scenarios, problems = profiles.listed(ctx)
-        others = sum(bool(s.path) for s in scenarios if s.profile.system != ctx.baseline.system)
-        scenarios = [s for s in scenarios if s.profile.system == ctx.baseline.system]
+        others = sum(bool(s.path) for s in scenarios if not profiles.fits(ctx, s.profile))
+        scenarios = [s for s in scenarios if profiles.fits(ctx, s.profile)]
         saved = [s.name for s in scenarios if s.path and _in_tab(ctx, s)]
         self._what_if.show(
             heading(
@@ -79,7 +79,7 @@ class ScenariosView(View):
 
     def on_load(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         saved = profiles.store(ctx).get(_name(fields)).profile
-        if saved.system != ctx.baseline.system:
+        if not profiles.fits(ctx, saved):
             raise SatqcError(f"“{saved.name}” is for another profile: choose that in the header.")
         served = profiles.as_served(ctx, saved)
         unsaved = ctx.is_what_if and not any(_in_tab(ctx, s) for s in profiles.listed(ctx)[0])

@@ -190,7 +190,8 @@ def background(given: Options, targets: Targets) -> Check:
             if on is False:
                 flagged.append(False)
                 continue
-            departure = np.abs(h - y if b is None else h - y - b)
+            departure = h - y if b is None else h - y - b
+            np.abs(departure, out=departure)
             limit = np.minimum(limit, times * sigma) if factor else limit
             # With no error UFO leaves it to the final check. A missing limit rejects.
             judged = both(either(~np.isnan(sigma), unknown), ~np.isnan(departure))

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from qccore.kernels import kernel, read_only
 from qccore.readers.ioda.variables import own_variable
 from qccore.systems.ufo.document import Fault
 from qccore.systems.ufo.options import Options, Unsupported, is_number, truth
@@ -254,7 +255,7 @@ def _gross_limit(given: Options) -> Compute:
     def by_wind(reader: Reader) -> tuple[np.ndarray, ...]:
         """Each wind's place among the types, and the share of the limit for this component."""
         u, v, model_u, model_v, own, pressure = np.broadcast_arrays(*reader(*inputs))
-        place, tighter = np.full(own.shape, len(types), np.int32), np.zeros(own.shape, bool)
+        place, tighter = np.full(own.shape, len(types), np.uint32), np.zeros(own.shape, bool)
         for n, code in reversed(list(enumerate(types))):
             place[own == code] = n
         for code, (low, high) in _SLOW_BIASED.items():
@@ -269,13 +270,25 @@ def _gross_limit(given: Options) -> Compute:
 
     def compute(reader: Reader) -> np.ndarray:
         (place, share), sigma = reader(fixed, error)
-        limit, low, high = (
-            np.append(reader.value(one), np.float32(other)).take(place)
-            for one, other in ((gross, _NO_LIMIT), (least, 1), (most, 1))
+        rows = [
+            np.append(reader.value(s), n) for s, n in ((gross, _NO_LIMIT), (least, 1), (most, 1))
+        ]
+        return _limit_by_type(
+            place, share, read_only(np.broadcast_to(sigma, share.shape)), read_only(rows)
         )
-        return limit * np.fmax(low, np.minimum(sigma, high)) * share
 
     return compute
+
+
+@kernel
+def _limit_by_type(
+    place: np.ndarray, share: np.ndarray, error: np.ndarray, rows: np.ndarray
+) -> np.ndarray:
+    limit = np.empty(place.size, np.float32)
+    for i in range(place.size):
+        n = place[i]
+        limit[i] = rows[0, n] * max(rows[1, n], min(error[i], rows[2, n])) * share[i]
+    return limit
 
 
 @function("ObsErrorFactorPressureCheck", term=Term("the model's top and bottom"), kind="amv")

@@ -22,6 +22,7 @@ from qccore.systems.ufo.wording import PLAIN, Term, listed
 from qccore.winds.gsi_types import pairs
 
 T = TypeVar("T")
+_FEW = ("surface", "parameter", "term", "variable")
 MAX_CHANNEL = 99_999
 _LARGEST = 3.4e38
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -356,7 +357,7 @@ def _bearing(by: str, entries: Sequence[Any]) -> Callable[..., list[Setting]]:
     """A side bar has the entries for the types that are present, or for the chosen channel."""
 
     def instances(data: Inputs, whole: Setting, satellite: int | None, channel: int | None) -> Any:
-        wanted: Any = [channel] if by == "channel" else entries if len(entries) <= 5 else ()
+        wanted: Any = [channel] if by == "channel" else entries if by in _FEW else ()
         if by == "type":
             wanted = [kind for kind, own in data[pairs][0] if satellite in (None, own)]
         return [one for one, entry in zip(whole.entries, entries, strict=True) if entry in wanted]
