@@ -24,9 +24,10 @@ Here is each step of each chain, under the name that it gives as a reason, with 
 their defaults. `python -m qccore.manual > docs/settings.md` writes this page from the declarations.
 
 A default is the agency's own unless it is marked: ‡ comes from CMC's published system, MIDAS, and
-† is satqc's choice. Braces stand for a WMO satellite id, an instrument, a channel, or GSI's type,
-subtype or level. One satellite can have its own value, as in `amv.satellites.257.max_zenith`,
-unless the key is marked §. The bits are those of [CMC's flag word](#the-cmc-flag-word).
+† is satqc's choice. Braces stand for a WMO satellite id, an instrument, a channel, GSI's type,
+subtype or level, or a place in a JEDI configuration. One satellite can have its own value, as in
+`amv.satellites.257.max_zenith`, unless the key is marked §. The bits are those of
+[CMC's flag word](#the-cmc-flag-word).
 """
 _KINDS = {"amv": "winds", "radiance": "radiances", "sounding": "soundings"}
 _VERBS = {
