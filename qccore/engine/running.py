@@ -24,7 +24,7 @@ from qccore.engine.masks import (
 )
 from qccore.engine.quantities import Inputs, Mask, Quantity, Result, quantity
 from qccore.engine.steps import Action, Outcome, Step, Stream
-from qccore.engine.verdict import ABSENT, WORD_BITS, deferred, is_large, make_verdict
+from qccore.engine.verdict import ABSENT, WORD_BITS, deferred, is_large, make_verdict, row_blocks
 
 
 class Standing(NamedTuple):
@@ -67,6 +67,7 @@ def walk(
         for what, value in zip(stream.keeps, kept, strict=True):
             data.assign(what, Result(value, streamed.stamp))
         spared = [one for one in stream.spares(data) if isinstance(one, Quantity)]
+        ready |= {s: data.result(_streamed_alone(s)) for s in stream.steps if s not in ready}
     for place, step in enumerate(data.chain.steps):
         if stream and not ready and place == len(stream.steps):
             for what in stream.keeps:
@@ -134,6 +135,24 @@ def _streamed(stream: Stream) -> Quantity:
         return {step: Outcome(*pair) for step, pair in planes.items()}, kept
 
     return Quantity("streamed", run_in_blocks)
+
+
+@cache
+def _streamed_alone(step: Step) -> Quantity:
+    def run_in_blocks(data: Inputs) -> Outcome:
+        parts = [data.part(rows) for rows in row_blocks(data.shape)]
+        sizes = [-(-prod(part.shape) // 8) for part in parts]
+
+        def joined(planes: tuple[Bits, ...]) -> Bits:
+            if all(bits is None for bits in planes):
+                return None
+            pairs = zip(planes, sizes, strict=True)
+            return np.concatenate([np.zeros(n, np.uint8) if b is None else b for b, n in pairs])
+
+        fails, unknown, _ = zip(*(part[step.outcome] for part in parts), strict=True)
+        return Outcome(joined(fails), joined(unknown))
+
+    return Quantity(f"{step.name}, streamed", run_in_blocks)
 
 
 class _Findings(NamedTuple):

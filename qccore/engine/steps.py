@@ -209,7 +209,7 @@ class Stream:
     """How many to take at once."""
     doing: Callable[[Inputs], str]
     spares: Callable[[Inputs], Collection[Step | Quantity]] = lambda data: ()
-    """For some data: its steps that can run on all rows, so as to be cached on their own; and the
+    """For some data: its steps that no other reads, which are then cached on their own; and the
     quantities that no check will read, which are then assigned only in parts of the data."""
 
 

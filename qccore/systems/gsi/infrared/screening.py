@@ -89,8 +89,8 @@ def _not_flagged(data: Inputs) -> Iterator[Comparison]:
             "bands", None, lambda: instrument_flags.channel_bands(data.observations)
         )
     raised = words.raised(data.of_profile(_rejecting_faults))
-    flagged, known = raised[:, band].take(which[data.rows], 0), (raised | words.known())[:, band]
-    known = known.all() or (known.any() and known.take(which[data.rows], 0))
+    own, known = which[data.rows], (raised | words.known())[:, band]
+    flagged, known = raised[:, band].take(own, 0), known.all(1)[own].all() or known.take(own, 0)
     yield Comparison("Flagged", "", flagged, "must be", "no", flagged, known, names=yes_or_no)
 
 
