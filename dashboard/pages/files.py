@@ -140,7 +140,9 @@ def _simulated(entries: list[Entry]) -> Markup:
 
 def _row(report: FileReport, name: Callable[[object], str], uploaded: bool) -> list[Any]:
     if report.problems:
-        state, style = ("partly read", "warning") if report.datasets else ("not read", "error")
+        # A tar file's own report has only the members that were refused.
+        partly = report.datasets or (not report.size and all(p.where for p in report.problems))
+        state, style = ("partly read", "warning") if partly else ("not read", "error")
     else:
         state, style = ("read", "good") if report.datasets else ("no observations", "hint")
     datasets = [(as_upload(key) if uploaded else key, count) for key, count in report.datasets]
@@ -151,7 +153,7 @@ def _row(report: FileReport, name: Callable[[object], str], uploaded: bool) -> l
         name(report.path) + (" (upload)" if uploaded else ""),
         Cell(state, tag("span", state, cls=f"{style} whole")),
         report.format,
-        report.size / 1000,
+        report.size / 1000 if report.size or report.digest else None,
         Cell("; ".join(texts), _lines(links)),
         Cell(" ".join(notes), tag("div", _lines(notes), cls="hint notes")),
     ]

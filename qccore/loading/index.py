@@ -100,11 +100,10 @@ class FileIndex:
             if due:
                 self._look_for_runs(known, recorded)
             entries, reports = Catalogue(known, self.options, set(self.paths), self._runs).build()
-            reports += [
-                FileReport(Path(item.file), problems=[item])
-                for item in found
-                if isinstance(item, Problem)
-            ]
+            refused: dict[str, list[Problem]] = {}
+            for problem in (item for item in found if isinstance(item, Problem)):
+                refused.setdefault(problem.file, []).append(problem)
+            reports += [FileReport(Path(file), problems=own) for file, own in refused.items()]
             before = [entry.revision for entry in self.entries], self.reports
             self._files, self.entries, self.reports = known, entries, reports
             return before != ([entry.revision for entry in entries], reports)

@@ -84,7 +84,7 @@ def _entries(file: _Headers, size: int) -> Iterator[tarfile.TarInfo | tuple[str,
             pass
         following, blank = _next_header(Path(str(file.name)), end, skip=end == start)
         if following is None and size < end + _BLOCK:
-            yield "", "is cut short: any further members are lost"
+            yield f"byte {size:,}", "is cut short: any further members are lost"
         elif not blank:
             yield f"byte {end:,}", "a member's header is damaged, and that member is lost"
         start = following

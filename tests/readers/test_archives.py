@@ -76,8 +76,8 @@ def test_two_runs_in_tar_files_stay_apart(tmp_path, shared):
     ("data", "days", "problem"),
     [
         (THREE[:2600], "12", ("2016030306.csv", "is cut short, and any further members are lost")),
-        (THREE[:2200], "12", ("", "is cut short: any further members are lost")),
-        (THREE[:2048], "12", ("", "is cut short: any further members are lost")),
+        (THREE[:2200], "12", ("byte 2,200", "is cut short: any further members are lost")),
+        (THREE[:2048], "12", ("byte 2,048", "is cut short: any further members are lost")),
         (THREE[:1024] + b"?" + THREE[1025:], "13", ("byte 1,024", "a member's header is damaged")),
         (THREE[:1024] + bytes(512) + THREE[1536:], "13", ("byte 1,024", "a member's header is")),
         (b"?" + THREE[1:], "23", ("byte 0", "a member's header is damaged")),

@@ -8,6 +8,7 @@ import tarfile
 
 import netCDF4
 
+from tests.readers.bufr.dumps import cris_spectrum, cris_view, message, tables
 from tests.readers.samples import WINDS, write
 from tests.readers.test_archives import tar
 
@@ -35,6 +36,9 @@ def test_input_past_the_limits_is_refused_under_a_cap_of_2_gb(tmp_path):
     write(tmp_path, gzip.compress(tar({f"{n}.gz": bomb for n in range(2)})), "f_twice.tar.gz")
     write(tmp_path, tar({"a": {"size": 10**11}}, format=tarfile.GNU_FORMAT), "g_member.tar")
     write(tmp_path, tar({"a": {"size": 4 * 10**9, "type": tarfile.XHDTYPE}}), "h_header.tar")
+    layout = cris_view(1) + cris_spectrum(range(1, 432), 250)
+    scans = message("NC021206", layout, 2000) * 2000
+    write(tmp_path, tables({"NC021206": layout}) + scans, "da_dump")
     done = subprocess.run(
         [sys.executable, "-m", "dashboard", "check", "--json", tmp_path],
         capture_output=True,
@@ -48,6 +52,7 @@ def test_input_past_the_limits_is_refused_under_a_cap_of_2_gb(tmp_path):
         "has more lines than the limit of 40,000,000",
         "declares 10,000,000,000 observations, over the limit of 40,000,000",
         "declares 80,000,000,000 radiances, over the limit of 1,500,000,000",
+        "declares 1,724,000,000 radiances, over the limit of 1,500,000,000",
         *["unpacks to more than the limit of 200 times its own size"] * 22,
         "unpacks to more than the limit of 16 GB",
         "a member's header is damaged, and that member is lost",

@@ -1,6 +1,7 @@
 """Reading a BUFR file: its messages go in batches to child processes, which decode them."""
 
 import mmap
+from collections import Counter
 from collections.abc import Iterable
 from functools import partial
 from importlib import import_module
@@ -49,12 +50,19 @@ def read(source: Source) -> list[xr.Dataset]:
     cycle, batches = ncep.stated_cycle(messages), _batches(messages)
     if not all(message.tables or is_cris(message) for message in messages):
         import_module("eccodes")  # Once, and not in each child that is forked.
+    declared = Counter[bytes]()
+    for message in messages:
+        declared[message.descriptors] += message.subsets
     del messages
     attempt, radiances = partial(_attempt, overrides=source.profile[INDICATORS]), 0
     for batch, part in decode_apart(attempt, batches, _patience, source):
         if isinstance(part, Crash):
             part = Decoded(damage=[Damage(batch[0].number, f"its decoder {part.cause}")])
-        radiances += sum(views.temperature.size for views in part.radiances)
+        radiances += (own := sum(views.temperature.size for views in part.radiances))
+        if own and len({message.descriptors for message in batch}) == 1:
+            # Only decoding tells the channels, and with them what all such messages come to.
+            alike = own * declared[batch[0].descriptors] // sum(one.subsets for one in batch)
+            refuse_above(alike, MAX_RADIANCES, "radiances")
         refuse_above(radiances, MAX_RADIANCES, "radiances")
         decoded.add(part)
     _report(decoded, source)

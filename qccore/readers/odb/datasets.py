@@ -9,11 +9,13 @@ import xarray as xr
 from qccore import instruments
 from qccore.readers.centres.datasets import MAX_CHANNEL, radiance_dataset, wind_dataset
 from qccore.readers.columns import first_present, wavelength
-from qccore.readers.contract import MAX_RADIANCES, Source, refuse_above
+from qccore.readers.contract import Source, refuse_above
 from qccore.readers.odb.rows import BRIGHTNESS_TEMPERATURE, V
 from qccore.text import counted
 from qccore.winds.columns import METHODS
 
+MAX_SLOTS = 250_000_000
+"""Each has eight values, whether a row fills it or not."""
 _SENSORS = {0: "hirs", 1: "msu", 2: "ssu", 3: "amsua", 4: "amsub", 6: "ssmi", 9: "tmi"}
 _SENSORS |= {10: "ssmis", 11: "airs", 15: "mhs", 16: "iasi", 17: "amsre", 19: "atms"}
 _SENSORS |= {23: "goes-sounder", 27: "cris", 28: "cris", 34: "saphir", 40: "mwts", 41: "mwhs"}
@@ -130,7 +132,7 @@ def _radiances(
     numbers = instruments.own_channels(instrument, level[valid].astype(np.int32))
     slot, channels = pd.factorize(numbers, sort=True)
     view, first = _reports(rows, slot)
-    refuse_above(first.size * channels.size, MAX_RADIANCES, "radiances")
+    refuse_above(first.size * channels.size, MAX_SLOTS, "fields of view × channels")
 
     def table(values: np.ndarray, absent: float = np.nan) -> np.ndarray:
         found = np.full((first.size, channels.size), absent, values.dtype)
