@@ -29,8 +29,8 @@ def setting_control(ctx: DrawContext, control: Control, disabled: bool) -> Marku
     """The control as it stands in a context."""
     key = control.key
     value, baseline = (
-        control.setting.default if profile[key] is None else profile[key]
-        for profile in (ctx.profile, ctx.baseline)
+        control.setting.default if own is None else own
+        for own in (ctx.profile[key], ctx.baseline[key])
     )
     # What has switched a check off, or can give it its input, must stay within reach.
     disabled &= not (value != baseline or key.endswith(".enabled") or ".channels." in key)

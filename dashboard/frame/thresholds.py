@@ -14,12 +14,13 @@ from dashboard.ui.displays import difference, number, swatch
 from dashboard.ui.markup import tag
 from qccore.engine import describing
 from qccore.engine.steps import Action, Step
-from qccore.profile import FilePath, Origin
+from qccore.profile import FilePath, Number, Origin
 from qccore.profile.setting import satellite_key
 from qccore.text import counted
 
 _LEADING = 4
 """So many steps stand above the stages, where a chain is too long for one screen."""
+_MOST_ENTRIES = 6
 
 
 def panel(ctx: DrawContext) -> Markup:
@@ -83,6 +84,10 @@ def _found(ctx: DrawContext, step: Step) -> list[Control] | None:
         return all(word in " ".join(texts).lower() for word in (ctx["find"] or "").lower().split())
 
     own = list(_controls(ctx, step))
+    if step.excerpt and not ctx["find"]:  # Its lists and tables are a click away.
+        single = {one.key for one in step.settings if isinstance(one.type, Number)}
+        entries = [c for c in own if c.key not in single and c.setting.often_tuned]
+        return [c for c in own if c.key in single] + entries * (len(entries) <= _MOST_ENTRIES)
     if matches(step.title, step.name, step.excerpt.text if step.excerpt else ""):
         return own
     return [
@@ -110,7 +115,8 @@ def _step(ctx: DrawContext, step: Step, own: list[Control], listed: set[str]) ->
     total = tag("span", "not evaluated", cls="total") if idle else counts and _count([counts])
     title: Any = step.title
     if step.excerpt:  # Its title is long, and a count beside it would shift the slider as it moves.
-        line = f"{step.excerpt.kind}, line {step.excerpt.line}"
+        kind = "Tables" if step.excerpt.vectors else step.excerpt.kind
+        line = f"{kind}, line {step.excerpt.line}"
         hint += tag("p", controls.link(line, links.source(ctx, step.name)), total, cls="source")
     else:
         title = title, total
