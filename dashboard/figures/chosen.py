@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dashboard.figures.plot import MapPlot, Pick
-from dashboard.plots.marks import Dots, Line, Mark, curve
+from dashboard.plots.marks import Dots, Limit, Line, Mark, curve
 from dashboard.plots.scales import Scale
+from qccore import instruments
 from qccore.periods.keys import BINS, BOXES, LAYERS, REGIONS, SELECTIONS, cycle_times, label
 from qccore.periods.period import Period, cycle_step
 from qccore.periods.tables import Table
@@ -131,12 +132,27 @@ class Chosen:
             else "All channels pooled. "
         )
 
+    def bands(self, axis: "Axis", along: str = "x") -> list[Mark]:
+        """A named line at the start of each of a spectrometer's bands."""
+        key = self.period.dataset
+        found = (
+            instruments.bands(key.instrument, axis.codes, key.resolution)
+            if axis.key == "channel"
+            else ()
+        )
+        inside = {
+            band.name: (axis.codes >= band.first) & (axis.codes <= band.last) for band in found
+        }
+        starts = {name: {along: int(own.argmax())} for name, own in inside.items() if own.any()}
+        return [Limit(name, **at) for name, at in starts.items()]  # type: ignore[arg-type]
+
     def scale(self, statistic: str, values: np.ndarray, counts: np.ndarray) -> Scale:
         """Colours that cover all but the wildest of the better filled cells."""
         known = np.isfinite(values)
         typical = values[known & (counts >= np.quantile(counts[known], 0.2))]
         if statistic == "count":
-            return Scale(1, max(float(typical.max()), 2), "count", log=True)
+            least = float(np.quantile(counts, 0.02))
+            return Scale(least, max(float(counts.max()), 2 * least), "count", log=True)
         if statistic.endswith("mean"):
             reach = rounded(np.quantile(np.abs(typical), 0.98))
             return Scale(-reach, reach, self.label(statistic))

@@ -85,10 +85,10 @@ def along(chosen: Chosen, key: str, measure: str) -> Plot:
     label = word if measure == "count" else f"{word} ({chosen.period.kind.UNIT})"
     hint = ("" if key == "channel" else chosen.whose) + _CLICKS.get(key, "")
     plot = lines(title, axis, series, label, hint)
-    if key == "channel" and plot.marks and chosen.selection.channel in axis.codes:
-        at = axis.positions[axis.codes == chosen.selection.channel][0]
-        return plot._replace(marks=[*plot.marks, Limit(x=at)])
-    return plot
+    if key != "channel" or not plot.marks:
+        return plot
+    marked = [Limit(x=at) for at in axis.positions[axis.codes == chosen.selection.channel]]
+    return plot._replace(marks=[*plot.marks, *chosen.bands(axis), *marked])
 
 
 def against_time(chosen: Chosen, statistic: str = "mean", latitude: bool = False) -> Plot:
@@ -175,5 +175,5 @@ def _heat(chosen: Chosen, title: str, table: Table | None, statistic: str, hint:
     columns = {x.label or "cycle": x.values[table["x"]], y.label: y.values[table["y"]]}
     columns |= {"count": table.sums.count, scale.label: values}
     options = {**x.options("x"), **y.options("y"), "table": lambda: columns}
-    marks = [Heat(grid, (*x.ends, *y.ends), scale)]
+    marks = [Heat(grid, (*x.ends, *y.ends), scale), *chosen.bands(y, "y")]
     return Plot(title, marks, hint, x.label, y.label, options, lambda a, b: x.pick(a) | y.pick(b))

@@ -29,7 +29,8 @@ def assigned_and_diagnosed(chosen: Chosen) -> Plot:
     series = {name: (axis.spread(table[key], v), colour) for name, (v, colour) in found.items()}
     hint = "Diagnosed is √cov(O−A, O−B)." if table.sums["analysed"].any() else NO_ANALYSIS
     label = "error of one component (m/s)" if winds else "error (K)"
-    return lines(title, axis, series, label, hint)
+    plot = lines(title, axis, series, label, hint)
+    return plot._replace(marks=plot.marks and [*plot.marks, *chosen.bands(axis)])
 
 
 def normalised(chosen: Chosen) -> Plot:

@@ -28,12 +28,14 @@ def verdict(chosen: Chosen) -> tuple[str, str]:
     if whole["cycles"] < FEWEST_CYCLES:
         few = f"It takes {FEWEST_CYCLES} cycles to tell that from noise, not {whole['cycles']}."
         return "warning", f"{said.replace('-', '−')}. {few}"
+    named, control = chosen.period.experiment, chosen.period.dataset.stream
+    which = f" ({named.stream}, against {control})" if named and named.stream != control else ""
     answer = "fits better" if high < 0 else "fits worse" if low > 0 else "is no different overall"
     each = changes(chosen.across.table("cycles") or table, [key])[1]
     better, worse = (int(np.sum(v)) for v in (each["change_high"] < 0, each["change_low"] > 0))
     judged = counted(int(np.isfinite(each["change_low"]).sum()), key)
     text = (
-        f"The experiment {answer}. {said} (95% interval {low:+z.2f}% to {high:+z.2f}%). "
+        f"The experiment {answer}{which}. {said} (95% interval {low:+z.2f}% to {high:+z.2f}%). "
         f"Of {judged}, significantly better: {better}; worse: {worse}. Chance marks one in 20."
     )
     return "warning" if low > 0 else "info", chosen.whose * (key == "channel") + text.replace(
@@ -58,7 +60,7 @@ def change_in_fit(chosen: Chosen, analysis: bool = False) -> Plot:
         "worse": (low > 0, palette.LOST),
         "not significant": (known & ~found[f"{prefix}significant"], palette.BASELINE),
     }
-    marks: list[Mark] = [Limit(x=0) if upright else Limit(y=0)]
+    marks: list[Mark] = [Limit(x=0) if upright else Limit(y=0), *chosen.bands(axis)]
     order, few = slice(None, None, -1 if upright else 1), known.sum() <= _FEW
     for name, (own, colour) in groups.items():
         if own.any():

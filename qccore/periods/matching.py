@@ -51,8 +51,8 @@ def _fingerprints(run: Checked) -> np.ndarray:
     """64 bits for each selected observation, which differ for any two, even duplicates."""
     found = np.zeros(1, np.uint64)
     for values in run.identity():
-        if values.dtype.kind == "f":  # As files of either precision have it, with one NaN and 0.
-            values = (np.nan_to_num(values.astype(np.float32), nan=np.inf) + 0).view(np.int32)
+        if values.dtype.kind == "f":  # To 0.001, since formats differ in their last bits.
+            values = np.rint(np.nan_to_num(np.clip(values, -1e6, 1e6), nan=2e6) * np.float64(1000))
         found = _mixed(found, values.astype(np.int64))
     found = np.broadcast_to(found, run.selected.shape)[run.selected]
     series = pd.Series(found)

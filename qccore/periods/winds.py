@@ -89,7 +89,7 @@ class CheckedWinds(Checked):
         return np.square(columns.vector_difference, dtype=float), left
 
     def identity(self) -> list[Any]:
-        known = self.codes(["satellite", "type", "method"]).values()
+        known = self.codes(["satellite", "type"]).values()
         value = self.data[quantities.pressure], self.columns.u, self.columns.v
         return [*known, self.time(), *self.position(), *value]
 

@@ -29,7 +29,7 @@ def exported(tab, name):
 
 def test_the_jets_are_slow_and_the_experiment_is_better_aloft(one_tab, tmp_path):
     tab = added_up(one_tab(page="statistics").click("Two runs"))
-    assert "The experiment fits better." in tab.text()
+    assert "The experiment fits better" in tab.text()
     change = exported(tab, "Change in fit to the background").query("common > 1000")
     assert (change["significant"] == (change["level"] < 400)).mean() > 0.85
     with tab.page.expect_download(timeout=PATIENCE_SECONDS * 1000) as waiting:
@@ -38,7 +38,7 @@ def test_the_jets_are_slow_and_the_experiment_is_better_aloft(one_tab, tmp_path)
     page = tab.page.context.new_page()
     page.goto(report.as_uri())
     page.locator("[data-plot] canvas").last.wait_for()
-    assert "The experiment fits better." in page.inner_text("body")
+    assert "The experiment fits better" in page.inner_text("body")
     assert (
         page.locator("[data-plot]:has(canvas)").count() == page.locator("[data-plot]").count() > 25
     )

@@ -59,7 +59,8 @@ def test_the_page_gives_the_figures_of_the_command(control, runs):
 
 def test_two_runs_are_judged_only_from_five_cycles(control):
     text = control("radiance", view="runs")
-    assert "The experiment fits better. The RMS of O−B changes by −10.00% on 3,000 common" in text
+    assert re.search(r"fits better \(\w+@experiment, against \w+@control\)", text)
+    assert "The RMS of O−B changes by −10.00% on 3,000 common" in text
     assert f"1 cycle that only the experiment has: {cycle(3)}" in text
     few = control("radiance", view="runs", days=1)
     assert "It takes 5 cycles to tell that from noise, not 3." in few and "fits better" not in few

@@ -1,6 +1,7 @@
 """From a tab's URL to the period that it asks for, which is added up beside the page."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -137,6 +138,15 @@ def finished(ctx: DrawContext, tab: Tab, series: str | None = None) -> Gathered:
         return _with_notes(task.so_far[0], said, task.result)
     periods, problems = add_up(cycles, asked, _where(ctx), ctx.progress)
     return _with_notes(next(iter(periods), None), said, problems)
+
+
+def was_compared(ctx: DrawContext, tab: Tab) -> str | None:
+    """The second run that has been chosen or, failing that, looked at in this period."""
+    for series in () if chosen_run(ctx) else other_runs(ctx):
+        with suppress(Empty):
+            if _task_name(ctx, *_asked(ctx, series)[:2]) in tab.tasks:
+                return series
+    return chosen_run(ctx)
 
 
 def _asked(ctx: DrawContext, series: str | None) -> tuple[Cycles, Question, list[str]]:

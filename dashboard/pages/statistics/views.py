@@ -132,7 +132,7 @@ class PeriodView(View):
         """Download every figure of the period, and of the second run if one has been chosen."""
         if self.gathered(ctx).wait:
             raise SatqcError("The cycles are not all added up yet.")
-        wanted = dict.fromkeys([request.chosen_run(ctx), None])
+        wanted = dict.fromkeys([request.was_compared(ctx, self.tab), None])
         found = [request.finished(ctx, self.tab, series) for series in wanted]
         periods = [Chosen(one.period, request.selection_of(ctx)) for one in found if one.period]
         notes = [line for one in found for line in (*one.problems, *one.notices)]
