@@ -123,17 +123,27 @@ def _write(found: Answer, asking: Asking, path: Path) -> None:
 
 def _text(period: Period, question: Question) -> str:
     rows = readable(frame_of([period], question.by or ()))
-    against = f" against {period.experiment.stream}" if period.experiment else ""
+    against = f" against the experiment ({period.experiment.stream})" if period.experiment else ""
     simulated = ", simulated data" * period.dataset.simulated
     lines = [
         f"{title(period)}{against}{simulated}: {span(period.cycles)}",
         f"Selected: {question.select}, under the profile {period.profile.name}. "
         f"Departures and errors are in {period.kind.UNIT}.",
     ]
-    cells = [[_cell(value) for value in row] for row in rows.itertuples(index=False)]
-    widths = [max(map(len, column)) for column in zip(rows, *cells, strict=True)]
-    body = ["  ".join(map(str.rjust, row, widths)) for row in (list(rows), *cells)]
-    return "\n".join([*lines, "", *body] if cells else lines)
+    parts = [rows]
+    if period.experiment and (later := [name for name in rows if "analysis" in name]):
+        parts = [rows.drop(columns=later), rows[[*rows.loc[:, :"control_count"]][:-1] + later]]
+    return "\n\n".join(["\n".join(lines), *(_table(part) for part in parts if len(part))])
+
+
+def _table(rows: pd.DataFrame) -> str:
+    """Each word of a column's name has a line, so that the table fits a terminal."""
+    names = [name.split("_") for name in rows]
+    depth = max(map(len, names))
+    head = zip(*([""] * (depth - len(words)) + words for words in names), strict=True)
+    cells = [*head, *(list(map(_cell, row)) for row in rows.itertuples(index=False))]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in cells)
 
 
 def _cell(value: Any) -> str:

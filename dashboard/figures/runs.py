@@ -39,7 +39,7 @@ def verdict(chosen: Chosen) -> tuple[str, str]:
         f"Of {judged}, significantly better: {better}; worse: {worse}. Chance marks one in 20."
     )
     return "warning" if low > 0 else "info", chosen.whose * (key == "channel") + text.replace(
-        "-", "−"
+        " -", " −"
     )
 
 

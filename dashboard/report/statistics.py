@@ -78,7 +78,7 @@ def statistics_report(periods: Sequence[Chosen], notes: Sequence[str], *first: A
         period, name = chosen.period, title(chosen.period)
         if period.experiment:
             level, text = runs.verdict(chosen)
-            heading = f"{name} against {period.experiment.stream}"
+            heading = f"{name} against the experiment ({period.experiment.stream})"
             parts.append(section(heading, note(text, level=level), laid(sheets.two_runs(chosen))))
         elif rows := chosen.across.table("cycles"):
             by = "satellite" if chosen.vertical == "level" else "channel"
