@@ -14,7 +14,7 @@ from qccore.loading.options import ReadOptions
 from qccore.monitor.duty import Duty
 from qccore.monitor.history import END
 from qccore.periods.asking import Answer, Asking
-from qccore.periods.gathering import Job, Where
+from qccore.periods.gathering import Where
 from qccore.periods.keys import parse_keys
 from qccore.periods.period import Question
 from qccore.profile import Profile
@@ -82,8 +82,7 @@ def sweep(
     index = FileIndex(named(*paths), ReadOptions(None, _optional(background), plan.reference))
     index.scan()
     entries = [entry for entry in index.entries if plan.concerns(entry.key)]
-    jobs = [Job((entry,), lambda progress: None, "") for entry in entries]
-    with Where(scheduler, workers).cluster(jobs, silent) as cluster:
+    with Where(scheduler, workers).cluster([[entry] for entry in entries], silent) as cluster:
         samples, problems = sweep_entries(entries, plan, cluster)
     _warn([*index.problems, *problems])
     if not samples:

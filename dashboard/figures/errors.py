@@ -6,7 +6,7 @@ from dashboard.figures.chosen import Axis, Chosen, filled
 from dashboard.figures.departures import NONE, lines
 from dashboard.figures.plot import Plot
 from dashboard.plots import palette
-from dashboard.plots.marks import Boxes, Heat, Line
+from dashboard.plots.marks import Boxes, Heat, Line, Mark
 from dashboard.plots.scales import Scale
 from qccore.periods import errors
 from qccore.periods.keys import BINS
@@ -48,7 +48,7 @@ def normalised(chosen: Chosen) -> Plot:
     bell = np.exp(-(((x - mean) / (spread or np.nan)) ** 2) / 2) / (spread * np.sqrt(2 * np.pi))
     hint = f"{chosen.whose}Mean {mean:z.2f}, spread {spread:.2f}.".replace("-", "−")
     hint += " Below 1, the assigned error exceeds O−B itself." * (spread < 1)
-    marks = [bars, Line(x, bell, palette.LOST, "Gaussian of that mean and spread")]
+    marks: list[Mark] = [bars, Line(x, bell, palette.LOST, "Gaussian of that mean and spread")]
     return Plot(title, marks, hint, "O−B over the assigned error", "density")
 
 

@@ -38,9 +38,7 @@ def verdict(chosen: Chosen) -> tuple[str, str]:
         f"The experiment {answer}{which}. {said} (95% interval {low:+z.2f}% to {high:+z.2f}%). "
         f"Of {judged}, significantly better: {better}; worse: {worse}. Chance marks one in 20."
     )
-    return "warning" if low > 0 else "info", chosen.whose * (key == "channel") + text.replace(
-        " -", " −"
-    )
+    return "warning" if low > 0 else "info", chosen.whose + text.replace(" -", " −")
 
 
 def change_in_fit(chosen: Chosen, analysis: bool = False) -> Plot:
@@ -74,8 +72,9 @@ def change_in_fit(chosen: Chosen, analysis: bool = False) -> Plot:
                     axis.slots(totals[key][own]), change[own], low[own], high[own], strict=True
                 )
             ]
-            marks.append(Line(*whiskers[order], colour, width=2 if few else 1))
-            marks.append(Dots(*(at[own], change[own])[order], colour, name, 7 if few else 4, tips))
+            (xs, ys), (x, y) = whiskers[order], (at[own], change[own])[order]
+            marks.append(Line(xs, ys, colour, width=2 if few else 1))
+            marks.append(Dots(x, y, colour, name, 7 if few else 4, tips))
     # A thinly filled group's interval would leave no room to see the others'.
     ends = np.abs([*change[known], *low[np.isfinite(low)], *high[np.isfinite(high)]])
     reach = rounded(
@@ -91,8 +90,8 @@ def change_in_fit(chosen: Chosen, analysis: bool = False) -> Plot:
         "table": lambda: {name: values[known] for name, values in (columns | found).items()},
     }
     hint = "Below zero is better. " + ("Bars are 95% intervals." if np.isfinite(low).any() else "")
-    labels = (axis.label, label)[order]
-    return Plot(title, marks, hint, *labels, options, lambda x, y: axis.pick(y if upright else x))
+    along, up = (axis.label, label)[order]
+    return Plot(title, marks, hint, along, up, options, lambda x, y: axis.pick(y if upright else x))
 
 
 def change_in_counts(chosen: Chosen) -> Plot:

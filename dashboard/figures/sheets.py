@@ -58,10 +58,8 @@ def biases(chosen: Chosen, statistic: str = "mean") -> Sheet:
             [*qualities],
         ]
     keys = "scan_position", "detector", "zone"
-    return [
-        *([along(chosen, key, measure) for key in keys] for measure in ("mean", "std")),
-        [predictors(chosen)],
-    ]
+    rows: Sheet = [[along(chosen, key, measure) for key in keys] for measure in ("mean", "std")]
+    return [*rows, [predictors(chosen)]]
 
 
 def error_diagnostics(chosen: Chosen, statistic: str = "mean") -> Sheet:

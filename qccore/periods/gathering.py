@@ -38,13 +38,15 @@ class Where(NamedTuple):
     workers: int | None = None
     most_workers: int = MAX_WORKERS
 
-    def cluster(self, jobs: Sequence[Job], progress: Progress) -> AbstractContextManager[Any]:
-        """The cluster for some jobs, or None to do them in this process."""
+    def cluster(
+        self, jobs: Sequence[Sequence[Entry]], progress: Progress
+    ) -> AbstractContextManager[Any]:
+        """The cluster for jobs on these datasets, or None to do them in this process."""
         if not jobs:
             return nullcontext()
         workers = self.workers
         if workers is None and self.scheduler is None:
-            sizes = (entry.count for job in jobs for entry in job.entries)
+            sizes = (entry.count for job in jobs for entry in job)
             size = sum(_UNKNOWN_SIZE if count is None else count for count in sizes)
             worth = len(jobs) > 1 and size >= WORTH_WORKERS
             workers = default_workers(min(len(jobs), self.most_workers)) if worth else 0
@@ -104,7 +106,7 @@ def gather(
         advance()
 
     cluster: Cluster | None
-    with where.cluster([jobs[number] for number in missing], progress) as cluster:
+    with where.cluster([jobs[number].entries for number in missing], progress) as cluster:
         if cluster:
             awaited.update(missing)
             advance()

@@ -30,9 +30,9 @@ def paired_sums(
     control: Checked, experiment: Checked, partner: np.ndarray, keys: Sequence[str]
 ) -> Table:
     """TERMS by some keys. What the runs share is grouped as the control groups it."""
-    shared, ours = partner >= 0, dict.fromkeys(TERMS, np.zeros(1))
+    ours: dict[str, np.ndarray] = dict.fromkeys(TERMS, np.zeros(1))
     theirs = ours | {"experiment_count": np.ones(1)}
-    ours |= {"control_count": np.ones(1), "common": shared}
+    ours |= {"control_count": np.ones(1), "common": partner >= 0}
     for (count, *sums), before, after in zip(
         (TERMS[3:6], TERMS[6:]), control.squares(), experiment.squares(), strict=True
     ):

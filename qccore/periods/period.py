@@ -139,13 +139,13 @@ def add_up(
         entries, own = zip(*runs, strict=True)
         keys = KINDS[entries[0].key.kind].KEYS
         asked = question._replace(by=question.by and tuple(k for k in question.by if k in keys))
-        work = partial(_reduce if len(runs) == 1 else _reduce_pair, *runs, asked)
-        return Job(entries, work, job_name(entries, own, asked))
+        work: Callable[..., Reduced] = _reduce if len(runs) == 1 else _reduce_pair
+        return Job(entries, partial(work, *runs, asked), job_name(entries, own, asked))
 
     def add(job: Job, reduced: Reduced) -> None:
         first, *second = keys = [entry.key for entry in job.entries]
         series = tuple(key.series for key in keys)
-        before = periods.get(series) or Period(first, profiles[first], *second)
+        before = periods.get(series) or Period(first, profiles[first], next(iter(second), None))
         periods[series] = before.plus(first.cycle, reduced)
         so_far(periods[series])
 

@@ -122,7 +122,7 @@ def _attributes(name: str, is_figure: bool, rows: pd.DataFrame) -> dict[str, Any
     if name in _PLACES:
         attrs["standard_name"], attrs["units"] = _PLACES[name]
     elif rows[name].dtype.kind == "b":
-        attrs |= {"flag_values": np.int8([0, 1]), "flag_meanings": "no yes"}
+        attrs |= {"flag_values": np.array([0, 1], np.int8), "flag_meanings": "no yes"}
     elif "change" in name:
         attrs["units"] = "percent"
     elif is_figure and (name == "nrmsvd" or rows[name].dtype.kind == "i"):

@@ -145,7 +145,7 @@ def _bound() -> int:
 
 def prune(area: str = DECODED) -> None:
     """Delete the least recently used files beyond the bound, sparing those that may be in use."""
-    room, files = _bound() // (2 if area == SUMS else 1), []
+    room, files = _bound(), []
     with suppress(OSError):
         for path in folder(area).iterdir():
             with suppress(OSError):

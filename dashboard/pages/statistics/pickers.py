@@ -25,7 +25,7 @@ def pickers(ctx: DrawContext) -> Markup:
     cycles = {cycle: cycle_label(cycle)[:13] for cycle in reversed(listed)}
     lengths: dict[Any, str] = {n: counted(n, "day") for n in _DAYS}
     days = request.days(ctx)
-    lengths |= {days: counted(days, "day")} if days else {"": "other"}
+    lengths[days or ""] = counted(days, "day") if days else "other"
     first, last = inside[:1] or [ctx["from"]], inside[-1:] or [ctx["to"]]
     regions = {None: "all", **{name: filters.REGIONS[name][0] for name in REGIONS}}
     runs: dict[Any, str] = {} if ctx["view"] == "runs" else {None: "none"}

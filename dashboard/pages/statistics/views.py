@@ -1,6 +1,5 @@
 """The page's tabs. Each lays a sheet of figures on as many charts and maps as that needs."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any, ClassVar
 
@@ -55,7 +54,8 @@ _MOST_PROBLEMS = 5
 class PeriodView(View):
     """Figures of the period, under the progress of its adding up."""
 
-    sheet: ClassVar[Callable[[Chosen, str], sheets.Sheet]] = staticmethod(lambda chosen, _: [])
+    sheet: ClassVar[Any] = staticmethod(lambda chosen, statistic: [])
+    """One of `sheets`."""
     heights: ClassVar[tuple[str, ...]] = ("max(250px, 36vh)", "max(190px, 26vh)")
     """Of the first row, and of the others."""
     choosing: ClassVar[tuple[str, ...]] = ()
@@ -185,7 +185,7 @@ def _behind(ctx: DrawContext, pick: Pick) -> links.Changes:
     keys = {entry.key.cycle: entry.key for entry in request.in_period(ctx)}
     if "cycle" in pick and pick["cycle"] not in keys:
         return {}
-    key = keys.get(pick.get("cycle", ctx.cycle)) or keys[max(keys)]
+    key = keys.get(pick.get("cycle") or str(ctx.cycle)) or keys[max(keys)]
     narrowed = {"region": ctx["region"], "box": pick.get("box")}
     narrowed["reason"] = "kept" if ctx["select"] == "kept" else None
     if key.kind == "radiance":
