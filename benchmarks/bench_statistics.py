@@ -24,7 +24,7 @@ from qccore.periods.rows import frame_of
 from qccore.results import write_observations
 from tests.browser.driver import Server, Tab, chromium
 
-MANY, FEW, ROUNDS = 120, 12, 12
+MANY, FEW, EVERY, ROUNDS = 120, 12, 4, 12
 BY = ("satellite", "method", "level", "latitude")
 _UNRECORDED = "-m", "tests.browser.unrecorded_demonstration"
 _MOVE = f"""(set) => {{ {bench_browser._PAINTED}
@@ -42,10 +42,11 @@ _MOVE = f"""(set) => {{ {bench_browser._PAINTED}
 def timed(entries: list[Entry], beside: bool = True) -> tuple[float, float, float]:
     """The seconds of the statistics and of loading and checking, and the statistics' peak (MB).
 
-    Both are in this process. After each cycle of the one comes the same cycle of the other.
+    Both are in this process. Every fourth cycle is also only loaded and checked, in between, and
+    stands for four: they are all one file.
     """
     plain, peak, watching, process = 0.0, 0, threading.Event(), psutil.Process()
-    waiting, done = iter(entries), threading.Event()
+    waiting, done = enumerate(entries), threading.Event()
 
     def watch() -> None:
         nonlocal peak
@@ -54,10 +55,11 @@ def timed(entries: list[Entry], beside: bool = True) -> tuple[float, float, floa
 
     def load_and_check(_: object) -> None:
         nonlocal plain
-        if beside:
+        number, entry = next(waiting)
+        if beside and number % EVERY == 0:
             watching.clear()
             start = time.perf_counter()
-            run(next(waiting).load())
+            run(entry.load())
             plain += time.perf_counter() - start
             watching.set()
 
@@ -69,7 +71,7 @@ def timed(entries: list[Entry], beside: bool = True) -> tuple[float, float, floa
     done.set()
     if problems or len(periods[0].cycles) != len(entries) or rows.empty:
         raise RuntimeError(f"the benchmark's cycles were not all added up: {problems}")
-    return seconds - plain, plain, peak / 1e6
+    return seconds - plain, plain * EVERY, peak / 1e6
 
 
 def over_a_month(size: str = "full") -> Iterator[Ratio]:

@@ -90,7 +90,7 @@ def change_in_fit(chosen: Chosen, analysis: bool = False) -> Plot:
         "table": lambda: {name: values[known] for name, values in (columns | found).items()},
     }
     hint = "Below zero is better. " + ("Bars are 95% intervals." if np.isfinite(low).any() else "")
-    along, up = (axis.label, label)[order]
+    along, up = (label, axis.label) if upright else (axis.label, label)
     return Plot(title, marks, hint, along, up, options, lambda x, y: axis.pick(y if upright else x))
 
 
