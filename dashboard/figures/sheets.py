@@ -57,7 +57,7 @@ def biases(chosen: Chosen, statistic: str = "mean") -> Sheet:
             [speeds(chosen), *(along(chosen, key, "mean") for key in ("modelled", "latitude"))],
             [*qualities],
         ]
-    keys = "scan_position", "detector", "zone"
+    keys = "scan_position", *["detector"] * bool(chosen.by("detector", "detector")), "zone"
     rows: Sheet = [[along(chosen, key, measure) for key in keys] for measure in ("mean", "std")]
     return [*rows, [predictors(chosen)]]
 

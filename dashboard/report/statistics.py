@@ -83,7 +83,9 @@ def statistics_report(periods: Sequence[Chosen], notes: Sequence[str], *first: A
         elif rows := chosen.across.table("cycles"):
             by = "satellite" if chosen.vertical == "level" else "channel"
             listing = rows_table("", readable(frame_by(period, rows, [by])), most=_MOST_ROWS)
-            folded = tag("details", tag("summary", f"By {by}"), listing, open=by == "satellite")
+            folded = tag(
+                "details", tag("summary", f"By {by}"), listing, open=by == "satellite" and not first
+            )
             parts.append(section(name, sheets.headline(chosen), folded))
             for heading, sheet in _SHEETS.items():
                 parts += [tag("h3", heading, cls="sheet-title"), *laid(sheet(chosen))]

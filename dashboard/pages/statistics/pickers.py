@@ -27,7 +27,8 @@ def pickers(ctx: DrawContext) -> Markup:
     days = request.days(ctx)
     lengths[days or ""] = counted(days, "day") if days else "other"
     first, last = inside[:1] or [ctx["from"]], inside[-1:] or [ctx["to"]]
-    regions: dict[Any, str] = {None: "all", **{name: filters.REGIONS[name][0] for name in REGIONS}}
+    regions: dict[Any, str] = {None: "all"}
+    regions |= {name: filters.REGIONS[name][0] for name in REGIONS}
     runs: dict[Any, str] = {} if ctx["view"] == "runs" else {None: "none"}
     runs |= {series: entries[0].key.stream for series, entries in request.other_runs(ctx).items()}
     second = controls.select("Experiment", "experiment", runs, request.chosen_run(ctx))
