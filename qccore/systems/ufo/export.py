@@ -116,7 +116,8 @@ def _add_steps(
                 yield f"The step {step['name']} is not exported to {space.name}: {error}."
     if not filters:
         return
-    key, items = next((one for one in space.node if one == option), None), space.node.get(option)
+    key = next((one for one in space.node if one == option), None)
+    items: Any = space.node.get(option)
     block = isinstance(items, Items) and not items.flow
     if block and key and not items.start > key.start >= space.node.start:
         return  # An anchor shares the list, which gets them where it is written.

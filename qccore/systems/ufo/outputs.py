@@ -13,7 +13,7 @@ from qccore.flags.compare import UNEXPLAINED
 from qccore.flags.origin import stored_by
 from qccore.systems.ufo import state
 from qccore.systems.ufo.configuration import Configuration
-from qccore.systems.ufo.own_checks import final_error, reports
+from qccore.systems.ufo.own_checks import final_error, noted, reports
 from qccore.systems.ufo.spaces import Space
 from qccore.text import counted, in_words
 
@@ -21,6 +21,7 @@ from qccore.text import counted, in_words
 def outputs(found: Configuration, spaces: tuple[Space, ...], data: Inputs) -> Outputs:
     """After the last step."""
     codes, dims = state.combined(data[state.codes]), data.kind.dims
+    noted(data, lambda: data[reports])
     held: Bits = None
     for step, outcome in data[standing].outcomes.items():
         if step.name == UNEXPLAINED:

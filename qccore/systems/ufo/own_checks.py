@@ -29,7 +29,12 @@ def reports(data: Inputs) -> Mapping[str, Report]:
 
 
 def _walked(data: Inputs, profile: Profile) -> Mapping[str, Report]:
-    return walk_to(data.part())[reports]
+    return noted(data, lambda: walk_to(data.part())[reports])
+
+
+def noted(data: Inputs, find: Callable[[], Mapping[str, Report]]) -> Mapping[str, Report]:
+    """The reports of a whole run. A run leaves them, which spares the pages another."""
+    return data.memo.get("ufo reports", (data.profile, data.profile.file_stamps()), find, keep=4)
 
 
 def why_not(data: Inputs, step: Step) -> str | None:
