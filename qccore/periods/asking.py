@@ -110,6 +110,11 @@ class Asking:
         periods = self._add_up(pairs)
         if not any(period.counts["common"] for period in periods):
             sides = [sum(p.counts[f"{run} only"] for p in periods) for run in _RUNS]
+            if not all(sides):
+                raise InputError(
+                    f"the runs have nothing in common: under the profile {periods[0].profile.name} "
+                    f"no observation of the {_RUNS[sides.index(0)]} is {self.question.select}"
+                )
             raise InputError(
                 f"the runs have no observation in common: of the control's {sides[0]:,} and the "
                 f"experiment's {sides[1]:,} ({self.question.select}, under the profile "
@@ -140,7 +145,7 @@ class Asking:
             names = ", ".join(map(str, paths[:5]))
             when = (f" {w} {c}" for w, c in (("from", self.first), ("to", self.last)) if c)
             cause = f"no winds or radiances could be read{''.join(when)}"
-            raise InputError(f"soundings {NO_DEPARTURES}" if inside else cause, file=names)
+            raise InputError("soundings have no departures" if inside else cause, file=names)
         held = dict.fromkeys(_name(entry.key) for entry in entries)
         words = self.data.lower().split()
         if not (entries := [e for e in entries if all(w in _name(e.key).lower() for w in words)]):
@@ -180,7 +185,7 @@ class Asking:
         modelled = [period for period in periods if period.counts["with a background"]]
         bare = [title(period) for period in periods if not period.counts["with a background"]]
         if not modelled:
-            raise InputError(f"the observations ({in_words(bare)}) {NO_DEPARTURES}")
+            raise InputError(f"{in_words(bare)}: the observations {NO_DEPARTURES}")
         self._notices += [f"{name}: left out, for having no departures." for name in bare]
         return modelled
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from qccore import satellites
-from qccore.periods.keys import BOXES, KEYS, label
+from qccore.periods.keys import BINS, BOXES, KEYS, label
 from qccore.periods.period import ROWS, Period
 from qccore.periods.tables import Table
 from qccore.tuning.significance import margins
@@ -64,6 +64,8 @@ def frame_of(periods: Sequence[Period], by: Sequence[str]) -> pd.DataFrame:
     for key in by:
         if key in _NUMBERED and frame[key].isna().any():
             frame[key] = frame[key].astype("Int64")
+        elif key in BINS:
+            frame[key] = frame[key].astype(float)
     return frame
 
 

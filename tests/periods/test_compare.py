@@ -112,6 +112,7 @@ def test_runs_with_nothing_in_common_say_why(tmp_path):
             winds.assign(lat=winds.lat + 1),
             "no observation in common.*time, place and value",
         ),
+        ("unused", winds.assign(stored_kept=0 * winds.stored_kept), "of the experiment is kept"),
         ("bare", winds.drop_vars(["u_background", "v_background"]), "no departures"),
     ]:
         with pytest.raises(InputError, match=said):

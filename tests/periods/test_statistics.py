@@ -210,8 +210,8 @@ def test_neither_order_nor_workers_nor_a_killed_worker_change_a_bit(tmp_path):
 
 def test_the_command_prints_and_writes_the_same_table(folder, tmp_path, satqc):
     words, expected = (
-        ["stats", folder, "--by", "cycle,channel"],
-        qccore.statistics(folder, by=["cycle", "channel"]),
+        ["stats", folder, "--by", "cycle,channel,level"],
+        qccore.statistics(folder, by=["cycle", "channel", "level"]),
     )
     status, out, _ = satqc(*words)
     assert status == 0 and f"{expected['rms'][0]:.3f}" in out and "AMSU-A on Metop-B" in out
@@ -219,8 +219,8 @@ def test_the_command_prints_and_writes_the_same_table(folder, tmp_path, satqc):
     found = json.loads(satqc(*words, "--json", "--out", csv, "--out", netcdf).out)["rows"]
     assert found[0]["channel"] is None and found[-1]["channel"] == 7 and found[0]["mvd"] > 0
     with xr.open_dataset(netcdf) as file:
-        assert file.Conventions.startswith("CF-") and file["time"][1] == np.datetime64(
-            "2024-01-01T06"
+        assert file.Conventions.startswith("CF-") and file["time"][-4] == np.datetime64(
+            "2024-01-01T12"
         )
         assert file["mvd"].units == "m s-1" and {"cycle", "channel"} <= set(file["rms"].coords)
         for table in (pd.DataFrame(found), pd.read_csv(csv), file):
