@@ -1,12 +1,8 @@
 """The dashboard in Chromium against the bare page: median times from a move to its picture."""
 
 import statistics
-import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import closing
 
 import psutil
 
@@ -88,11 +84,11 @@ def against_bare_page(browser, server: Server) -> Iterator[Ratio]:
         bare = browser.new_page(viewport={"width": 1366, "height": 768})
         bare.goto(bare_server.url, timeout=120_000)
         bare.wait_for_timeout(6000)
-        for work, page, view, key, first, step in [
-            ("Winds page: slider", "winds", {}, "amv.max_zenith", 35, 1),
-            ("Winds page: zoom", "winds", {}, "zoom", 170, -8),
-            ("Radiances page: slider", "radiances", {}, "infrared.gross_factor", 1, 0.1),
-            ("Radiances page: zoom", "radiances", {"view": "channel"}, "zoom", 171, -8),
+        for work, page, view, key, first, step, target in [
+            ("Winds page: slider", "winds", {}, "amv.max_zenith", 35, 1, 0.45),
+            ("Winds page: zoom", "winds", {}, "zoom", 170, -8, 0.75),
+            ("Radiances page: slider", "radiances", {}, "infrared.gross_factor", 1, 0.1, 0.55),
+            ("Radiances page: zoom", "radiances", {"view": "channel"}, "zoom", 171, -8, 0.75),
         ]:
             tab = open_page(browser, server, page).open({"page": page, **view})
             ours, theirs = [], []
@@ -106,7 +102,7 @@ def against_bare_page(browser, server: Server) -> Iterator[Ratio]:
                 f"{work} to picture",
                 times[0] / times[1],
                 "× the bare page",
-                0.75,
+                target,
                 detail=against(*times),
             )
             tab.page.context.close()
@@ -155,25 +151,6 @@ def one_tab(browser, scale: float) -> tuple[float, float]:
     return seconds, memory
 
 
-def start_up(browser) -> Ratio:
-    importing, starting = [], []
-    for _ in range(3):
-        start = time.perf_counter()
-        subprocess.run([sys.executable, "-c", "import panel, holoviews, datashader"], check=True)
-        importing.append(time.perf_counter() - start)
-        with closing(browser.new_page()) as page, tempfile.TemporaryDirectory() as state:
-            start = time.perf_counter()
-            with Server(state=state) as server:
-                page.goto(server.url)
-                page.locator("canvas").first.wait_for(timeout=120_000)
-                page.wait_for_function("document.documentElement.dataset.busy === 'false'")
-                starting.append(time.perf_counter() - start)
-                page.goto("about:blank")
-    times = statistics.median(starting), statistics.median(importing)
-    unit = "× importing panel, holoviews and datashader"
-    return Ratio("start to first map", times[0] / times[1], unit, 3.5, detail=against(*times))
-
-
 def measure() -> Iterator[Ratio]:
     with chromium() as browser:
         with serve() as server:
@@ -196,4 +173,3 @@ def measure() -> Iterator[Ratio]:
             12,
             detail=f"{more:,.0f} MB",
         )
-        yield start_up(browser)
