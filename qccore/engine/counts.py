@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from qccore.engine.verdict import ABSENT, WORD_BITS, check_words, in_blocks, is_large, reason_names
+from qccore.engine.verdict import ABSENT, WORD_BITS, check_words, in_blocks, reason_names
 from qccore.kernels import kernel, read_only
 
 
@@ -49,17 +49,20 @@ def count_reasons(
     """How many observations have each reason: shape (size, columns, reasons)."""
     reason, names = _table(verdict["reason"].values), len(reason_names(verdict))
     rows, columns = reason.shape
+    if columns == 1 and groups is None:  # As rows, a single column is counted as quickly as many.
+        reason = np.pad(reason[:, 0], (0, -rows % _FOLD), constant_values=ABSENT)
+        reason = _table(reason.reshape(-1, _FOLD))
+    groups, width = _groups(groups, len(reason)), reason.shape[1]
     # A last count takes the absent. A single column is counted in several, since the processor
     # must wait where neighbours add to the same count.
-    counts = np.zeros((size, _LANES if columns == 1 else columns, names + 1), np.int64)
-    if columns == 1:
-        _count_column(reason.reshape(-1), _groups(groups, rows), counts)
-        counts = counts.sum(axis=1, keepdims=True)
-    elif size == 1 and names <= WORD_BITS and is_large(reason.shape):
-        _count_wide(reason, _groups(groups, rows), np.zeros((names, columns), np.uint8), counts[0])
+    counts = np.zeros((size, _LANES if width == 1 else width, names + 1), np.int64)
+    if width == 1:
+        _count_column(reason.reshape(-1), groups, counts)
+    elif size == 1 and names <= WORD_BITS and width >= _WIDE:
+        _count_wide(reason, groups, np.zeros((names, width), np.uint8), counts[0])
     else:
-        _count_reasons(reason, _groups(groups, rows), counts)
-    return counts[..., :-1]
+        _count_reasons(reason, groups, counts)
+    return (counts.sum(axis=1, keepdims=True) if columns == 1 else counts)[..., :-1]
 
 
 def count_bits(words: np.ndarray, bits: int = 32) -> np.ndarray:
@@ -155,7 +158,7 @@ def moments(
     return Moments(sums[..., 0].astype(np.int64), sums[..., 1], sums[..., 2])
 
 
-_FOLD, _LANES = 512, 8
+_FOLD, _LANES, _WIDE = 512, 8, 128
 _NIBBLES, _OCTETS = np.uint32(0x11111111), np.uint32(0x0F0F0F0F)
 _BLOCK = 2**17
 """Words worked on at a time, so that they stay in the processor's cache."""

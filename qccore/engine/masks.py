@@ -3,6 +3,7 @@
 A mask that is the same everywhere stays a plain True or False, and costs nothing.
 """
 
+import weakref
 from collections.abc import Iterable, Sequence
 from functools import reduce
 from math import prod
@@ -15,6 +16,8 @@ from qccore.kernels import kernel, read_only, rule
 
 Bits = np.ndarray | None
 """A mask of the verdict's shape, eight observations to a byte; None if it is nowhere true."""
+_PACKED: dict[int, np.ndarray] = {}
+"""The bits of masks that cannot change, by their ids: many steps read the same."""
 
 
 def both(*masks: Mask) -> Mask:
@@ -52,7 +55,12 @@ def compact(mask: Mask, shape: tuple[int, ...]) -> Mask:
     """
     if not np.ndim(mask) or len(shape) > 1:
         return mask
-    return np.packbits(np.ascontiguousarray(np.broadcast_to(mask, shape)), bitorder="little")
+    if (bits := _PACKED.get(id(mask))) is None:
+        bits = np.packbits(np.ascontiguousarray(np.broadcast_to(mask, shape)), bitorder="little")
+        if mask.shape == shape and mask.base is None and not mask.flags.writeable:
+            _PACKED[id(mask)] = bits
+            weakref.finalize(mask, _PACKED.pop, id(mask), None)
+    return bits
 
 
 def expanded(mask: Mask, shape: tuple[int, ...]) -> Mask:

@@ -233,10 +233,15 @@ def _where_it_applies(data: Inputs, profile: Profile, what: Setting | Callable) 
     )
 
 
+def _fixed(mask: np.ndarray) -> np.ndarray:
+    mask.flags.writeable = False
+    return mask
+
+
 @lru_cache(maxsize=256)
 def _rows_of(chosen: tuple[bool, ...]) -> Quantity:
     def rows(data: Inputs) -> np.ndarray:
-        return np.array(chosen)[data[data.kind.satellite_index]]
+        return _fixed(np.array(chosen)[data[data.kind.satellite_index]])
 
     return Quantity("rows of satellites", rows, keep=16)
 
@@ -249,7 +254,7 @@ def _known(what: Quantity) -> Quantity:
             found = ~np.isnan(values)
         else:
             found = values >= 0 if what.is_coded and values.dtype.kind == "i" else np.True_
-        return bool(found.all()) or (bool(found.any()) and found)
+        return bool(found.all()) or (bool(found.any()) and _fixed(found))
 
     return Quantity(f"known {what.name}", known)
 

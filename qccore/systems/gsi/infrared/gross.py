@@ -74,7 +74,9 @@ def _with_surface_errors(data: Inputs) -> np.ndarray:
 
 def _small_departure(data: Inputs) -> Iterator[Comparison]:
     size, own = data[radiance.absolute_departure], per_channel(data, "max_departure")
-    largest = np.minimum(limit(data, GROSS_FACTOR) * data[bound], np.where(own >= 0, own, np.inf))
+    largest = limit(data, GROSS_FACTOR) * data[bound]
+    if (own >= 0).any():
+        largest = np.minimum(largest, np.where(own >= 0, own, np.inf))
     known = both(data.known(radiance.departure), data.known(bound))
     yield Comparison("|O−B|", "K", size, "at most", largest, size > largest, known)
 
