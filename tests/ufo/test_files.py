@@ -48,6 +48,7 @@ def exported(profile, folder):
             "- {filter: Bounds Check, test variables: [A/a, A/b, A/c]}",
             "line 5: .* 3 variables, for 2",
         ),
+        ("- filter: PreQC\n\tmaxvalue: 3", "line 6: .*spaces, not tabs"),
         ("- *none", "line 5: no anchor &none"),
         ("- &self [*self]", "line 5: no anchor &self"),
         ("- Bounds Check", "line 5: must be a table"),

@@ -71,6 +71,7 @@ def documents(text: str) -> list[Any]:
         line, cause = (error.problem_mark or error.context_mark).line + 1, error.problem
         if error.context_mark and error.context_mark.line + 1 < line:
             cause += f" ({error.context}, from line {error.context_mark.line + 1})"
+        cause = "indent with spaces, not tabs" if "'\\t'" in cause else cause
         raise Fault(line, f"is not valid YAML: {cause}") from None
     except YAMLError as error:
         line = text.count("\n", 0, getattr(error, "position", 0)) + 1

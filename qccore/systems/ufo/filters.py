@@ -160,7 +160,9 @@ class Filter:
         ]
         said = ", ".join(filter(None, (test, where)))
         parts = (", ".join(done[:3]), said, self.targets.words(self.space))
-        return ", ".join(filter(None, parts)) or "every observation"
+        return ", ".join(filter(None, parts)) or (
+            spaced(str(self.kind)) if self.declared.problems else "every observation"
+        )
 
 
 def _default(kind: str) -> Table:
