@@ -32,6 +32,14 @@ def test_old_kernels_that_are_still_used_are_kept(tmp_path):
     assert (used / "kernel.nbc").exists()
 
 
+def test_only_a_first_start_with_a_cache_to_fill_compiles_ahead(tmp_path, monkeypatch):
+    monkeypatch.setattr(kernels, "_BASE", str(tmp_path / "kernels"))
+    assert [kernels.is_first_time(), kernels.is_first_time()] == [True, False]
+    (tmp_path / "file").touch()
+    monkeypatch.setattr(kernels, "_BASE", str(tmp_path / "file"))
+    assert not kernels.is_first_time()
+
+
 @pytest.mark.parametrize(
     ("changed", "seen"),
     [("systems/check", True), ("winds/rules", True), ("engine/__init__", True), ("other", False)],

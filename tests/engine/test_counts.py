@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import xarray as xr
 
 from qccore import Profile
 from qccore.engine.counts import count_bits, count_not_evaluated, count_reasons, moments
@@ -39,3 +40,13 @@ def test_moments_leave_out_what_is_absent_or_not_selected():
         np.array([1.0, 5.0, np.nan, 100.0]), np.array([True, True, True, False])
     ).pooled()
     assert (found.number, found.mean, found.spread) == (2, 3, pytest.approx(2))
+
+
+@pytest.mark.parametrize("shape", [(0,), (513,), (140_000,), (0, 200), (300, 3), (600, 200)])
+def test_reasons_of_any_shape_are_counted_as_numpy_counts_them(shape):
+    reason = np.random.default_rng(2).choice(np.uint8([0, 0, 0, 0, 1, 3, ABSENT]), shape)
+    attrs = {"flag_meanings": "kept a b c"}
+    given = xr.Dataset({"reason": (("fov", "channel")[: len(shape)], reason, attrs)})
+    table = reason if reason.ndim == 2 else reason[:, None]
+    expected = (table[..., None] == np.arange(4)).sum(axis=0)
+    np.testing.assert_array_equal(count_reasons(given)[0], expected)

@@ -136,3 +136,7 @@ def test_the_range_of_y_passes_over_gaps_and_is_never_empty(marks, headroom, end
 def test_a_value_that_no_line_reaches_gets_a_dot():
     _, dots = curve(Line(range(6), [1, 2, np.nan, 4, np.nan, 6], "#000000"))
     assert (dots.x.tolist(), dots.y.tolist()) == ([3, 5], [4, 6])
+
+
+def test_two_charts_share_no_model():
+    assert not Chart().figure.references() & Chart().figure.references()
