@@ -1,5 +1,6 @@
 """A whole CrIS cycle, from a dump to the Radiances page: memory, and a flag's switch."""
 
+import re
 import statistics
 import tempfile
 import threading
@@ -81,6 +82,9 @@ def measure() -> Iterator[Ratio]:
         with Server(path, env={"SATQC_CACHE": f"{folder}/cache"}) as server:
             peak = Peak(server.process.pid)
             context = browser.new_context(viewport={"width": 1366, "height": 768})
+            with context.new_page() as waiting:
+                waiting.goto(server.url)
+                waiting.get_by_text(re.compile(r"Reading crisf4 \(\d+ of 100\)")).wait_for()
             tab = Tab(context, server, {"page": "radiances"})
             tab.page.locator('[data-figure="received"]').wait_for(timeout=600_000)
             seconds = time.perf_counter() - start

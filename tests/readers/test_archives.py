@@ -10,6 +10,7 @@ import xarray as xr
 import qccore
 from qccore.loading.index import FileIndex
 from qccore.readers import archives, cache
+from qccore.readers.ioda.variables import own_variable
 from tests.readers.samples import WINDS, write
 
 
@@ -53,6 +54,14 @@ def test_a_tar_file_reads_as_its_folder_does(tmp_path, shared, pack):
     xr.testing.assert_equal(ours, theirs)
     assert ours.sizes["obs"] == 20_432
     assert sorted(tmp_path.iterdir()) == [path]
+
+
+def test_jedi_s_filters_find_their_variables_in_a_member(tmp_path, shared):
+    [file] = (shared / "jedi").glob("amsua_n19.*")
+    [views] = qccore.read(write(tmp_path, tar({file.name: file.read_bytes()}), "a.tar"))
+    values, lacking = own_variable(views, "ObsValue", ["brightnessTemperature"])
+    assert lacking is False
+    np.testing.assert_array_equal(values, views["brightness_temperature"])
 
 
 def test_one_member_can_be_named_and_a_new_archive_is_noticed(tmp_path):
