@@ -30,7 +30,7 @@ def weights(observations, view=0):
 
 
 def lines(observations, index):
-    return {one.step.name: one[1:] for one in explain(inputs(observations), index).lines}
+    return {one.step.name: one[1:4] for one in explain(inputs(observations), index).lines}
 
 
 def test_each_steps_effect_on_weight_and_bound():

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -152,7 +153,7 @@ def _read_instrument(
         present = present & numbering.ssmis_carried(channels, values)
     if not channels.size and not damage:
         damage = _no_channels(table)
-    used: slice | np.ndarray = slice(None) if present.all() else present.any(axis=0)
+    used: Any = slice(None) if present.all() else present.any(axis=0)
     views = Views(
         (instrument, satellite, resolution),
         read_views(table) | {"order": table.order},

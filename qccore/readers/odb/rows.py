@@ -98,7 +98,7 @@ def _columns(frame: Any) -> tuple[dict[str, np.ndarray], dict[str, dict[str, np.
         stem = _OLD_NAMES.get(stem + at + table, stem)
         if stem in (_WORDS if dot else _WANTED):
             chosen.setdefault(stem + dot + bit, column)
-    values = {}
+    values: dict[str, np.ndarray] = {}
     for kind in {column.dtype for column in chosen.values()}:
         alike = {name: column.name for name, column in chosen.items() if column.dtype == kind}
         decoded = frame.dataframe(list(alike.values()))
@@ -133,7 +133,7 @@ def _bits(
 
 
 def _rows(values: dict[str, np.ndarray], words: dict[str, dict[str, np.ndarray]]) -> Rows:
-    columns = {}
+    columns: dict[str, np.ndarray] = {}
     for ours, names in _NAMES.items():
         for name in filter(values.__contains__, reversed(names.split())):
             given = values[name]
@@ -167,7 +167,7 @@ def _rows(values: dict[str, np.ndarray], words: dict[str, dict[str, np.ndarray]]
     others = pd.DataFrame({"obstype": obstype[~wanted], "varno": varno[~wanted]})
     counts = others.value_counts(dropna=False).items()
     named = Counter[str]()
-    for (kind, number), count in counts:  # type: ignore[misc]
+    for (kind, number), count in counts:
         named[f"{_OBSTYPES[kind]} data" if kind in _OBSTYPES else f"varno {number:g}"] += count
     return Rows(pd.DataFrame(table | decided, copy=False), named, unnamed)
 
