@@ -91,22 +91,22 @@ class Cells:
         self.grid, self.scale, self.degrees = grid, scale, 180 / len(grid)
         self.codes = np.ones(np.count_nonzero(np.isfinite(grid)), np.uint8)
 
-    def painted(self, view: str, extent: Extent, size: tuple[int, int]) -> Coloured:
-        """The boxes as they lie in a projection."""
+    def painted(self, view: str, extent: Extent, size: tuple[int, int]) -> tuple[Coloured, Extent]:
+        """The boxes as an image in a projection, and what that covers."""
+        whole = _scaled(self.grid, self.scale)
+        if not projection.is_polar(view):
+            covered = projection.WHOLE[view]
+            turn = round((covered[0] + 180) / self.degrees)
+            return whole._replace(codes=np.roll(whole.codes, -turn, axis=1)), covered
         x, y = (
             low + (high - low) * (np.arange(count) + 0.5) / count
             for low, high, count in ((*extent[:2], size[0]), (*extent[2:], size[1]))
         )
-        if projection.is_polar(view):
-            lon, lat = projection.polar_position(view, x, y[:, None])
-            inside = lat * (1 if view == "north" else -1) > 0
-        else:
-            lon, lat, (left, right, *_) = x, y[:, None], projection.WHOLE[view]
-            inside = (lon > left) & (lon < right) & (np.abs(lat) < 90)
+        lon, lat = projection.polar_position(view, x, y[:, None])
         row = np.clip((lat + 90) // self.degrees, 0, len(self.grid) - 1).astype(int)
         column = ((lon + 180) // self.degrees).astype(int) % self.grid.shape[1]
-        whole = _scaled(self.grid, self.scale)
-        return whole._replace(codes=whole.codes[row, column] * inside)
+        inside = lat > 0 if view == "north" else lat < 0
+        return whole._replace(codes=whole.codes[row, column] * inside), extent
 
 
 Colouring = Categories | Mean | Density | Cells

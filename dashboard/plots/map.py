@@ -122,8 +122,8 @@ class Map(Canvas):
         barbs: list[Line] = []
         reach = _PICK_PIXELS * pixel
         if isinstance(colouring, Cells):
-            coloured, reach = colouring.painted(view, extent, size), colouring.degrees
-            image = layers.image_columns(coloured.codes, extent)
+            coloured, covered = colouring.painted(view, extent, size)
+            image, reach = layers.image_columns(coloured.codes, covered), colouring.degrees
             if arrows is not None:
                 strokes = arrow_lines(x, y, *projection.turn(view, lon, *arrows))
                 barbs = [Line(*strokes, palette.text_colour(), width=1)]

@@ -12,6 +12,9 @@ import pytest
 import qccore
 from dashboard import figures
 from dashboard.pages.statistics import PAGE
+from dashboard.plots.colouring import Cells
+from dashboard.plots.projection import WHOLE, project
+from dashboard.plots.scales import Scale
 from qccore import Profile, SatqcError
 from tests.pages.drawing import draw, workspace
 from tests.periods import cases
@@ -117,6 +120,16 @@ def test_each_public_figure_is_holoviews_and_holds_the_numbers(runs):
         figures.section(amsua)
     with pytest.raises(SatqcError, match="choose with data="):
         figures.survey(runs[1])
+
+
+@pytest.mark.parametrize("view", ["global", "pacific", "north"])
+def test_a_box_is_painted_where_it_lies(view):
+    grid = np.full((18, 36), np.nan)
+    grid[15, 7] = 1  # 60 to 70°N, 110 to 100°W
+    image, covered = Cells(grid, Scale(0, 1, "")).painted(view, WHOLE[view], (200, 200))
+    middle = [np.mean(at) + 0.5 for at in np.nonzero(image.codes.T)] / np.array(image.codes.T.shape)
+    found = np.array(covered[::2]) + middle * np.diff(covered)[::2]
+    np.testing.assert_allclose(found, project(view, -105, 65), atol=0.6)
 
 
 def test_the_notebook_runs(tmp_path, satqc, monkeypatch):
