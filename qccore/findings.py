@@ -9,7 +9,7 @@ from qccore.engine.counts import count_overlaps, count_reasons
 from qccore.engine.describing import count_selected, unavailable
 from qccore.engine.quantities import Inputs
 from qccore.engine.steps import Step
-from qccore.engine.verdict import ABSENT, reason_names
+from qccore.engine.verdict import ABSENT, check_bit, check_words, reason_names
 from qccore.flags.compare import UNEXPLAINED
 from qccore.flags.origin import stored_by
 
@@ -37,15 +37,26 @@ def uses(data: Inputs, verdict: xr.Dataset) -> list[Use]:
     pairs, alone = count_overlaps(verdict)
     counts = count_reasons(verdict).sum(axis=(0, 1))[1:], pairs.diagonal(), alone
     by_check = dict(zip(data.chain.checks, np.transpose(counts).tolist(), strict=True))
+    redundant = _redundant(verdict, [s for s in steps if by_check.get(s, (0, 0, 1))[2] == 0])
     for step in steps:
         own = by_check.get(step, ())
         cases = {
             NOT_EVALUATED: step.name in why_not,
             SELECTS_NOTHING: not selected[step],
             REJECTS_NOTHING: own and not own[1],
-            REDUNDANT: own and not own[2],
+            REDUNDANT: step in redundant,
         }
         found.append(Use(step, next(filter(cases.get, cases), ""), selected[step], *own))
+    return found
+
+
+def _redundant(verdict: xr.Dataset, candidates: list[Step]) -> set[Step]:
+    """Those that could all go together. Of two that only cover for each other, it is the later."""
+    failures, found = sum(map(np.bitwise_count, check_words(verdict))), set()
+    for step in reversed(candidates):
+        fails = check_bit(verdict, step.name)
+        if not np.any(fails & (failures < 2)):
+            failures, found = failures - fails, found | {step}
     return found
 
 

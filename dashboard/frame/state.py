@@ -85,6 +85,12 @@ class State:
             except (SatqcError, ValueError) as error:
                 named = isinstance(error, ProfileError)
                 problems.append(str(error) if named else f"{key[:80]}: {error}"[:400])
+        if state.baseline is not self.baseline:
+            moved = self.profile.changes(self.baseline)
+            if lost := [str(change) for change in moved if not state.baseline.declares(change.key)]:
+                problems.append(
+                    f"This profile has no such filter, so it drops {'; '.join(lost)}"[:400]
+                )
         return state, problems
 
     def query(self) -> str:
@@ -121,7 +127,7 @@ class State:
         return replace(state, values=values, following=following)
 
     def _on_baseline(self, name: str | None) -> "State":
-        """The what-if's changes go along, but for those that only one configuration has."""
+        """The what-if's changes go along, but for those of filters that it does not have."""
         offered = self.offered()
         baseline = offered.get(name) or offered.get(None)
         if isinstance(baseline, Path):
@@ -132,9 +138,8 @@ class State:
             )
         own = dict(self.profile.given())
         moved = {change.key: own.get(change.key) for change in self.profile.changes(self.baseline)}
-        if baseline.given("ufo.files.") != self.baseline.given("ufo.files."):
-            moved = {key: value for key, value in moved.items() if not key.startswith("ufo.")}
-        return replace(self, baseline=baseline, profile=baseline.set(moved))
+        declared = {key: value for key, value in moved.items() if baseline.declares(key)}
+        return replace(self, baseline=baseline, profile=baseline.set(declared))
 
     def _on_page(self, page: str) -> "State":
         if page == self.page:

@@ -80,7 +80,7 @@ class Tab:
                 self._arriving = True
                 if "data" not in changes:
                     self.state = choice.carried(before, self.state, self._entries())
-            self._toasts += problems
+            self._toasts += map(self.uploads.without_folder, problems)
             self.redraw()
 
     def use_profile(self, profile: Profile) -> None:

@@ -21,6 +21,7 @@ from qccore.text import counted
 _LEADING = 4
 """So many steps stand above the stages, where a chain is too long for one screen."""
 _MOST_ENTRIES = 6
+_SHARED = "The counts are this satellite's, but a filter's numbers hold for all that it selects."
 
 
 def panel(ctx: DrawContext) -> Markup:
@@ -57,6 +58,9 @@ def panel(ctx: DrawContext) -> Markup:
             controls.search_box("find", ctx["find"], "Find a step or a setting"),
             cls="scope",
         ),
+        tag("p", _SHARED, cls="hint why")
+        if ctx["scope"] and any(s.excerpt for s in steps)
+        else None,
         groups or tag("p", "No step or setting has these words."),
         tag("p", "The tick on a slider is the baseline. Defaults: ", marks, cls="hint"),
         cls="thresholds",

@@ -80,7 +80,8 @@ class FilesView(View):
         hint = (
             "BUFR, NCEP's dumps, ODB-2, tables, netCDF, GSI, IODA, MADIS, BURP or SQLite, also "
             f"gzipped or in a tar file, up to {MAX_FILE_BYTES // 10**6} MB each. Only you see "
-            "them, in this browser, until the server stops."
+            "them, in this browser, until the server stops. A convinfo, a satinfo or a JEDI "
+            "configuration appears in the header's profile picker."
         )
         self._invitation.show(heading("Add files", remove, hint=hint))
         self._problems.show(

@@ -129,7 +129,9 @@ class Catalogue:
             replace(problem, file=str(path)) if problem.file == str(path.absolute()) else problem
             for problem in contents.problems
         ]
-        unread = not datasets and not contents.model and path not in self.named
+        unread = (
+            not datasets and not (contents.model or contents.centre_file) and path not in self.named
+        )
         if unread and (what := accompaniment(path)):
             problems, notes = [], [f"{what}, which is passed over."]
         read = contents.pieces or not contents.problems

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from qccore.cycles import cycle_name
-from qccore.errors import InputError, Problem, SatqcError
+from qccore.errors import InputError, Problem, ProfileError, SatqcError
 from qccore.geography import wrap_longitude
 from qccore.lazy import in_memory, lazy_variable
 from qccore.loading.overlap import Fingerprint, fingerprint
@@ -114,6 +114,13 @@ def _read(source: Source, contents: Contents) -> list[xr.Dataset]:
     if reader in CENTRE_FILES:
         contents.format, contents.centre_file = CENTRE_FILES[reader], reader
         source.notes.append(f"{contents.format} holds settings, not observations: see --profile.")
+        if reader == "ufo":
+            try:
+                Profile.load(source.path)
+            except ProfileError as error:
+                source.notes[-1] = (
+                    f"It cannot be a profile: {str(error).partition(f'{source.path}: ')[2]}"
+                )
         return []
     form = format_of(reader)
     contents.reader, contents.format = reader, form.title

@@ -172,12 +172,15 @@ class Profile:
         differing = (key for key in keys if self._values.get(key) != baseline._values.get(key))
         return [Change(key, baseline.in_force(key), self._own(key)) for key in differing]
 
-    def _own(self, key: str) -> Any:
-        """None for a key that only another profile's files declare."""
+    def declares(self, key: str) -> bool:
+        """Whether a key is one of its settings, and not one of another configuration's filters."""
         try:
-            return self[key]
+            return bool(resolve_in(self, key))
         except ProfileError:
-            return None
+            return False
+
+    def _own(self, key: str) -> Any:
+        return self[key] if self.declares(key) else None
 
     def in_force(self, key: str) -> Any:
         """A setting's value or, where it has none, that of the centre's files."""

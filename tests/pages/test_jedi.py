@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from dashboard.frame.state import State
 from dashboard.pages.catalogue import PAGES
 from qccore import Profile
 from tests.pages.drawing import draw, workspace
@@ -61,3 +62,16 @@ def test_data_that_match_no_space_say_so(served):
 def test_the_demonstration_offers_the_example():
     text = draw(workspace(), {"page": "winds", "profile": "ufo with example-jedi.yaml"})
     assert "11. Thinning to 150 km × 100 hPa" in text
+
+
+def test_a_change_that_the_next_profile_has_no_filter_for_is_named(served):
+    start = State(PAGES, served.baseline, served.baseline, offered=served.profiles)
+    moved, _ = start.changed({"ufo.winds.2.minvalue": 90, "screen.min_speed": 4})
+    state, (said,) = moved.changed({"profile": "gsi"})
+    assert "ufo.winds.2.minvalue: 80 → 90" in said and state.profile["screen.min_speed"] == 4
+
+
+def test_a_served_configuration_that_does_not_read_says_why(tmp_path):
+    (tmp_path / "bad.yaml").write_text("obs space:\n  name: a\n name: b\n")
+    (report,) = workspace(tmp_path).reports
+    assert "line 3: is not valid YAML" in report.notes[0]

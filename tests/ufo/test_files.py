@@ -42,7 +42,7 @@ def exported(profile, folder):
         ("- filter: Bounds Check\n  maxvalue: 2,5", "line 6: .*write a decimal point"),
         ("- filter: PreQC\n  maxvalue: {{ mark }}", "line 6: .*placeholder {{ mark }} needs"),
         ("{% for x in y %}", "line 5: .*template's statement"),
-        (ASSIGN % TABLE % "xvals: [1, 2], errors: [1]", "line 5: errors has 1 values, for 2"),
+        (ASSIGN % TABLE % "xvals: [1, 2], errors: [1]", "line 5: errors has 1 values, and needs 2"),
         (ASSIGN % TABLE % "xvals: [1, 3, 2], errors: [1, 1, 1]", "line 5: xvals must be"),
         (
             "- {filter: Bounds Check, test variables: [A/a, A/b, A/c]}",

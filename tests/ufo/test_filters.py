@@ -226,6 +226,7 @@ def test_what_cannot_run_is_named_and_the_rest_runs(four, tmp_path):
     - {{filter: Bounds Check, test variables: [ObsFunction/Velocty], maxvalue: 0}}
     - {{filter: RejectList, where: [{X}is_inn: 1}}]}}
     - {{filter: RejectList, action: {{name: rejct}}}}
+    - {{filter: RejectList, filter variables: [{{name: windEastwrd}}]}}
     - {{filter: Bounds Check, test variables: [MetaData/none], maxvalue: 0}}
     - {{filter: Gaussian Thinning, ops_compatibility_mode: true}}
     - {{filter: RejectList, where: [{X}is_in: 3}}]}}
@@ -233,11 +234,12 @@ def test_what_cannot_run_is_named_and_the_rest_runs(four, tmp_path):
     profile = configured(tmp_path, filters)
     assert codes(four, profile) == [0, 0, 14, 0]
     summary = qccore.summarize(four, qccore.run(four, profile))
-    assert summary["not_evaluated"] == {f"w_{n}": 4 for n in range(1, 8)} | {
+    assert summary["not_evaluated"] == {f"w_{n}": 4 for n in range(1, 9)} | {
         "w_3": 3
     }  # It runs last.
     said = "\n".join(summary["notices"])
-    for line, nearest in enumerate(["Bounds Check", "maxvalue", "Velocity", "is_in", "reject"], 5):
+    names = "Bounds Check", "maxvalue", "Velocity", "is_in", "reject", "windEastward"
+    for line, nearest in enumerate(names, 5):
         assert any(f"Line {line}:" in one and f"'{nearest}'" in one for one in said.splitlines())
     assert "no MetaData/none" in said and "'ops_compatibility_mode' is not supported" in said
 

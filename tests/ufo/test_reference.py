@@ -89,6 +89,16 @@ def test_noaa_s_filters_run_on_gsi_s_winds_and_say_what_they_lack(shared):
     assert "satwind_goes_16_2" in summary["findings"]["selects nothing"]  # There is no type 240.
 
 
+def test_of_two_filters_that_cover_for_each_other_only_one_is_redundant(shared):
+    (winds,) = qccore.read(shared / "ufo/satwind_goes-16_obs_2024021900.nc4")
+    found = qccore.summarize(winds, qccore.run(winds, Profile.load(shared / NOAA)))["findings"]
+    redundant = {
+        int(name.rpartition("_")[2]) for name in found["rejects nothing that others do not"]
+    }
+    # 11 is 14 with a laxer limit; 15 is for type 251, which 9 rejects; 29 and 30 are u and v.
+    assert {11, 15, 30} <= redundant and not {9, 14, 29} & redundant
+
+
 def test_the_microwave_s_stored_decisions_hold_where_its_cloud_checks_cannot_run(shared, tmp_path):
     text = (shared / "ufo/centres/nasa_amsua_metop-b.yaml.j2").read_text("utf-8")
     (path := tmp_path / "amsua.yaml").write_text(filled(text), "utf-8")

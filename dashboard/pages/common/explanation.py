@@ -19,6 +19,7 @@ from qccore.engine.describing import FAILED, NOT_APPLICABLE, NOT_EVALUATED, PASS
 from qccore.engine.steps import Excerpt, Step
 from qccore.engine.verdict import ABSENT, KEPT
 from qccore.flags.origin import stored_by
+from qccore.text import counted
 from qccore.winds.columns import METHODS
 
 _SIGNS = {PASSED: ("✓", "good"), FAILED: ("✕", "error"), NOT_EVALUATED: ("?", "warning")}
@@ -111,7 +112,7 @@ def explanation(
         _stored(ctx, at),
         None if rival is None else _rival(ctx, rival),
         tag("table", head, (_line(ctx, *pair) for pair in shown), cls="steps", data_steps=True),
-        tag("p", f"Other filters, which do not select it: {others}.", cls="hint")
+        tag("p", f"It is not selected by {counted(others, 'other filter')}.", cls="hint")
         if others
         else None,
         ctx.has_flag_word and tag("p", f"Flag word {ctx.verdict['flags'].values[at]}.", cls="hint"),
@@ -129,6 +130,8 @@ def _stored(ctx: DrawContext, at: tuple[int, ...]) -> Markup | None:
         return None
     centre = stored_by(ctx.observations).upper()
     said = {1: f"kept by {centre}", 0: f"rejected by {centre}"}.get(stored[at], "no decision")
+    if centre == "JEDI" and stored[at] == 0 and "stored_reason" in ctx.observations:
+        said += f", with code {ctx.observations['stored_reason'].values[at]}"
     differs = stored[at] == (not ctx.verdict["kept"].values[at])
     return tag("p", f"In the file: {said}.", cls="warning" if differs else "hint")
 

@@ -29,6 +29,17 @@ from qccore.text import counted
 PARAMETERS = {"filter": Parameter(Text(80), cleared_by=("page", "data", "profile"))}
 
 
+_BESIDE = {
+    "position": "sticky",
+    "top": "0",
+    "max_height": "calc(100vh - 110px)",
+    "overflow_y": "auto",
+}
+"""The chosen filter stays in sight as the list scrolls."""
+_CODES = {0: "passes", 1: "passive", 10: "missing", 11: "PreQC", 12: "bounds", 13: "domain"}
+_CODES |= {14: "listed", 15: "no H(x)", 16: "thinned", 17: "difference", 19: "background"}
+
+
 class FiltersView(View):
     """The filters of a JEDI configuration."""
 
@@ -40,9 +51,17 @@ class FiltersView(View):
         return ctx.baseline.system == "ufo"
 
     def build(self) -> Any:
-        self._list, self._source, self._entries = Html(), Html(), Html()
-        self._curve = Chart("220px", flex="none")
-        detail = column(card(self._source), self._curve.layout, self._entries, flex="1 1 0")
+        self._list, self._source = Html(), Html()
+        self._title, self._entries = Html(flex="none"), Html(flex="none")
+        self._curve = Chart("170px", flex="none")
+        detail = column(
+            self._title,
+            self._curve.layout,
+            self._entries,
+            card(self._source, flex="none"),
+            flex="1 1 0",
+            **_BESIDE,
+        )
         return row(card(self._list, flex="1.25 1 0"), detail, align_items="start")
 
     def draw(self, ctx: DrawContext) -> None:
@@ -53,9 +72,15 @@ class FiltersView(View):
         step = next((step for step in steps if step.name == ctx["filter"]), busiest)
         assert step.excerpt
         self._list.show(_table(ctx, uses, step), _differences(ctx))
-        self._source.show(_source(ctx, step, step.excerpt))
-        vectors = step.excerpt.vectors
-        self._entries.show([_entries(ctx, vector) for vector in vectors])
+        excerpt = step.excerpt
+        self._title.show(
+            heading(step.title, hint=f"{excerpt.kind}, line {excerpt.line} of {excerpt.file}.")
+        )
+        self._source.show(_source(ctx, step, excerpt))
+        vectors = excerpt.vectors
+        self._entries.show(
+            [_entries(ctx, v) for v in sorted(vectors, key=lambda v: v.by == "place")]
+        )
         drawn = [vector for vector in vectors if vector.along or len(vector.labels) > 5]
         later(lambda: setattr(self._curve.layout, "visible", bool(drawn)))
         if drawn:
@@ -76,6 +101,9 @@ class FiltersView(View):
 def _table(ctx: DrawContext, uses: list[findings.Use], chosen: Step) -> Markup:
     rows = []
     for step, finding, selected, first, _, alone in uses:
+        first, alone = (
+            (None, None) if finding == findings.NOT_EVALUATED and not first else (first, alone)
+        )
         pressed = str(step is chosen).lower()
         opens = controls.link(step.title, {"filter": step.name}, "pick", aria_pressed=pressed)
         style = "warning" if finding == findings.NOT_EVALUATED else "hint"
@@ -105,10 +133,16 @@ def _differences(ctx: DrawContext) -> Markup | None:
     if not found:
         return heading(title, hint="None: the rerun gives every observation the file's code.")
     rows = (
-        (stored, rerun, linked(ctx.title(name), links.rejected(ctx, name)), count)
+        (_code(stored), _code(rerun), ctx.title(name), count)
         for stored, rerun, name, count in found
     )
     return table(title, ("in the file", "in the rerun", "the rerun's reason", "count"), rows)
+
+
+def _code(code: int) -> Cell:
+    return Cell(
+        code, f"{code} ({_CODES[code]})" if code in _CODES else str(code) if code > 0 else "none"
+    )
 
 
 def _source(ctx: DrawContext, step: Step, excerpt: Excerpt) -> Markup:
@@ -123,7 +157,6 @@ def _source(ctx: DrawContext, step: Step, excerpt: Excerpt) -> Markup:
     )
     own = [Control(one, one.key, False) for one in step.settings if not one.entries]
     return join(
-        heading(step.title, hint=f"{excerpt.kind}, line {excerpt.line} of {excerpt.file}."),
         note(f"Not evaluated. {why_not}", level="warning") if why_not else None,
         [note(f"{said}: see the notes on these data.") for said in remarks if not why_not],
         tag("p", excerpt.comment, cls="comment") if excerpt.comment else None,
@@ -145,7 +178,10 @@ def _entries(ctx: DrawContext, vector: Vector) -> Markup:
     moved = ctx.profile[own] != ctx.baseline[own]
     back = controls.link("back to the file's", {own.key: ctx.baseline[own]}) if moved else None
     title = tag(
-        "summary", tag("b", own.label), f" ({own.unit})" * bool(own.unit), f" by {vector.by}"
+        "summary",
+        tag("b", own.label),
+        f" ({own.unit})" * bool(own.unit),
+        f" by {vector.by}" * (vector.by != "place"),
     )
     opened = len(boxes) <= 40 and vector.by != "place"
     return tag("details", title, tag("div", boxes), back, cls="entries", open=opened, id=own.key)

@@ -83,7 +83,7 @@ def reason_bars(ctx: DrawContext, columns: Any = ..., hint: Any = None, **opened
             was = int(before[code])
             rows.append(reason_bar(ctx, name, now[code], changes, selected=pressed, baseline=was))
     wordy = any(check.excerpt for check in ctx.chain.checks)
-    return tag("div", bars("By reason", rows, hint=hint), cls="wordy" if wordy else None)
+    return tag("div", bars("By reason", rows, hint=hint), cls="wordy filtered" if wordy else None)
 
 
 def not_evaluated(ctx: DrawContext) -> str:
@@ -91,6 +91,6 @@ def not_evaluated(ctx: DrawContext) -> str:
     counts = ctx.cached("not evaluated", ctx.key(), lambda: count_not_evaluated(ctx.verdict), 4)
     counts = counts[selection.columns(ctx)].sum(axis=0)
     checks = zip(ctx.chain.reasons[1:], counts, strict=True)
-    parts = [f"{ctx.title(name)} {count:,}" for name, count in checks if count]
+    parts = [f"{ctx.title(name)} ({count:,})" for name, count in checks if count]
     whole = "" if selection.rows(ctx) is None else ", whatever the filters"
-    return f"Not evaluated{whole}: {', '.join(parts)}." if parts else ""
+    return f"Not evaluated{whole}: {'; '.join(parts)}." if parts else ""

@@ -13,7 +13,7 @@ from dashboard.ui.displays import bullets, heading, note
 from dashboard.ui.layout import card
 from dashboard.ui.markup import tag
 from qccore.errors import SatqcError
-from qccore.tuning.centre_export import export_files
+from qccore.tuning.centre_export import PROFILE_NAME, export_files
 
 _DIFF = "changes.diff"
 
@@ -50,6 +50,8 @@ class ExportView(View):
         found, name = export_files(ctx.profile), str(fields.get("name"))
         if (content := {_DIFF: found.diff.encode(), **found.files}.get(name)) is None:
             raise SatqcError("That file is no longer on the page.")
+        if name == PROFILE_NAME:  # An upload's folder does not last: the file is to lie beside it.
+            content = self.tab.uploads.without_folder(content.decode()).encode()
         self.tab.download(name, content)
 
 

@@ -65,8 +65,8 @@ def _read(source: Source) -> list[xr.Dataset]:
     with netcdf.opened(source) as file:
         if not _has_observations(file):
             source.notes.append(
-                "JEDI's profiles for the views of another file. They are read with the file beside "
-                "this one whose name has _obs_ in their place, or nothing."
+                "JEDI's profiles for the views of another file. They are read with the observation "
+                "file of the same name, less geoval or obsdiag, if that lies beside this one."
             )
             return []
         ioda = Ioda(file)

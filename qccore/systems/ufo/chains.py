@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from qccore import satellites
 from qccore.engine.describing import value_at
 from qccore.engine.quantities import Inputs, Quantity
 from qccore.engine.steps import Chain, Excerpt, Index, Step
@@ -94,7 +95,12 @@ def _chain(default: Chain, found: Configuration, spaces: tuple[Space, ...]) -> C
 
 def _step(found: Configuration, own: Filter, several: bool) -> Step:
     name, test, declared = f"{own.space.key}_{own.number}", Flags(own), own.declared
-    mark = f"{own.space.name[:40]}, " * several + f"{own.number}. "
+    space, satellite = own.space, own.space.sensor[1]
+    alone = satellite and sum(other.sensor == space.sensor for other in space.others) == 1
+    mark = (
+        f"{satellites.name(satellite or -1) if alone else space.name[:40]}, " * several
+        + f"{own.number}. "
+    )
 
     def worded(profile: Profile) -> tuple[str, str]:
         words = own.words(partial(in_force, profile))[:160]

@@ -59,7 +59,7 @@ def _shown(term: Term, values: Any, low: Any, high: Any) -> Comparison:
 
 
 def _limits(given: Options, term: Term, **rules: Any) -> tuple[Setting | None, Setting | None]:
-    title = capital(term.title)
+    title = "The function's value" if term.is_test else capital(term.title)
     low = given.number("minvalue", f"{title} at least", term, **rules)
     return low, given.number("maxvalue", f"{title} at most", term, **rules)
 

@@ -75,7 +75,9 @@ def _read(files: tuple[tuple[str, int, int], ...]) -> Configuration:
             nodes = (node for top in documents(text) for _, node in within(top))
             own = {id(n): n for n in nodes if isinstance(n, Table) and "obs space" in n}
             if not own:
-                raise ValueError("has no 'obs space', so it is not a JEDI configuration")
+                raise ValueError(
+                    "has no 'obs space': add one, with its name and its simulated variables"
+                )
             for node in own.values():
                 _add_space(found, path, node)
         except (ValueError, ProfileError) as error:

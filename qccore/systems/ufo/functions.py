@@ -116,7 +116,7 @@ def _stepwise_linear(given: Options) -> Compute:
     written = [f"{float(word):g}" if is_number(word) else word for word in given.words("xvals")]
     unit = "m/s" if given.declared.space.kind == "amv" else "K"
     by = along.term.title + f" ({along.term.unit})" * bool(along.term.unit)
-    knots = given.vector("xvals", "Level", "place", range(1, len(written) + 1), along.term)
+    knots = given.vector("xvals", "Levels", "place", range(1, len(written) + 1), along.term)
     sizes = given.vector("errors", "Error", by, written, Term("", unit), least=0, along=knots)
     if not _in_order(knots.default):
         raise Fault(

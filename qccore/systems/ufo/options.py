@@ -216,7 +216,7 @@ class Options:
         if not isinstance(node, Items):
             raise Fault(node.line, f"{name} must be a list, in square brackets")
         if len(words) != len(entries):
-            raise Fault(node.line, f"{name} has {len(words):,} values, for {len(entries):,} {by}s")
+            raise Fault(node.line, f"{name} has {len(words):,} values, and needs {len(entries):,}")
 
         def declare(key: str) -> Setting:
             own = []

@@ -48,7 +48,11 @@ def outputs(found: Configuration, spaces: tuple[Space, ...], data: Inputs) -> Ou
     attrs = {"kept_means": "passed the filters that could be evaluated"}
     if (unmatched := data[standing].outcomes[data.chain.step("no_space")].fails) is not None:
         count = counted(int(np.bitwise_count(unmatched).sum()), data.kind.noun)
-        attrs["unmatched"] = f"No observation space matches {count}, so none of those is kept."
+        names = ", ".join(space.name[:40] for space in found.spaces[:20])
+        attrs["unmatched"] = (
+            f"No observation space matches {count}, so none of those is kept. A space's name must "
+            f"give their satellite and instrument, or its obsfile their file. There are: {names}."
+        )
     notices = [attrs.get("unmatched"), *found.notices, *_notices(spaces, data)]
     return Outputs(variables, list(filter(None, notices)), attrs)
 

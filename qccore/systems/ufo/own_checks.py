@@ -114,7 +114,7 @@ NO_HOFX = _own(
     lambda data: _missing(data, "hofx", "The data have no H(x)."),
 )
 NO_ERROR = _own(
-    "no_error", "No error", _LAST, "no filter has given it an error", state.MISSING, _no_error
+    "no_error", "Missing error", _LAST, "no filter has given it an error", state.MISSING, _no_error
 )
 
 

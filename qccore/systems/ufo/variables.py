@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -139,7 +140,7 @@ def computed(name: str, space: Space, compute: Compute | Unsupported) -> Quantit
 
     def column(data: Inputs) -> Column:
         if isinstance(compute, Unsupported):
-            return Column(ABSENT, True, (wording.capital(f"{compute}."),))
+            return Column(ABSENT, True, (wording.capital(f"{compute}.".replace("?.", "?")),))
         reader = Reader(data, space)
         try:
             values = compute(reader)
@@ -231,6 +232,10 @@ class Targets:
             given = None if isinstance(node, Word) else options.inner(node)
             name, channels = (given.word("name"), given.channels()) if given else (node, ())
             one = named(options, f"ObsValue/{split(single(name, 'name'))[1]}", channels)
+            if one.name not in VARIABLES[space.kind]:
+                for near in get_close_matches(split(name)[1], _SIMULATED[space.kind], 1, 0.88):
+                    cause = f"unknown filter variable {name[:60]!r}; did you mean {near!r}?"
+                    raise Unsupported(name.line, cause)
             found.append(one if one.channels else named(options, one.label, space.channels))
             if given:
                 given.ignore("options")
