@@ -13,11 +13,11 @@ WINDOW = {"width": 1366, "height": 768}
 # list of features takes the place of Playwright's, whose few that matter here are at its end.
 THRIFTY = (
     "--process-per-site",
-    "--js-flags=--no-flush-bytecode --max-opt=1 --single-threaded --no-memory-reducer "
-    "--min-semi-space-size=64 --initial-old-space-size=512",
+    "--js-flags=--no-flush-bytecode --max-opt=1 --single-threaded --min-semi-space-size=32",
     "--disable-features=PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,"
-    "SpareRendererForSitePerProcess,RenderDocument,PaintHolding,Translate,OptimizationHints,"
-    "MediaRouter,LensOverlay,HttpsUpgrades,AutofillServerCommunication",
+    "WebUIOmniboxFullPopup,WebUIReloadButton,SpareRendererForSitePerProcess,RenderDocument,"
+    "PaintHolding,Translate,OptimizationHints,MediaRouter,LensOverlay,HttpsUpgrades,"
+    "AutofillServerCommunication",
 )
 
 
