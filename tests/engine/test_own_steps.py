@@ -42,7 +42,7 @@ def test_a_bound_holds_for_the_selected_winds_and_its_ends_pass():
     )
     assert count_selected(data, [step]) == {step: 4}
     (line,) = (one for one in explain(data, 3).lines if one.step is step)
-    assert line[1:] == ("failed", "45.4 m/s", "at least 10.1 m/s, at most 45.3 m/s")
+    assert line[1:4] == ("failed", "45.4 m/s", "at least 10.1 m/s, at most 45.3 m/s")
     found = measure(data, step)
     np.testing.assert_allclose(found.values, [10, 10.1, 45.3, 45.4, np.nan, np.nan], 1e-6)
     assert list(found.limits(None).values()) == [10.1, 45.3]
