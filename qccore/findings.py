@@ -52,7 +52,7 @@ def uses(data: Inputs, verdict: xr.Dataset) -> list[Use]:
 
 def _redundant(verdict: xr.Dataset, candidates: list[Step]) -> set[Step]:
     """Those that could all go together. Of two that only cover for each other, it is the later."""
-    failures, found = sum(map(np.bitwise_count, check_words(verdict))), set()
+    failures, found = sum(map(np.bitwise_count, check_words(verdict))), set[Step]()
     for step in reversed(candidates):
         fails = check_bit(verdict, step.name)
         if not np.any(fails & (failures < 2)):

@@ -102,7 +102,7 @@ def explain(data: Inputs, index: int | Index) -> Explanation:
         data, at = data.part(slice(at[0], at[0] + 1)), (0, *at[1:])
     else:
         data = data.part()
-    flat, lines, rival = int(np.ravel_multi_index(at, data.shape)), [], None
+    flat, lines, rival = int(np.ravel_multi_index(at, data.shape)), list[Line](), None
 
     def close_line() -> None:
         if lines and data.chain.follows:

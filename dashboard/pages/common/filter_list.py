@@ -29,13 +29,6 @@ from qccore.text import counted
 PARAMETERS = {"filter": Parameter(Text(80), cleared_by=("page", "data", "profile"))}
 
 
-_BESIDE = {
-    "position": "sticky",
-    "top": "0",
-    "max_height": "calc(100vh - 110px)",
-    "overflow_y": "auto",
-}
-"""The chosen filter stays in sight as the list scrolls."""
 _CODES = {0: "passes", 1: "passive", 10: "missing", 11: "PreQC", 12: "bounds", 13: "domain"}
 _CODES |= {14: "listed", 15: "no H(x)", 16: "thinned", 17: "difference", 19: "background"}
 
@@ -60,7 +53,6 @@ class FiltersView(View):
             self._entries,
             card(self._source, flex="none"),
             flex="1 1 0",
-            **_BESIDE,
         )
         return row(card(self._list, flex="1.25 1 0"), detail, align_items="start")
 

@@ -106,7 +106,8 @@ def against_stored(chain: Chain, plain: Chain, hold: bool) -> Chain:
 def _contradiction(data: Inputs, counts: dict[str, int]) -> str:
     if not counts:
         return ""
-    steps = ", ".join(f"{name} {count:,}" for name, count in counts.items())
+    titles = {step.name: f"“{step.title}”" for step in data.chain.steps if step.excerpt}
+    steps = ", ".join(f"{titles.get(name, name)} {count:,}" for name, count in counts.items())
     used = counted(sum(counts.values()), data.kind.noun)
     return (
         f"Contradiction: {stored_by(data.observations).upper()} used {used} that the baseline "

@@ -69,7 +69,7 @@ def term(group: str, name: str, written: str) -> Term:
 
 def spaced(name: str) -> str:
     """A name in camel case, or with underscores, as words. Abbreviations keep their capitals."""
-    words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+", name[:80])
+    words = re.findall(r"AMSUA|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+", name[:80])
     return " ".join(word if word.isupper() else word.lower() for word in words) or "value"
 
 
