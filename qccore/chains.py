@@ -43,12 +43,6 @@ def all_chains(profile: Profile | None = None) -> list[Chain]:
     return [_completed(chain, profile) for chain in system_chains(profile)]
 
 
-def chain_named(name: str, profile: Profile | None = None) -> Chain:
-    """The first of a profile's chains that is called amv, infrared, microwave or sounding."""
-    profile = profile or Profile()
-    return _completed(system_chains(profile, name)[0], profile)
-
-
 def chain_for(observations: xr.Dataset, profile: Profile | None = None) -> Chain:
     """The chain with which a profile checks these observations."""
     if not isinstance(observations, xr.Dataset):

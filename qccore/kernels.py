@@ -33,7 +33,12 @@ _ROOT = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"\n(?:from|import) ((?:qccore|dashboard)[\w.]*)(?: import (\([^)]*|.*))?")
 _DECORATING = threading.Lock()
 _BASE = str(Path(os.environ.get("NUMBA_CACHE_DIR") or cache_folder("kernels")).absolute())
-_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {
+    "cache": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
 _PREFIX = "satqc-"
 _KEEP_SECONDS = 30 * 86400
 """How long the kernels of another version are kept after their last use."""

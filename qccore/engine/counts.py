@@ -241,7 +241,7 @@ def _passed_unevaluated(
     for i in range(reason.size):
         # Reason r has passed r - 1 checks; kept (0) wraps round to all of them.
         count = min(max(((np.int64(reason[i]) - 1) & 255) - first, 0), WORD_BITS)
-        passed = np.uint32((1 << count) - 1)
+        passed = np.uint32((1 << count) - 1)  # type: ignore[operator]
         words[i] = 0 if reason[i] == ABSENT else passed & ~np.uint32(evaluated[i])
 
 

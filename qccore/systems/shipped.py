@@ -32,9 +32,9 @@ def system_chain(profile: Profile, name: str, observations: xr.Dataset) -> Chain
     return module.chain_for(shipped_chain(name), observations, profile)
 
 
-def system_chains(profile: Profile, *names: str) -> list[Chain]:
-    """All that `system_chain` can give, under these names or any."""
-    defaults = [shipped_chain(name) for name in names or _PACKAGES]
+def system_chains(profile: Profile) -> list[Chain]:
+    """All that `system_chain` can give."""
+    defaults = [shipped_chain(name) for name in _PACKAGES]
     if profile.system == SYSTEMS[0]:
         return defaults
     module = import_module(f"qccore.systems.{profile.system}.chains")

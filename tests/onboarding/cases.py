@@ -6,10 +6,10 @@ import numpy as np
 
 import qccore
 from qccore import Profile, simulate
-from qccore.chains import chain_named
 from qccore.observations import freeze
 from qccore.onboarding.study_setup import StudySetup
 from qccore.simulate.incidents import NewSatellite
+from qccore.systems.shipped import shipped_chain
 
 CYCLE, INSAT, METEOSAT_7 = "2016030312", 471, 54
 FIRST_THINNING = "missing blocked zenith time method pressure speed quality landmask frequency"
@@ -30,7 +30,7 @@ def winds(*faults, cycle=CYCLE, newcomer=INSAT, longitude=82.0, scale=2):
 
 
 def setup(newcomer=INSAT, reference=METEOSAT_7, chain="amv", **settings):
-    return StudySetup(chain_named(chain), newcomer, reference, Profile().set(settings), Profile())
+    return StudySetup(shipped_chain(chain), newcomer, reference, Profile().set(settings), Profile())
 
 
 def passing(observations, satellite, profile):

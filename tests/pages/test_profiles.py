@@ -7,7 +7,7 @@ from dashboard.pages.catalogue import PAGES
 from dashboard.plots import palette
 from dashboard.workspace.profiles import offered
 from qccore import Profile
-from qccore.chains import chain_named
+from qccore.chains import all_chains
 from qccore.simulate import demo
 from tests.pages.drawing import draw, workspace
 
@@ -125,7 +125,7 @@ def test_the_demonstration_offers_the_convinfo_of_its_stored_decisions():
 
 
 def test_gsis_reasons_for_winds_have_colours_of_their_own():
-    reasons = chain_named("amv", Profile.load("gsi")).reasons
+    reasons = all_chains(Profile.load("gsi"))[0].reasons
     assert len(set(map(palette.reason_colour, reasons))) == len(reasons)
 
 

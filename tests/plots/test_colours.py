@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from dashboard.plots import colouring, palette
-from qccore.chains import all_chains, chain_named
+from qccore.chains import all_chains
+from qccore.systems.shipped import shipped_chain
 
 
 @pytest.mark.parametrize("chain", all_chains(), ids=lambda chain: chain.name)
@@ -13,7 +14,7 @@ def test_no_two_reasons_of_a_chain_share_a_colour(chain):
 
 
 def test_a_map_tells_apart_a_hundred_steps_of_one_title_in_twenty_stages():
-    shipped = chain_named("amv")
+    shipped = shipped_chain("amv")
     steps = [replace(shipped.steps[0], name=f"s{n}", stage=f"Stage {n // 5}") for n in range(100)]
     chain, reason = replace(shipped, steps=tuple(steps)), np.arange(101, dtype=np.uint8)
     by_reason = colouring.by_reason(chain, reason, None, np.ones(101, int))

@@ -7,15 +7,16 @@ import pytest
 import xarray as xr
 
 import qccore
-from qccore.chains import chain_named, inputs
+from qccore.chains import inputs
 from qccore.engine.describing import unavailable
 from qccore.lazy import lazy_variable
 from qccore.progress import Cancelled
 from qccore.radiances import profiles
+from qccore.systems.shipped import shipped_chain
 from tests.radiances.cases import CUBE, has, infrared, random_infrared, reasons, run, unevaluated
 from tests.radiances.plain import check_view
 
-CHAIN = chain_named("infrared")
+CHAIN = shipped_chain("infrared")
 SETTINGS = [setting for setting in CHAIN.settings if setting.key.startswith("infrared.")]
 PROFILES = ("transmittance", "jacobian_temperature", "jacobian_humidity")
 

@@ -1,7 +1,7 @@
-from qccore.chains import chain_named
 from qccore.profile import Switch
+from qccore.systems.shipped import shipped_chain
 
-CHECKS = (*chain_named("infrared").steps, *chain_named("microwave").steps)
+CHECKS = (*shipped_chain("infrared").steps, *shipped_chain("microwave").steps)
 
 
 def test_no_switch_s_meaning_repeats_its_label():

@@ -5,9 +5,10 @@ import pytest
 from pytest import approx
 
 import qccore
-from qccore.chains import chain_named, inputs
+from qccore.chains import inputs
 from qccore.engine.describing import unavailable
 from qccore.radiances import retrievals
+from qccore.systems.shipped import shipped_chain
 from tests.radiances.cases import (
     AMSUA,
     MHS,
@@ -40,7 +41,7 @@ def first_channel(verdict):
 def test_clear_open_water_passes_every_row(instrument):
     verdict = run(microwave(instrument))
     assert verdict["kept"].all() and not verdict["flags"].any()
-    assert (verdict["evaluated"] == 2 ** len(chain_named("microwave").checks) - 1).all()
+    assert (verdict["evaluated"] == 2 ** len(shipped_chain("microwave").checks) - 1).all()
 
 
 def test_metadata():
@@ -273,7 +274,7 @@ def test_each_row_has_a_switch():
     view = microwave(zenith=61, surface_type=1, surface_height=3000, departure=9, rain_flag=1)
     off = {
         setting.key: False
-        for check in chain_named("microwave").checks
+        for check in shipped_chain("microwave").checks
         for setting in check.settings
         if setting.key.endswith("enabled")
     }

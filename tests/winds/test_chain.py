@@ -6,8 +6,9 @@ import pytest
 import xarray as xr
 
 import qccore
-from qccore.chains import chain_named, inputs
+from qccore.chains import inputs
 from qccore.engine.describing import measure, unavailable
+from qccore.systems.shipped import shipped_chain
 from qccore.winds.quantities import places
 from tests.winds.cases import (
     crowd,
@@ -102,6 +103,6 @@ def test_a_column_with_no_value_makes_its_check_unavailable():
 
 def test_departures_are_those_of_the_commonest_kind_of_background():
     rows = [departing(3, 4, background_kind=2), departing(1, background_kind=2), departing(2), {}]
-    found = chain_named("amv").kind.departures(winds(*rows))
+    found = shipped_chain("amv").kind.departures(winds(*rows))
     np.testing.assert_allclose(found.squared, [25, 1, np.nan, np.nan], rtol=1e-5)
-    assert chain_named("amv").kind.departures(winds({})) is None
+    assert shipped_chain("amv").kind.departures(winds({})) is None

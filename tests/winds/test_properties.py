@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import qccore
 from benchmarks.plain_winds import LAYERS, nearest, plain_reasons
-from qccore.chains import chain_named
 from qccore.profile import Number
+from qccore.systems.shipped import shipped_chain
 from qccore.winds.satellites import Limit
 from tests.winds.cases import (
     CYCLE,
@@ -24,7 +24,7 @@ from tests.winds.cases import (
 )
 
 SEEDS = st.integers(0, 10**6)
-CHAIN = chain_named("amv")
+CHAIN = shipped_chain("amv")
 FIRST_THINNING = [check.name for check in CHAIN.checks if check.stage == "First thinning"]
 
 
