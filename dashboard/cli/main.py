@@ -21,7 +21,7 @@ COMMANDS = {
     "inspect": "say what files hold, and which checks can run on them",
     "flags": "explain a flag word",
     "sweep": "show one setting's effect over many cycles",
-    "stats": "give O-B and O−A statistics over a period",
+    "stats": "give O−B and O−A statistics over a period",
     "compare": "compare an experiment with its control",
     "export": "write a centre's own files back, with a what-if's changes alone",
     "monitor": "add cycles to the history and print the newest cycle's alerts",

@@ -1,6 +1,6 @@
 """The figures of the Statistics page and of its report, as HoloViews objects.
 
-`survey` reads a period once. Each other function draws from it, and takes any of `select`,
+`read_period` reads the files once. Each other function draws from that, and takes any of `select`,
 `satellite`, `method`, `region`, `layer`, `nwp_saf`, `channel` and `channels` to narrow it. The
 names in `__all__` are public; submodules are internal.
 """
@@ -28,9 +28,9 @@ __all__ = [
     "normalised_departures",
     "on_map",
     "predictor_terms",
+    "read_period",
     "section",
     "speeds",
-    "survey",
     "time_series",
     "used_by_one",
     "vector_differences",
@@ -41,7 +41,7 @@ _BREAKDOWNS = {
 }
 
 
-def survey(
+def read_period(
     *paths: Paths,
     experiment: Paths | None = None,
     data: str = "",
@@ -151,7 +151,7 @@ def _chosen(
     period: Period, only: dict[str, Any], statistic: str = "mean", kind: str = "", two: bool = False
 ) -> Chosen:
     if two != bool(period.experiment):
-        raise SatqcError(f"this figure needs a survey with{'' if two else 'out'} experiment=")
+        raise SatqcError(f"this figure needs read_period with{'' if two else 'out'} experiment=")
     if kind not in ("", period.dataset.kind):
         raise SatqcError(f"this figure is not one of {title(period)}")
     _among(statistic, NAMES[period.dataset.kind])

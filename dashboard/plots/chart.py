@@ -11,6 +11,7 @@ from bokeh.models import (
     DatetimeTicker,
     DatetimeTickFormatter,
     FixedTicker,
+    NoOverlap,
 )
 
 from dashboard.plots import marks as shapes
@@ -47,6 +48,7 @@ class Chart(Canvas):
         super().__init__(layers, ("boxes", "dots"), height, True, **css)
         self.downward, figure = downward, self.figure
         figure.axis.formatter = CustomJSTickFormatter(code=_NUMBER)
+        figure.xaxis.major_label_policy = NoOverlap()
         if time:
             figure.xaxis.formatter = DatetimeTickFormatter(
                 hours="%Hh", days="%d %b", months="%b %Y"

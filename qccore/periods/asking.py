@@ -144,7 +144,8 @@ class Asking:
         if not (entries := [entry for entry in inside if entry.key.kind in KINDS]):
             names = ", ".join(map(str, paths[:5]))
             when = (f" {w} {c}" for w, c in (("from", self.first), ("to", self.last)) if c)
-            cause = f"no winds or radiances could be read{''.join(when)}"
+            cause = "no winds or radiances could be read"
+            cause += f" in the period{''.join(when)}" * bool(self.first or self.last)
             raise InputError("soundings have no departures" if inside else cause, file=names)
         held = dict.fromkeys(_name(entry.key) for entry in entries)
         words = self.data.lower().split()

@@ -17,7 +17,6 @@ from qccore.tuning.sweep import holding, problem_of
 
 WORTH_WORKERS = 2_000_000
 """Fewer observations than this are done sooner than local workers could start."""
-_UNKNOWN_SIZE = 200_000
 _DOING = "Adding up the cycles"
 
 
@@ -37,6 +36,8 @@ class Where(NamedTuple):
     scheduler: str | None = None
     workers: int | None = None
     most_workers: int = MAX_WORKERS
+    usual_size: int = 200_000
+    """What a dataset is taken to hold, where only loading it would tell."""
 
     def cluster(
         self, jobs: Sequence[Sequence[Entry]], progress: Progress
@@ -47,7 +48,7 @@ class Where(NamedTuple):
         workers = self.workers
         if workers is None and self.scheduler is None:
             sizes = (entry.count for job in jobs for entry in job)
-            size = sum(_UNKNOWN_SIZE if count is None else count for count in sizes)
+            size = sum(self.usual_size if count is None else count for count in sizes)
             worth = len(jobs) > 1 and size >= WORTH_WORKERS
             workers = default_workers(min(len(jobs), self.most_workers)) if worth else 0
         return cluster_for(self.scheduler, min(workers or 0, len(jobs)), progress)

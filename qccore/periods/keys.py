@@ -98,8 +98,8 @@ def parse_keys(by: str | Iterable[str] | None) -> tuple[str, ...]:
     words = [word.strip().lower() for text in texts for word in str(text).split(",")]
     for word in words:
         if word and word not in KEYS:
-            known = f"the keys are {', '.join(KEYS)}"
-            raise SatqcError(f"unknown key {word[:80]!r}{suggest(word[:80], KEYS)}; {known}")
+            hint = suggest(word[:80], KEYS) or "."
+            raise SatqcError(f"unknown key {word[:80]!r}{hint} The keys are {', '.join(KEYS)}")
     return tuple(dict.fromkeys(filter(None, words)))
 
 

@@ -105,11 +105,11 @@ def test_the_commands_write_reports_that_stand_alone(runs, tmp_path, satqc):
 
 def test_each_public_figure_is_holoviews_and_holds_the_numbers(runs):
     with pytest.warns(qccore.InputWarning, match="absent"):
-        winds, amsua = (figures.survey(runs[0], data=name) for name in ("winds", "amsu-a"))
-        both = figures.survey(runs[0], experiment=runs[1], data="amsu-a")
+        winds, amsua = (figures.read_period(runs[0], data=name) for name in ("winds", "amsu-a"))
+        both = figures.read_period(runs[0], experiment=runs[1], data="amsu-a")
         expected = qccore.statistics(runs[0], by="cycle").query("kind == 'amv'")["rms"]
     drawn = {"breakdown": figures.breakdown(amsua, "latitude", "std", channel=5)}
-    for name in set(figures.__all__) - {"survey", "breakdown"}:
+    for name in set(figures.__all__) - {"read_period", "breakdown"}:
         two, of_radiances = name.startswith(("change", "used")), name.startswith(("corr", "pred"))
         drawn[name] = getattr(figures, name)(both if two else amsua if of_radiances else winds)
     for name, figure in drawn.items():
@@ -119,7 +119,7 @@ def test_each_public_figure_is_holoviews_and_holds_the_numbers(runs):
     with pytest.raises(SatqcError, match="not one of AMSU-A"):
         figures.section(amsua)
     with pytest.raises(SatqcError, match="choose with data="):
-        figures.survey(runs[1])
+        figures.read_period(runs[1])
 
 
 @pytest.mark.parametrize("view", ["global", "pacific", "north"])

@@ -130,7 +130,7 @@ def test_a_message_names_what_is_wrong(folder, tmp_path):
         (folder, {"by": "chanel"}, "unknown key 'chanel'.*channel"),
         (list(folder.glob("amv*")), {"by": "detector"}, "winds have no detector"),
         (folder, {"select": "some"}, "kept, monitored or all"),
-        (folder, {"start": "2030-01-01"}, "no winds or radiances could be read from 2030010100"),
+        (folder, {"start": "2030-01-01"}, "could be read in the period from 2030010100"),
         (folder, {"start": cycle(2), "end": cycle(1)}, "before it starts"),
         (folder, {"start": "yesterday"}, "not a cycle"),
         (bare, {}, "no departures from a background"),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from math import prod
 from typing import Any, NamedTuple
 
 from markupsafe import Markup
@@ -169,7 +170,8 @@ def _task_name(ctx: DrawContext, cycles: Cycles, asked: Question) -> str:
 
 
 def _where(ctx: DrawContext) -> Where:
-    return Where(ctx.workspace.scheduler or None, most_workers=_MOST_WORKERS)
+    size = prod(ctx.observations.sizes.get(dim, 1) for dim in ("obs", "fov", "channel"))
+    return Where(ctx.workspace.scheduler or None, most_workers=_MOST_WORKERS, usual_size=size)
 
 
 def _with_notes(
