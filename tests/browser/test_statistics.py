@@ -12,9 +12,14 @@ CANCEL = "[data-action=cancel_task]"
 
 
 @pytest.fixture(scope="module")
-def server():
-    command = "-m", "tests.browser.unrecorded_demonstration"
-    with Server(command=command, env={"SATQC_DEMO_SIZE": "small"}) as server:
+def hold(tmp_path_factory):
+    return tmp_path_factory.mktemp("statistics") / "hold"
+
+
+@pytest.fixture(scope="module")
+def server(hold):
+    command = "-m", "tests.browser.daily_demonstration"
+    with Server(command=command, env={"SATQC_DEMO_SIZE": "small", "HOLD": str(hold)}) as server:
         yield server
 
 
@@ -27,8 +32,21 @@ def exported(tab, name):
     return pd.read_csv(io.StringIO(tab.export(name)))
 
 
-def test_the_jets_are_slow_and_the_experiment_is_better_aloft(one_tab, tmp_path):
-    tab = added_up(one_tab(page="statistics").click("Two runs"))
+def test_the_jets_are_slow_and_the_experiment_is_better_aloft(one_tab, hold, tmp_path):
+    hold.touch()
+    try:
+        tab = one_tab(page="statistics", view="bias").choose("days", 10).click("Cancel")
+        tab.page.get_by_role("button", name="Go on").wait_for()
+    finally:
+        hold.unlink()
+    assert "of 10 cycles are added up" in tab.text()
+    added_up(tab.click("Go on"))
+    assert "10 cycles" in tab.text() and "added up" not in tab.text() and tab.query["days"] == "10"
+    bias = exported(tab, "Speed bias by background speed").set_index("background speed (m/s)")
+    bias = bias["O−B: speed bias (m/s)"]
+    assert bias.loc[41:51].mean() < -1 and abs(bias.loc[11:21].mean()) < 0.3
+
+    added_up(tab.click("Two runs"))
     assert "The experiment fits better" in tab.text()
     change = exported(tab, "Change in fit to the background").query("common > 1000")
     assert (change["significant"] == (change["level"] < 400)).mean() > 0.85
@@ -44,33 +62,24 @@ def test_the_jets_are_slow_and_the_experiment_is_better_aloft(one_tab, tmp_path)
     )
     page.close()
 
-    tab.click("Sources of bias").choose("days", 10).click("Cancel")
-    tab.page.get_by_role("button", name="Go on").wait_for()
-    assert "of 40 cycles are added up" in tab.text()
-    added_up(tab.click("Go on"))
-    assert "40 cycles" in tab.text() and tab.query["days"] == "10"
-    bias = exported(tab, "Speed bias by background speed").set_index("background speed (m/s)")
-    bias = bias["O−B: speed bias (m/s)"]
-    assert bias.loc[41:51].mean() < -1 and abs(bias.loc[11:21].mean()) < 0.3
-
     tab.click("Levels and channels").tap("Speed bias of O−B, latitude", -42, 270)
     opened = {"page": "winds", "level": "high", "reason": "kept", "box": "-45,-40,-180,180"}
     assert opened.items() <= tab.query.items()
-    assert "40 cycles" in tab.click("Statistics").text()
+    assert "10 cycles" in tab.click("Statistics").text()
 
 
 def test_the_drifting_band_is_found_and_its_errors_tried(one_tab):
     tab = added_up(one_tab(page="statistics", data="radiance_cris_full_225_simulated", days=10))
     cells = exported(tab, "Time × channel")
     mean = cells.pivot(index="channel", columns="cycle", values="mean O−B (K)")
-    drift = mean.iloc[:, -2:].mean(axis=1) - mean.iloc[:, :20].mean(axis=1)
+    drift = mean.iloc[:, -1] - mean.iloc[:, :5].mean(axis=1)
     assert drift.loc[714:1578].median() > 0.4 and abs(drift.loc[:713].median()) < 0.1
     row = np.searchsorted(mean.index, 1000)
-    tab.tap("Time × channel", np.datetime64("2025-10-03T06", "ms").astype(float), row + 0.5)
-    assert (tab.query["page"], tab.query["cycle"]) == ("radiances", "2025100306")
+    tab.tap("Time × channel", np.datetime64("2025-10-02T12", "ms").astype(float), row + 0.5)
+    assert (tab.query["page"], tab.query["cycle"]) == ("radiances", "2025100212")
     assert 714 <= int(tab.query["channel"]) <= 1578
 
-    added_up(tab.click("Statistics").go(days=1, view="errors"))
+    added_up(tab.click("Statistics").go(days=3, view="errors"))
     (before,) = tab.table("Errors")[:1]
     added_up(tab.go(channel=before[0]).click("Try the diagnosed errors"))
     (after,) = tab.table("Errors")[:1]
