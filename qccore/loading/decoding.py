@@ -3,6 +3,7 @@
 import errno
 import hashlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -23,7 +24,7 @@ from qccore.readers.contract import Source
 from qccore.readers.cycling import cycle_in_name, cycles_by_time, is_cycle
 from qccore.readers.plausibility import without_impossible
 from qccore.readers.schema import STORED_DESCRIPTORS
-from qccore.readers.unpacking import member_of, unpacked
+from qccore.readers.unpacking import CutShortError, member_of, unpacked
 from qccore.readers.variables import row_dimension, widen
 
 HEAD_BYTES = 65536
@@ -101,13 +102,29 @@ def twin_stamps(reader: str, path: Path) -> tuple[object, ...]:
     return tuple((str(twin), cache.stamp(twin)) for twin in twins)
 
 
+def _reader_of(source: Source) -> str | None:
+    """Unpack a file and tell its format. Whole messages and frames outlast a gzip file's cut."""
+
+    def opened(cut: bool) -> str | None:
+        source.content = unpacked(source.path, cut)
+        with source.content.open("rb") as file:
+            source.head = file.read(HEAD_BYTES)
+        return recognise(source)
+
+    try:
+        return opened(cut=False)
+    except CutShortError as error:
+        with suppress(InputError):
+            if (reader := opened(cut=True)) in ("bufr", "odb"):
+                source.skip("", error.problem.cause)
+                return reader
+        raise
+
+
 def _read(source: Source, contents: Contents) -> list[xr.Dataset]:
     if member := member_of(source.path):
         contents.member_bytes = member[2]
-    source.content = unpacked(source.path)
-    with source.content.open("rb") as file:
-        source.head = file.read(HEAD_BYTES)
-    reader = recognise(source)
+    reader = _reader_of(source)
     if reader is None:
         contents.format, contents.model = "Model background", True
         return []

@@ -27,24 +27,35 @@ _MAGIC = b"\x1f\x8b\x08"
 _HEAD_BYTES = 512
 
 
-def unpacked(path: Path) -> Path:
+class CutShortError(InputError):
+    """A gzip file ends early. What it holds up to there is sound."""
+
+
+def unpacked(path: Path, cut: bool = False) -> Path:
     """Where to read a file's content: the file itself, or else an unpacked copy.
 
     The copy is made again if it is gone or damaged, so ask each time that the content is opened.
+    With `cut`, a gzip file that is cut short gives what it still holds.
     """
     path = path.absolute()
     if not (member := member_of(path)):
         with path.open("rb") as file:
             if file.read(len(_MAGIC)) != _MAGIC:
                 return path
-    copy = cache.folder() / f"{cache.token(path.resolve(), cache.stamp(path))}.unpacked"
+    copy = cache.folder() / f"{cache.token(path.resolve(), cache.stamp(path), cut)}.unpacked"
     if cache.claim(copy):
         return copy
     with (unpacked(member[0]) if member else path).open("rb") as file, cache.writing(copy) as new:
-        if member:
-            _extract(file, new, path, *member)
-        else:
-            _gunzip(file, new, path, lambda: max(ANY_EXPANSION_BYTES, MAX_EXPANSION * file.tell()))
+        try:
+            if member:
+                _extract(file, new, path, *member)
+            else:
+                _gunzip(
+                    file, new, path, lambda: max(ANY_EXPANSION_BYTES, MAX_EXPANSION * file.tell())
+                )
+        except CutShortError:
+            if not cut:
+                raise
         # After a power cut, a copy that was sealed but not yet written would pass for the file.
         new.flush()
         os.fsync(new.fileno())
@@ -115,7 +126,7 @@ def _gunzip(packed: BinaryIO, copy: BinaryIO, path: Path, allowed: Callable[[], 
                 _refuse_growth(copy.tell(), allowed(), path)
     except EOFError:
         if not is_tar(head):  # A tar file's own headers tell which members are whole.
-            raise InputError("the gzip file is cut short", file=str(path)) from None
+            raise CutShortError("the gzip file is cut short", file=str(path)) from None
     except (gzip.BadGzipFile, zlib.error) as error:
         raise InputError(f"the gzip file is damaged ({error})", file=str(path)) from None
 

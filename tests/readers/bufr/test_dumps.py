@@ -1,3 +1,4 @@
+import gzip
 import os
 from unittest import mock
 
@@ -7,6 +8,7 @@ import xarray as xr
 
 import qccore
 from qccore import InputError
+from qccore.loading.decoding import decode
 from qccore.loading.index import FileIndex
 from qccore.observations import notices
 from qccore.readers.bufr import arrow, decoder, reader
@@ -150,6 +152,14 @@ def test_damage_costs_one_message(tmp_path, bad, cause):
     (first, said), last = problems(source)
     assert (first, last) == ("message 4", ("message 6", "cut short"))
     assert said.startswith(cause)
+
+
+def test_a_cut_gzip_file_keeps_its_whole_messages(tmp_path):
+    path = tmp_path / "satwnd.gz"
+    path.write_bytes(gzip.compress(TABLES + WINDS * 3, compresslevel=0)[:-30])
+    contents, (winds,) = decode(path)
+    assert winds.sizes["obs"] == 4
+    assert [p.cause for p in contents.problems] == ["the gzip file is cut short", "cut short"]
 
 
 def crashing(batch, overrides):

@@ -1,3 +1,4 @@
+import gzip
 import os
 import struct
 
@@ -163,6 +164,14 @@ def test_damage_costs_one_frame(tmp_path, bad, cause):
     [winds], problems, _ = read(tmp_path, FRAME + bad + FRAME + FRAME[:3])
     assert winds.sizes["obs"] == 2
     assert problems == [("frame 2", cause), ("frame 4", "cut short")]
+
+
+@pytest.mark.parametrize(("lost", "last"), [(0, []), (9, [("frame 2", "cut short")])])
+def test_a_cut_gzip_file_keeps_its_whole_frames(tmp_path, lost, last):
+    packed = gzip.compress(FRAME * 2, compresslevel=0)[: -8 - lost]  # Its trailer has 8 bytes.
+    [winds], problems, _ = read(tmp_path, packed)
+    assert winds.sizes["obs"] == 2 - len(last)
+    assert problems == [("", "the gzip file is cut short"), *last]
 
 
 def test_damaged_data_never_cost_their_neighbours(tmp_path):
