@@ -6,7 +6,8 @@ adds those up over cycles, and `assessment` puts the result into sentences.
 The newcomer is by default the monitored satellite with most winds, else the one that took up its
 position last. The reference's winds may come in another format. Departures from different kinds of
 background are never pooled or compared. Under `stored` and `gsi`, the centre's checks or GSI's on
-reading stand for first thinning, and the threshold is `screen.satellites.<id>.min_qi`.
+reading stand for first thinning, as under `ufo` do the filters that neither thin nor read H(x). The
+threshold is then `screen.satellites.<id>.min_qi`.
 
 Signs of wrong decoding. One that looks for a pattern needs 30 values. All but the first and the
 last bar the satellite:

@@ -188,7 +188,8 @@ def _activation(
         monitoring = (step for step in setup.chain.checks if step.action is Action.MONITOR)
         if monitored := sum(own.reasons.get(step.name, 0) for step in monitoring):
             level = GOOD if own.reasons["kept"] else CAUTION
-            text += f" {monitored:,} more are only monitored; the profile gsi can set their iuse."
+            way = "" if setup.profile.system == "ufo" else "; the profile gsi can set their iuse"
+            text += f" {monitored:,} more are only monitored{way}."
     elif level == FAULT:
         text = f"Even if active it has nothing kept, mainly for the reason “{title(reason)}”."
     checks: dict[int, list[str]] = {}

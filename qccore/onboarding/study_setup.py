@@ -56,7 +56,7 @@ class StudySetup(NamedTuple):
         names = {
             "gsi": "GSI's checks on reading",
             "stored": "the centre's checks",
-            "ufo": "JEDI's filters",
+            "ufo": "JEDI's screening",
         }
         return names.get(self.profile.system, "first thinning")
 

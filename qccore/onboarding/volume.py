@@ -9,6 +9,7 @@ from qccore.chains import chain_for, inputs, run
 from qccore.engine.steps import Action, Chain, Step
 from qccore.engine.verdict import check_bit, profile_of
 from qccore.onboarding.study_setup import StudySetup, winds_of
+from qccore.systems.ufo.own_checks import MISSING
 from qccore.tuning.sweep_plan import checks_of
 from qccore.winds.statistics import WindStatistics, wind_statistics
 
@@ -39,13 +40,27 @@ def _threshold_steps(chain: Chain, setup: StudySetup) -> list[Step]:
 
 
 def passes_first_checks(winds: xr.Dataset, verdict: xr.Dataset, setup: StudySetup) -> np.ndarray:
-    """Whether each wind is rejected neither in the chain's first stage nor by the threshold."""
+    """Whether each wind passes the setup's `first_checks` and the threshold."""
     chain = chain_for(winds, profile_of(verdict))
-    first = [s for s in chain.checks if s.stage == chain.stages[0] and s.action is Action.REJECT]
+    jedi = setup.profile.system == "ufo"
+    first = [
+        step
+        for step in chain.checks
+        if step.action is Action.REJECT
+        and (_screens(step) if jedi else step.stage == chain.stages[0])
+    ]
     passing = np.ones(verdict["reason"].shape, bool)
     for step in {*first, *_threshold_steps(chain, setup)}:
         passing &= ~check_bit(verdict, step.name)
-    return passing
+    # One of JEDI's filters can accept what another has rejected.
+    return passing | verdict["kept"].values if jedi else passing
+
+
+def _screens(step: Step) -> bool:
+    """Whether a step of JEDI's neither thins nor reads H(x). Its stage does not tell."""
+    if step.excerpt is None:
+        return step is MISSING
+    return "Thinning" not in step.excerpt.kind and "departure" not in step.needs
 
 
 def volume(winds: xr.Dataset, setup: StudySetup) -> Volume:

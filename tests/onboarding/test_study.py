@@ -25,6 +25,15 @@ from tests.onboarding import cases
 from tests.onboarding.cases import CYCLE, INSAT, METEOSAT_7, setup
 
 RULE = {"amv.rules": [{"satellite": [INSAT], "method": [2], "quality": 70}]}
+JEDI = """
+obs space: {name: winds, simulated variables: [windEastward, windNorthward]}
+obs pre filters:
+- {filter: Bounds Check, test variables: [{name: MetaData/pressure}], minvalue: 20000}
+obs post filters:
+- {filter: Background Check, absolute threshold: 1}
+- {filter: Bounds Check, test variables: [{name: MetaData/pressure}], maxvalue: 80000}
+- {filter: Gaussian Thinning, horizontal_mesh: 500}
+"""
 
 
 def study(winds, subject=None):
@@ -33,6 +42,17 @@ def study(winds, subject=None):
 
 def levels(winds):
     return {f.topic: f.level for f in assess(study(winds), setup()).findings}
+
+
+def test_jedi_s_volume_is_after_every_filter_but_thinning_and_departures(tmp_path):
+    (tmp_path / "winds.yaml").write_text(JEDI)
+    profile, winds = Profile.load(tmp_path / "winds.yaml"), cases.winds()
+    found = study(winds, setup()._replace(profile=profile, baseline=profile))
+    pressure, own = winds["pressure"].values, winds["satellite"].values == INSAT
+    whole = own & np.isfinite(winds["speed"].values + winds["direction"].values)
+    expected = np.sum(whole & (pressure >= 200) & (pressure <= 800))
+    assert 0 < expected < 0.9 * own.sum()
+    assert found.newcomer.passing.number == found.volume.passing[0] == expected
 
 
 def test_the_newcomer_and_its_neighbour_are_found():

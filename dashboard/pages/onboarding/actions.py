@@ -87,7 +87,9 @@ def status_buttons(setup: StudySetup) -> Markup:
     """The newcomer's status in the what-if."""
     if not setup.has_status:
         said = f"Under {setup.baseline.name} each satellite is judged as it stands."
-        return tag("p", said, " The profile gsi can set its use flags.", cls="hint")
+        if setup.profile.system != "ufo":
+            said += " The profile gsi can set its use flags."
+        return tag("p", said, cls="hint")
     now = setup.status(setup.newcomer)
     buttons = [
         link(text, status_change(setup, setup.newcomer, s), "", aria_pressed=str(s == now).lower())
