@@ -161,11 +161,10 @@ def _newer_cycle(ctx: DrawContext) -> Any:
         status, said = board.status, board.headline
     overview = next(name for name, page in ctx.state.pages.items() if page.history)
     level = _LEVELS.get(status, "info")
+    news = "A newer cycle has come," if ctx.workspace.watching else "The newest cycle is"
     return tag(
         "div",
-        tag(
-            "span", f"A newer cycle has come, {cycle_label(newest)}: ", tag("b", status), ". ", said
-        ),
+        tag("span", f"{news} {cycle_label(newest)}: ", tag("b", status), ". ", said),
         controls.link("Follow the newest", {"cycle": LATEST}) if ctx["cycle"] != LATEST else None,
         None
         if ctx.page.history

@@ -134,7 +134,9 @@ def _simulated(entries: list[Entry]) -> Markup:
         series[entry.key.series].append(entry.key)
     rows = []
     for keys in series.values():
-        name = Cell(keys[-1].title, _link(keys[-1], keys[-1].title))
+        last = keys[-1]
+        title = last.title + last.stream.removeprefix("simulated").replace(":", " · ")
+        name = Cell(title, _link(last, title))
         rows.append([name, cycle_label(keys[0].cycle), cycle_label(keys[-1].cycle), len(keys)])
     return table("Simulated datasets", ("dataset", "from", "to", "cycles"), rows)
 
