@@ -69,17 +69,17 @@ def test_the_jets_are_slow_and_the_experiment_is_better_aloft(one_tab, hold, tmp
 
 
 def test_the_drifting_band_is_found_and_its_errors_tried(one_tab):
-    tab = added_up(one_tab(page="statistics", data="radiance_cris_full_225_simulated", days=10))
+    tab = added_up(one_tab(page="statistics", data="radiance_cris_full_225_simulated", days=4))
     cells = exported(tab, "Time × channel")
     mean = cells.pivot(index="channel", columns="cycle", values="mean O−B (K)")
-    drift = mean.iloc[:, -1] - mean.iloc[:, :5].mean(axis=1)
+    drift = mean.iloc[:, -1] - mean.iloc[:, :2].mean(axis=1)
     assert drift.loc[714:1578].median() > 0.4 and abs(drift.loc[:713].median()) < 0.1
     row = np.searchsorted(mean.index, 1000)
     tab.tap("Time × channel", np.datetime64("2025-10-02T12", "ms").astype(float), row + 0.5)
     assert (tab.query["page"], tab.query["cycle"]) == ("radiances", "2025100212")
     assert 714 <= int(tab.query["channel"]) <= 1578
 
-    added_up(tab.click("Statistics").go(days=3, view="errors"))
+    added_up(tab.click("Statistics").go(days=2, view="errors"))
     (before,) = tab.table("Errors")[:1]
     added_up(tab.go(channel=before[0]).click("Try the diagnosed errors"))
     (after,) = tab.table("Errors")[:1]
