@@ -5,6 +5,7 @@
 names in `__all__` are public; submodules are internal.
 """
 
+from numbers import Real
 from typing import Any
 
 from dashboard.figures import departures, errors, runs
@@ -35,6 +36,10 @@ __all__ = [
     "used_by_one",
     "vector_differences",
 ]
+_NARROWING = {
+    "amv": ["select", "region", "satellite", "method", "layer", "nwp_saf"],
+    "radiance": ["select", "region", "channel", "channels"],
+}
 _BREAKDOWNS = {
     "amv": ("level", "latitude", "quality"),
     "radiance": ("channel", "scan_position", "detector", "latitude"),
@@ -150,14 +155,28 @@ def used_by_one(period: Period, **only: Any) -> Any:
 def _chosen(
     period: Period, only: dict[str, Any], statistic: str = "mean", kind: str = "", two: bool = False
 ) -> Chosen:
+    if not isinstance(period, Period):
+        raise TypeError("a figure takes a period, as from read_period(*paths)")
     if two != bool(period.experiment):
         raise SatqcError(f"this figure needs read_period with{'' if two else 'out'} experiment=")
     if kind not in ("", period.dataset.kind):
         raise SatqcError(f"this figure is not one of {title(period)}")
     _among(statistic, NAMES[period.dataset.kind])
-    for name, known in (("select", SELECTIONS), ("region", REGIONS), ("layer", LAYERS)):
+    for name in only:
+        if name not in (known := _NARROWING[period.dataset.kind]):
+            raise SatqcError(
+                f"{title(period)} cannot be narrowed by {name}: only by {in_words(known)}"
+            )
+    for name in ("satellite", "method", "channel"):
+        if not isinstance(only.get(name), Real | None):
+            raise SatqcError(f"give the {name} by its number, not as {only[name]!r}")
+    if two and only.get("select", "kept") != "kept":
+        raise SatqcError(
+            "the figures of two runs are of what is kept: qccore.compare takes select="
+        )
+    for name, words in (("select", SELECTIONS), ("region", REGIONS), ("layer", LAYERS)):
         if only.get(name) is not None:
-            _among(only[name], known)
+            _among(only[name], words)
     return Chosen(period, Selection(**only))
 
 

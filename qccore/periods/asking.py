@@ -145,6 +145,8 @@ class Asking:
             names = ", ".join(map(str, paths[:5]))
             when = (f" {w} {c}" for w, c in (("from", self.first), ("to", self.last)) if c)
             cause = "no winds or radiances could be read"
+            if any(self._inside(entry.key.cycle) for entry in index.entries):
+                cause = "there are no observations"
             cause += f" in the period{''.join(when)}" * bool(self.first or self.last)
             raise InputError("soundings have no departures" if inside else cause, file=names)
         held = dict.fromkeys(_name(entry.key) for entry in entries)

@@ -118,6 +118,14 @@ def test_each_public_figure_is_holoviews_and_holds_the_numbers(runs):
     np.testing.assert_allclose(line, np.insert(expected.values, 3, np.nan), rtol=1e-5)
     with pytest.raises(SatqcError, match="not one of AMSU-A"):
         figures.section(amsua)
+    for figure, period, only, said in (
+        (figures.on_map, winds, {"channel": 5}, "cannot be narrowed by channel"),
+        (figures.on_map, amsua, {"layer": "high"}, "cannot be narrowed by layer"),
+        (figures.on_map, winds, {"satellite": "GOES-16"}, "by its number"),
+        (figures.change_in_fit, both, {"select": "all"}, "of what is kept"),
+    ):
+        with pytest.raises(SatqcError, match=said):
+            figure(period, **only)
     with pytest.raises(SatqcError, match="choose with data="):
         figures.read_period(runs[1])
 

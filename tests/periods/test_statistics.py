@@ -245,3 +245,8 @@ def test_sweep_and_history_are_tables_too(folder, tmp_path, satqc):
     assert history["cycle"].tolist() == [cycle(n) for n in (1, 1, 2, 2, 3, 3)]
     assert set(history["received"]) == {100} and set(history["satellite"]) == {270, 272}
     assert (history.filter(like="reason_").sum(axis=1) + history["kept"] == 100).all()
+
+
+def test_a_sound_file_with_no_observations_is_not_called_unreadable(shared):
+    with pytest.raises(SatqcError, match=r"nc4: there are no observations$"):
+        qccore.statistics(shared / "ioda/satwind.20211211T210000Z.nc4")

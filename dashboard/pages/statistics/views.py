@@ -237,7 +237,9 @@ class ErrorsView(PeriodView):
         by = ["channel"] if chosen.vertical == "channel" else ["satellite", "layer"]
         rows = readable(frame_by(chosen.period, table, by))
         shown = rows.filter([*by, "count", "rms", "assigned_error", "diagnosed_error"])
-        return rows_table("Errors", shown)
+        hint = f"In {chosen.period.kind.UNIT}."
+        hint += " The RMS is of the vector, and the errors are of one component." * ("layer" in by)
+        return rows_table("Errors", shown, hint=hint)
 
     def above(self, ctx: DrawContext, chosen: Chosen) -> Any:
         table = chosen.table("cycles")
@@ -245,7 +247,7 @@ class ErrorsView(PeriodView):
             return tag("p", NO_ANALYSIS, cls="hint")
         what = "each channel's σ" if chosen.vertical == "channel" else "the errors of each layer"
         said = (
-            f"This sets {what}, where there are {FEWEST} departures. Centres assign more than is "
+            f"This sets {what}, given {FEWEST} departures or more. Centres assign more than is "
             "diagnosed, to make up for correlations."
         )
         export = {"page": "tuning", "view": "export"}
