@@ -31,7 +31,7 @@ def panel(ctx: DrawContext) -> Markup:
     own = {step: _found(ctx, step) for step in steps}
     groups, listed = [], set[str]()
     if len(steps) > _LEADING + 1 and not ctx["find"]:
-        tuned = {step: [c for c in own[step] or () if c.setting.often_tuned] for step in steps}
+        tuned = {step: [c for c in own[step] or () if _leads(ctx, c)] for step in steps}
         ranked = [s for s in steps if tuned[s] and s.name in counts and s.name not in unavailable]
         ranked.sort(key=lambda step: (step.action is Action.MONITOR, -counts[step.name][1]))
         if rows := [_step(ctx, step, tuned[step], listed) for step in ranked[:_LEADING]]:
@@ -67,6 +67,10 @@ def panel(ctx: DrawContext) -> Markup:
         aria_label="Thresholds",
         id=f"thresholds-{ctx.chain.name}",
     )
+
+
+def _leads(ctx: DrawContext, control: Control) -> bool:
+    return control.setting.often_tuned and not ctx.baseline.idle(control.setting)
 
 
 @once

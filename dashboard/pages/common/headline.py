@@ -82,8 +82,11 @@ def reason_bars(ctx: DrawContext, columns: Any = ..., hint: Any = None, **opened
             changes = links.only(ctx, reason=None if pressed else name, **opened)
             was = int(before[code])
             rows.append(reason_bar(ctx, name, now[code], changes, selected=pressed, baseline=was))
-    wordy = any(check.excerpt for check in ctx.chain.checks)
-    return tag("div", bars("By reason", rows, hint=hint), cls="wordy filtered" if wordy else None)
+    if not any(check.excerpt for check in ctx.chain.checks):
+        return tag("div", bars("By reason", rows, hint=hint), cls="wordy")
+    # The titles of JEDI's filters are long, and a hint that names them would hide the counts.
+    below = tag("p", hint, cls="hint") if hint else None
+    return tag("div", bars("By reason", rows), below, cls="wordy filtered")
 
 
 def not_evaluated(ctx: DrawContext) -> str:
