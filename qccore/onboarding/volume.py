@@ -9,7 +9,6 @@ from qccore.chains import chain_for, inputs, run
 from qccore.engine.steps import Action, Chain, Step
 from qccore.engine.verdict import check_bit, profile_of
 from qccore.onboarding.study_setup import StudySetup, winds_of
-from qccore.systems.ufo.own_checks import MISSING
 from qccore.tuning.sweep_plan import checks_of
 from qccore.winds.statistics import WindStatistics, wind_statistics
 
@@ -59,7 +58,7 @@ def passes_first_checks(winds: xr.Dataset, verdict: xr.Dataset, setup: StudySetu
 def _screens(step: Step) -> bool:
     """Whether a step of JEDI's neither thins nor reads H(x). Its stage does not tell."""
     if step.excerpt is None:
-        return step is MISSING
+        return step.name == "missing"
     return "Thinning" not in step.excerpt.kind and "departure" not in step.needs
 
 
