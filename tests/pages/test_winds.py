@@ -25,9 +25,10 @@ def test_every_view_and_colouring_draws(shared, name):
     said = {view: draw(served, {"page": "winds", "view": view, "picked": 0}) for view in PAGE.views}
     stores = name.startswith(("gsi", "madis"))
     assert ("store no decisions" in said["stored"]) != stores
-    assert [view for view in said if "Thresholds for" not in said[view]] == ["stored"] * (
-        not stores
-    )
+    assert [view for view in said if "Thresholds for" not in said[view]] == ["filters"] + [
+        "stored"
+    ] * (not stores)
+    assert "No filter of a JEDI configuration" in said["filters"]
     assert f"{received} in all" in said["list"]
     for check in ("zenith", "quality", "background", "thinning", "varqc"):
         assert "Values and limit" in draw(

@@ -20,7 +20,7 @@ def test_any_name_is_kept_as_text_in_a_file_of_its_own(tmp_path, name):
     saved = Scenarios(tmp_path).save(name, WIDER, Profile())
     assert [path for path in tmp_path.rglob("*") if path.is_file()] == [saved.path]
     assert saved.path.parent == tmp_path / "scenarios"
-    assert names(Scenarios(tmp_path)) == ["cmc-2016", "gsi", "midas", "stored", name]
+    assert names(Scenarios(tmp_path)) == ["cmc-2016", "gsi", "midas", "stored", "ufo", name]
     assert Scenarios(tmp_path).get(name).profile == Profile.load(saved.path) == WIDER
 
 
@@ -30,7 +30,7 @@ def test_a_bad_or_taken_name_changes_nothing(tmp_path, name):
     store.save("wider", WIDER, Profile())
     with pytest.raises(SatqcError):
         store.save(name, Profile(), Profile())
-    assert names(store)[4:] == ["wider"] and store.get("wider").profile == WIDER
+    assert names(store)[5:] == ["wider"] and store.get("wider").profile == WIDER
 
 
 def test_replacing_and_deleting_spare_the_shipped(tmp_path):
@@ -38,7 +38,7 @@ def test_replacing_and_deleting_spare_the_shipped(tmp_path):
     store.save("a", WIDER, Profile())
     assert store.save("a", Profile(), Profile(), replace=True).profile == Profile()
     store.delete("A")
-    assert names(store) == ["cmc-2016", "gsi", "midas", "stored"]
+    assert names(store) == ["cmc-2016", "gsi", "midas", "stored", "ufo"]
     with pytest.raises(SatqcError, match="comes with satqc"):
         store.delete("midas")
     with pytest.raises(SatqcError, match="comes with satqc"):
@@ -63,7 +63,7 @@ def test_a_later_version_is_reported_and_left_alone(tmp_path):
     path = store.save("a", WIDER, Profile()).path
     store.save("b", WIDER, Profile())
     path.write_text("version = 2\n")
-    assert names(store)[4:] == ["b"] and "format version 2" in store.listed()[1][0]
+    assert names(store)[5:] == ["b"] and "format version 2" in store.listed()[1][0]
     with pytest.raises(SatqcError, match="in the way"):
         store.save("a", WIDER, Profile())
 

@@ -40,7 +40,7 @@ def test_a_range_without_a_usable_step_is_refused(text, cause):
 
 
 def test_every_number_has_valid_suggestions_about_its_default():
-    for setting in (s for s in all_settings() if isinstance(s.type, Number)):
+    for setting in (s for s in all_settings() if isinstance(s.type, Number) and not s.declared):
         typed = split_values(suggested_values(setting, setting.default))
         values = [setting.type.parse(text) for text in typed]
         assert len(set(values)) >= 3, setting.key

@@ -58,7 +58,7 @@ def test_a_twin_on_its_own_is_only_a_note(few, tmp_path):
     for twin in write_cris(few, tmp_path)[1:]:
         contents, datasets = decode(twin)
         assert (contents.problems, datasets) == ([], [])
-        assert "_obs_" in contents.notes[0]
+        assert "with the observation file of the same name" in contents.notes[0]
 
 
 @pytest.mark.parametrize(
