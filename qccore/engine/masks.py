@@ -171,7 +171,8 @@ def first_set(found: np.ndarray) -> np.ndarray:
 def _lowest(found: np.ndarray, first: np.uint8, places: np.ndarray) -> None:
     for i in range(found.size):
         place = np.uint8(first + np.uint8(trailing_zeros(found[i])))  # type: ignore[call-arg]
-        places[i] = place if found[i] else places[i]
+        keep = np.uint8(255 * (found[i] == 0))  # AVX2 cannot store bytes on a condition.
+        places[i] = places[i] & keep | place & ~keep
 
 
 _TILE = 2**14

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from math import inf
 from typing import Any
 
@@ -92,14 +92,15 @@ class _Declaration(Record):
 def _check_name(name: str, kind: str) -> None:
     if not re.fullmatch("[a-z][a-z0-9_]*", name):
         raise ValueError(f"{name!r} must be small letters, digits and _, from a letter")
-    chains = (chain for system in SYSTEMS for chain in system_chains(_of(system)))
-    taken = {step.name for chain in chains if chain.kind.name == kind for step in chain.steps}
-    if name in {*taken, "kept", "rejected", "unexplained"} or name.startswith("screen_"):
+    if name in _taken(kind) or name.startswith("screen_"):
         raise ValueError(f"{name!r} is one of the product's own reasons: choose another")
 
 
-def _of(system: str) -> Profile:
-    return Profile() if system == SYSTEMS[0] else Profile.load(system)
+@cache
+def _taken(kind: str) -> set[str]:
+    profiles = Profile(), *map(Profile.load, SYSTEMS[1:])
+    chains = (chain for one in profiles for chain in system_chains(one) if chain.kind.name == kind)
+    return {"kept", "rejected", "unexplained", *(s.name for chain in chains for s in chain.steps)}
 
 
 def _named(name: Any, known: Mapping[str, Quantity]) -> Quantity:
