@@ -49,7 +49,7 @@ class Memo:
         """The memory that the results' arrays take."""
         with self._lock:
             results = [slot[1:] for slots in self._topics.values() for slot in slots.values()]
-        return _array_bytes(results)
+        return array_bytes(results)
 
 
 _LOCK = threading.Lock()
@@ -91,13 +91,10 @@ def _weighted_sum(words: np.ndarray) -> np.uint64:
     return total
 
 
-def _array_bytes(item: Any) -> int:
-    if isinstance(item, np.ndarray | xr.Dataset):
-        return item.nbytes
-    if isinstance(item, dict):
-        return _array_bytes(list(item.values()))
-    if isinstance(item, list | tuple):
-        return sum(map(_array_bytes, item))
-    if is_dataclass(item):
-        return sum(_array_bytes(getattr(item, field.name)) for field in fields(item))
-    return 0
+def array_bytes(item: Any) -> int:
+    """The memory of the arrays in something. What has an `nbytes` is not looked into."""
+    if isinstance(item, (list, tuple, dict)):
+        return sum(map(array_bytes, list(item.values()) if isinstance(item, dict) else item))
+    if isinstance(own := getattr(item, "nbytes", None), int):
+        return own
+    return array_bytes([getattr(item, f.name) for f in fields(item)]) if is_dataclass(item) else 0

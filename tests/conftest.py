@@ -10,14 +10,14 @@ import pytest
 from hypothesis import settings
 
 from qccore.readers import isolation
-from tests.processes import start_parent, take_turns_compiling
+from tests.processes import fork_decoders, start_parent, take_turns_compiling
 
 # Tests never touch the user's history or decoded files. Compiled kernels are kept between runs.
 _SCRATCH = tempfile.TemporaryDirectory(prefix="satqc-tests-", ignore_cleanup_errors=True)
 os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parents[1] / ".pytest_cache/kernels"))
 os.environ["SATQC_CACHE"] = f"{_SCRATCH.name}/cache"
 os.environ["SATQC_STATE"] = f"{_SCRATCH.name}/state"
-# Else each of some hundred processes would compile our source again, and start its own decoders.
+# Else each of some hundred processes would compile our source again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
 isolation._IDLE_SECONDS = 3600
@@ -40,6 +40,12 @@ def pytest_xdist_auto_num_workers(config):
 def pytest_xdist_setupnodes():
     """The workers share one parent for their servers, which warms up while they collect."""
     start_parent()
+
+
+def pytest_configure(config):
+    """A few named files are done before that parent would be warm."""
+    if hasattr(config, "workerinput"):
+        fork_decoders()
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -18,9 +18,14 @@ import threading
 import time
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
+
+from qccore.readers import isolation
 
 ROOT = Path(__file__).parents[1]
 _ADDRESS = "SATQC_TEST_PARENT"
+OWN_DECODERS = {"SATQC_TEST_OWN_DECODERS": "1"}
+"""The environment of a forked server whose decoders are to be its own children."""
 _KEPT = []
 
 
@@ -34,11 +39,13 @@ def until(condition, seconds=240):
 
 
 class Forked:
-    """`python -m module words`, with as much of `subprocess.Popen` as the tests use."""
+    """`python -m module` or `python -c code`, with as much of `subprocess.Popen` as tests use."""
 
-    def __init__(self, module, words, *, env, cwd=ROOT, log=os.devnull):
+    def __init__(self, command, *, env=None, cwd=".", log=os.devnull, pass_fds=(), **silenced):
+        assert all(stream == subprocess.DEVNULL for stream in silenced.values())
+        words, env = [*map(str, command[1:])], env or dict(os.environ)
         self.returncode = None
-        self.pid = _ask([module, [*map(str, words)], env, str(cwd), str(log)])
+        self.pid = _ask([words, env, str(Path(cwd).resolve()), str(log), pass_fds], pass_fds)
 
     def poll(self):
         if self.returncode is None:
@@ -89,10 +96,16 @@ def start_parent():
             os.environ[_ADDRESS] = listening.getsockname()
 
 
-def _ask(request):
+def fork_decoders():
+    """Have the readers' child processes forked too. `readers/test_isolation.py` starts its own."""
+    isolation.subprocess = SimpleNamespace(Popen=Forked, DEVNULL=subprocess.DEVNULL)
+
+
+def _ask(request, descriptors=()):
     start_parent()
     with socket.socket(socket.AF_UNIX) as line:
         line.connect(os.environ[_ADDRESS])
+        socket.send_fds(line, [b"."], descriptors)
         line.sendall(json.dumps(request).encode() + b"\n")
         return json.loads(line.makefile().readline())
 
@@ -102,6 +115,7 @@ def _warm_up():
     import qccore.kernels  # sets the cache folder that datashader needs
 
     # isort: split
+    import dask.array  # noqa: F401
     import distributed  # noqa: F401
     import netCDF4  # noqa: F401
     import numpy as np
@@ -109,15 +123,18 @@ def _warm_up():
     import dashboard.server.app  # noqa: F401
     from dashboard.plots import chart, raster, warming
     from qccore import simulate
+    from qccore.geography import coastlines
     from qccore.profile.registry import all_settings
 
     take_turns_compiling()
+    qccore.kernels.is_first_time()  # So no server starts a second process to compile.
     all_settings()
     warming.start()
     for thread in set(threading.enumerate()) - {threading.current_thread()}:
         thread.join()
     raster.total(*np.zeros((3, 2), np.float32), (-1, 1, -1, 1), (2, 2))
     chart.Chart()
+    coastlines("c"), coastlines("l")
     winds = simulate.winds("2016030312", size="small")
     qccore.summarize(winds, qccore.run(winds))
     gc.collect()
@@ -130,6 +147,7 @@ def _answer(listening):
     running = set()
     while sys.stdin not in select.select([sys.stdin, listening], [], [])[0]:
         with listening.accept()[0] as line, line.makefile() as asked:
+            descriptors = socket.recv_fds(line, 1, 8)[1]
             request = json.loads(asked.readline())
             if isinstance(request, int):
                 ended, status = os.waitpid(request, os.WNOHANG)
@@ -139,22 +157,31 @@ def _answer(listening):
                 running.add(answer)
             else:
                 listening.close()
-                return request
+                return *request, descriptors
+            for descriptor in descriptors:
+                os.close(descriptor)
             line.sendall(json.dumps(answer).encode() + b"\n")
     for pid in running:
         os.kill(pid, signal.SIGKILL)
     os._exit(0)
 
 
-def _become(module, words, env, cwd, log):
+def _become(words, env, cwd, log, numbers, descriptors):
+    for number, descriptor in zip(numbers, descriptors, strict=True):
+        words[words.index(str(number))] = str(descriptor)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     for stream in (1, 2):
         os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND | os.O_CREAT), stream)
     os.chdir(cwd)
     os.environ.clear()
     os.environ.update(env)
-    sys.argv[1:] = words
-    runpy.run_module(module, run_name="__main__", alter_sys=True)
+    if OWN_DECODERS.keys().isdisjoint(env):
+        fork_decoders()
+    how, what, *sys.argv[1:] = words
+    if how == "-c":
+        exec(what, {})
+    else:
+        runpy.run_module(what, run_name="__main__", alter_sys=True)
 
 
 if __name__ == "__main__":

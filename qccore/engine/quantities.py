@@ -8,13 +8,13 @@ import itertools
 import threading
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import xarray as xr
 
-from qccore.memo import Memo, memo_of
+from qccore.memo import Memo, array_bytes, memo_of
 from qccore.profile import Profile, Setting
 from qccore.profile.types import ValueType
 from qccore.progress import Progress, silent
@@ -73,11 +73,20 @@ class Result:
     stamp: Hashable = field(default_factory=itertools.count().__next__)
     reads: tuple[tuple[Any, Any], ...] = ()
 
+    @cached_property
+    def nbytes(self) -> int:
+        """Counted once, since every picture asks it of all that is in memory."""
+        return array_bytes(self.value)
+
 
 @dataclass
 class _Slot:
     versions: list[tuple[Quantity, Result]] = field(default_factory=list)
     lock: Any = field(default_factory=threading.RLock)
+
+    @property
+    def nbytes(self) -> int:
+        return sum(result.nbytes for _, result in tuple(self.versions))
 
 
 class Inputs:

@@ -57,7 +57,7 @@ class Server:
                     [sys.executable, *map(str, words)], stdout=log, stderr=log, cwd=cwd, env=env
                 )
             else:
-                self.process = Forked(words[1], words[2:], env=env, cwd=cwd, log=self._log)
+                self.process = Forked([sys.executable, *words], env=env, cwd=cwd, log=self._log)
         try:
             until(lambda: "is at" in self.log or self.process.poll() is not None, PATIENCE_SECONDS)
         finally:

@@ -63,12 +63,19 @@ def test_an_upload_opens_and_only_its_own_browser_sees_it(one_tab, visit, server
     assert "mine.csv" not in tab.click("Files").click("Remove my uploads").text()
 
 
-def test_an_upload_can_be_larger_than_one_websocket_message(visit, server):
+def test_an_upload_can_be_larger_than_one_websocket_message(visit, server, tmp_path):
     header, row, _ = TABLE.splitlines(keepends=True)
     tab = visit(server, {"page": "files"}, new_browser=True)
-    files = [{"name": "large.csv", "mimeType": "", "buffer": (header + row * 500_000).encode()}]
-    tab.page.locator("input[type=file]").set_input_files(files)
-    expect(tab.page.locator("#satqc-progress")).to_be_visible(timeout=60_000)
+    (tmp_path / "large.csv").write_text(header + row * 500_000)
+    # The note of progress shows only after a delay, within which a quick machine has finished.
+    tab.page.evaluate("""() => {
+        const later = setTimeout, note = document.getElementById("satqc-progress")
+        window.setTimeout = (call, delay) => later(call, delay == 600 ? 0 : delay)
+        new MutationObserver(() => window.noted ||= note.checkVisibility()).observe(
+            note, {attributes: true})
+    }""")
+    tab.page.locator("input[type=file]").set_input_files(tmp_path / "large.csv")
+    tab.page.wait_for_function("window.noted")
     assert "500,000" in tab.settle().text()
     expect(tab.page.locator(".filepond--item")).to_have_count(0)
 

@@ -68,6 +68,6 @@ def visitor():
 
 @pytest.mark.parametrize("page", ["winds", "radiances", "flags", "soundings"])
 def test_a_reload_gives_the_same_counts_and_a_count_opens_that_many(visitor, page):
-    followed = wander(visitor.open({"page": page}).send({}), page, steps=40)
+    followed = wander(visitor.open({"page": page}).send({}), page, steps=40, counts_wanted=12)
     assert len(followed) >= 12
     assert len(set(followed)) >= 3

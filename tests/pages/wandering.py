@@ -91,10 +91,12 @@ def opened(visitor):
     return in_all(visitor.listed(changes))
 
 
-def wander(visitor, seed, steps, reload_every=4):
-    """Gives the pages and views on which a count was followed, and how many were."""
+def wander(visitor, seed, steps, reload_every=4, counts_wanted=1):
+    """Gives the page and view of each count followed. With too few it walks up to twice as far."""
     rng, followed = random.Random(seed), []
-    for step in range(steps):
+    for step in range(2 * steps):
+        if step >= steps and len(followed) >= counts_wanted:
+            break
         moves = _Moves(visitor.html(), rng).moves
         sorts = [sort for sort in _WEIGHTS if sort in moves]
         visitor.send(rng.choice(moves[rng.choices(sorts, [_WEIGHTS[s] for s in sorts])[0]]))

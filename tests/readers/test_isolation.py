@@ -8,7 +8,15 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
+from qccore.readers import isolation
 from qccore.readers.isolation import Crash, isolated_map
+
+
+@pytest.fixture(autouse=True)
+def real_processes(monkeypatch):
+    monkeypatch.setattr(isolation, "subprocess", subprocess)
+    monkeypatch.setattr(isolation._Worker, "_idle", {})
+    monkeypatch.setattr(isolation, "_IDLE_SECONDS", 10)
 
 
 def work(job):

@@ -19,6 +19,7 @@ from qccore import SatqcError
 from qccore.loading.options import ReadOptions
 from qccore.progress import silent
 from tests.browser.driver import Server
+from tests.processes import OWN_DECODERS, until
 
 
 def opener():
@@ -64,7 +65,7 @@ def test_it_keeps_to_loopback_its_own_origin_and_its_own_files_and_ctrl_c_stops_
         (await websocket_connect(request, subprotocols=["bokeh", generate_jwt_token("a")])).close()
 
     (tmp_path / "empty.bufr").touch()
-    with Server(tmp_path) as server:
+    with Server(tmp_path, env=OWN_DECODERS) as server:
         process = psutil.Process(server.process.pid)
         assert {c.laddr.ip for c in process.net_connections() if c.status == "LISTEN"} == {
             "127.0.0.1"
@@ -73,7 +74,7 @@ def test_it_keeps_to_loopback_its_own_origin_and_its_own_files_and_ctrl_c_stops_
             asyncio.run(connect("http://elsewhere.example"))
         with pytest.raises(HTTPError, match=r"40[34]"):
             opener().open(f"{server.url}assets/%2e%2e/%2e%2e/pyproject.toml")
-        children = process.children(recursive=True)
+        children = until(lambda: process.children(recursive=True), 60)
         assert server.stop() == 0
         _, alive = psutil.wait_procs(children, timeout=10)
         assert [child for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []

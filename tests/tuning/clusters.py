@@ -28,7 +28,7 @@ def dask_cluster(folder, workers=2):
 
     def start(*words):
         words = [*words, *loopback, "--scheduler-file", file]
-        processes.append(Forked("dask", words, env=env, cwd=folder))
+        processes.append(Forked(["python", "-m", "dask", *words], env=env, cwd=folder))
 
     try:
         start("scheduler", "--port", "0")
