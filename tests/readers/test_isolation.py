@@ -16,7 +16,10 @@ from qccore.readers.isolation import Crash, isolated_map
 def real_processes(monkeypatch):
     monkeypatch.setattr(isolation, "subprocess", subprocess)
     monkeypatch.setattr(isolation._Worker, "_idle", {})
-    monkeypatch.setattr(isolation, "_IDLE_SECONDS", 10)
+    yield
+    for worker, timer in isolation._Worker._idle.items():
+        timer.cancel()
+        worker.stop()
 
 
 def work(job):
