@@ -240,9 +240,11 @@ def _passed_unevaluated(
 ) -> None:
     for i in range(reason.size):
         # Reason r has passed r - 1 checks; kept (0) wraps round to all of them.
-        count = min(max(((np.int64(reason[i]) - 1) & 255) - first, 0), WORD_BITS)
-        passed = np.uint32((1 << count) - 1)  # type: ignore[operator]
-        words[i] = 0 if reason[i] == ABSENT else passed & ~np.uint32(evaluated[i])
+        # All stays within 32 bits and has no branch, so that it runs in vector registers.
+        count = max(np.int32(np.int32(np.uint8(reason[i] - 1)) - np.int32(first)), np.int32(0))
+        beyond = np.uint32(np.uint32(1) << np.uint32(count & 31)) * np.uint32(count < WORD_BITS)
+        passed = np.uint32(beyond - np.uint32(1))
+        words[i] = passed & ~np.uint32(evaluated[i]) * np.uint32(reason[i] != ABSENT)
 
 
 @kernel

@@ -104,6 +104,7 @@ class Inputs:
         self.assigned: dict[Quantity, Result] = {}
         self._slots: dict[str, _Slot] = self.memo.get(f"engine.{chain.name}", None, dict)
         self._current: dict[Quantity, Result] = {}
+        self._behind_current: set[Quantity] = set()
         self._chosen: dict[Hashable, Result] = {}
         self._reads: dict[Any, Any] = {}
 
@@ -181,7 +182,8 @@ class Inputs:
     def assign(self, what: Quantity, result: Result) -> None:
         """Give a quantity a new value for the later steps."""
         self.assigned[what] = result
-        self._current.clear()
+        if what in self._behind_current:
+            self._current, self._behind_current = {}, set()
 
     def forget(self, *quantities: Quantity) -> None:
         """Drop the cached versions of some quantities."""
@@ -199,6 +201,7 @@ class Inputs:
                     found = self._current[what] = self._cached(what, slot)
             finally:
                 self._reads = reads
+            self._behind_current.update(key for key, _ in found.reads if isinstance(key, Quantity))
         self._reads[what] = found.stamp
         return found
 
