@@ -144,26 +144,31 @@ def _text(series: Curve, wanted: SweepPlan) -> str:
     key, cycles = series.datasets[0], series.cycles
     span = " to ".join(dict.fromkeys(map(cycle_label, (cycles[0], cycles[-1]))))
     source = ", ".join([key.stream, *(["simulated data"] if key.simulated else [])])
+    several = len(cycles) > 1
     header = ["value", "kept", "gained" + " at most" * series.at_most, "lost", "change a cycle"]
+    header += ["spread"] * several
     rows = [
         [
             to_text(row.value),
             *(f"{part.number:,}" for part in (row.kept, row.gained, row.lost)),
-            _change(row.kept_change, 0),
+            *_change(row.kept_change, 0, several),
         ]
         for row in series.rows
     ]
     notes = ["These data have no background, so there are no O−B statistics."]
     if series.background:
-        header += ["bias", "RMS", "change in RMS", "RMS of gained", "RMS of lost"]
+        header += ["bias", "RMS", "change in RMS", *["spread"] * several]
+        header += ["RMS of gained", "RMS of lost"]
         for cells, row in zip(rows, series.rows, strict=True):
-            cells += [_decimal(row.kept.bias), _decimal(row.kept.rms), _change(row.rms_change, 3)]
+            cells += [_decimal(row.kept.bias), _decimal(row.kept.rms)]
+            cells += _change(row.rms_change, 3, several)
             cells += [_decimal(row.gained.rms), _decimal(row.lost.rms)]
         notes = [f"Bias and RMS are of O−B, in {series.unit}, against {series.background}."]
-    if len(cycles) > 1:
+    if several:
         notes.append(
-            "A change is the mean over cycles ± its standard deviation between them; * marks a "
-            "significant one (95%, allowing for autocorrelation), which takes five cycles or more."
+            "A change is the mean over cycles, and its spread the standard deviation between them. "
+            "From five cycles on, ± gives its noise (95%, allowing for autocorrelation), and * "
+            "marks a change beyond that as significant."
         )
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     title = setting_title(wanted.key, wanted.reference)
@@ -179,12 +184,13 @@ def _text(series: Curve, wanted: SweepPlan) -> str:
     return "\n".join(lines)
 
 
-def _decimal(number: float) -> str:
-    return f"{number:.3f}" if math.isfinite(number) else "-"
+def _decimal(number: float, decimals: int = 3) -> str:
+    return f"{number:,.{decimals}f}" if math.isfinite(number) else "-"
 
 
-def _change(change: Paired, decimals: int) -> str:
-    if not math.isfinite(change.mean):
-        return "-"
-    spread = f" ± {change.spread:,.{decimals}f}" if math.isfinite(change.spread) else ""
-    return f"{change.mean:+z,.{decimals}f}{spread}{'*' if change.is_clear else ' '}"
+def _change(change: Paired, decimals: int, several: bool) -> list[str]:
+    """The cell of a change and, over several cycles, that of its spread."""
+    noise = f" ± {_decimal(change.noise, decimals)}" if math.isfinite(change.noise) else ""
+    text = f"{change.mean:+z,.{decimals}f}{noise}{'*' if change.is_clear else ' '}"
+    spread = [_decimal(change.spread, decimals)] * several
+    return [text if math.isfinite(change.mean) else "-", *spread]

@@ -28,8 +28,13 @@ class Paired(NamedTuple):
     """The standard deviation between cycles."""
     margin: float
     """Half the 95% confidence interval of the mean (Student's t), were the cycles independent."""
-    is_clear: bool = False
-    """Whether the interval leaves out zero once it allows for the cycles' autocorrelation."""
+    noise: float = math.nan
+    """The same once it allows for their autocorrelation. This is the ± that people are shown."""
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the change is significant."""
+        return abs(self.mean) > self.noise
 
 
 class Row(NamedTuple):
@@ -74,8 +79,8 @@ def paired(changes: Iterable[float]) -> Paired:
     spread = statistics.stdev(known)
     margin = float(stdtrit(len(known) - 1, 0.975)) * spread / math.sqrt(len(known))
     mean = statistics.fmean(known)
-    wider = margins(np.array(known) - mean, np.zeros(len(known), int), 1)[0]
-    return Paired(mean, spread, margin, bool(abs(mean) > wider))
+    noise = margins(np.array(known) - mean, np.zeros(len(known), int), 1)[0]
+    return Paired(mean, spread, margin, float(noise))
 
 
 def curves(samples: Sequence[Sample], plan: SweepPlan) -> list[Curve]:

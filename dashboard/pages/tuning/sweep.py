@@ -149,10 +149,9 @@ def listing(ctx: DrawContext, title: str, wanted: SweepPlan, found: Curve, pinne
     def change(paired: Paired, decimals: int) -> list[Any]:
         sign = "+" if round(paired.mean, decimals) > 0 else ""
         shown = tag("b" if paired.is_clear else "span", sign, number(paired.mean, decimals))
-        spread = Cell(
-            paired.spread, "± " * math.isfinite(paired.spread) + number(paired.spread, decimals)
-        )
-        return [Cell(paired.mean, shown), spread][: 1 + several]
+        noise = f" ± {number(paired.noise, decimals)}" * math.isfinite(paired.noise)
+        spread = Cell(paired.spread, number(paired.spread, decimals))
+        return [Cell(paired.mean, join(shown, noise)), spread][: 1 + several]
 
     changes = ["Change a cycle", "Spread"] if several else ["Change"]
     bound = ", at most" if found.at_most else ""
@@ -174,8 +173,9 @@ def listing(ctx: DrawContext, title: str, wanted: SweepPlan, found: Curve, pinne
     hint = join(
         f"{counted(len(cycles), 'cycle')}, {span}. Changes are from {reference}",
         f"; O−B is against {found.background}." if found.background else ".",
-        " Kept, gained and lost are totals. A spread is the standard deviation between cycles; "
-        "a change in bold is significant (95%), which takes five cycles or more." * several,
+        " Kept, gained and lost are totals. A spread is the standard deviation between cycles. "
+        "From five cycles on, ± gives a change's noise (95%), and one beyond that is significant, "
+        "and bold." * several,
     )
     each = controls.export_button("Sweep by cycle", partial(_by_cycle, found), "CSV by cycle")
     return table(title, header, rows, each if several else None, hint=hint, decimals=3)
