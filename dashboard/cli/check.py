@@ -1,7 +1,6 @@
 """`satqc check`: run the QC and print the statistics."""
 
 import argparse
-import json
 from pathlib import Path
 from typing import Any
 
@@ -39,7 +38,7 @@ def main(arguments: argparse.Namespace) -> Status:
                     before = [""] if summaries[1:] else _what_if(arguments, index.options.profile)
                     show("\n".join([*before, str(summaries[-1])]))
     if arguments.json:
-        print(json.dumps(reading.as_json(summaries), indent=2))
+        reading.print_json({"datasets": summaries})
     return reading.status(bool(summaries))
 
 

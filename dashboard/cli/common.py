@@ -82,6 +82,14 @@ def add_background_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_cluster_options(parser: argparse.ArgumentParser, when: str) -> None:
+    """Add `--scheduler` and `--workers`, whose help says `when` there are workers by default."""
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on an existing Dask cluster")
+    meaning = f"local Dask workers, or 0 to do without (default: one a processor, {when})"
+    where.add_argument("--workers", type=int, metavar="N", help=meaning)
+
+
 def add_state_option(parser: argparse.ArgumentParser) -> None:
     """Add `--state`."""
     parser.add_argument(

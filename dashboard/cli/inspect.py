@@ -1,7 +1,6 @@
 """`satqc inspect`: say what files hold, and which checks can run on them."""
 
 import argparse
-import json
 from dataclasses import asdict
 from typing import Any
 
@@ -43,16 +42,8 @@ def main(arguments: argparse.Namespace) -> Status:
                     show(f"\n{_dataset_text(inventory)}")
     if arguments.json:
         listed = [_file_json(report) for report in files]
-        print(
-            json.dumps(
-                {
-                    "files": listed,
-                    **({"spaces": spaces} if spaces else {}),
-                    **reading.as_json(datasets),
-                },
-                indent=2,
-            )
-        )
+        outlined = {"spaces": spaces} if spaces else {}
+        reading.print_json({"files": listed, **outlined, "datasets": datasets})
     return reading.status(bool(datasets or spaces))
 
 

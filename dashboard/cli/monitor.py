@@ -1,7 +1,6 @@
 """`satqc monitor`: add cycles to the history and print the newest cycle's alerts."""
 
 import argparse
-import json
 
 from dashboard.cli.common import Status, complain
 from dashboard.cli.reading import Reading, show
@@ -65,7 +64,7 @@ def main(arguments: argparse.Namespace) -> Status:
             complain(f"forgot {cycle_label(cycle)}{again}")
         board = duty.board()
     if arguments.json:
-        print(json.dumps(as_json(board) | {"problems": reading.as_json([])["problems"]}, indent=2))
+        reading.print_json(as_json(board))
     elif board:
         show(as_text(board))
     return Status.ALERT if board and board.open_alerts else reading.status(True)

@@ -1,10 +1,8 @@
 """What `stats` and `compare` share: their options, and the ways to give their table."""
 
 import argparse
-import json
 import textwrap
 from collections.abc import Callable
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +11,7 @@ import pandas as pd
 from dashboard.cli.common import (
     Status,
     add_background_option,
+    add_cluster_options,
     add_profile_options,
     complain,
     settings_from,
@@ -42,14 +41,7 @@ def add_period_options(parser: argparse.ArgumentParser) -> None:
     add("--select", choices=SELECTIONS, default="kept", help="which observations (default: kept)")
     add_profile_options(parser, said="stored for files that store decisions, else cmc-2016")
     add_background_option(parser)
-    where = parser.add_mutually_exclusive_group()
-    where.add_argument("--scheduler", metavar="ADDRESS", help="run on an existing Dask cluster")
-    where.add_argument(
-        "--workers",
-        type=int,
-        metavar="N",
-        help="local Dask workers, or 0 to do without (default: one a processor, for much data)",
-    )
+    add_cluster_options(parser, "for much data")
     add("--json", action="store_true", help="print JSON in place of text")
     add(
         "--out",
@@ -79,9 +71,8 @@ def answer(arguments: argparse.Namespace, ask: Callable[[Asking], Answer]) -> St
             "rows": writing.records(found.rows) if found else [],
             "notices": found.notices if found else [],
             "absent": found.absent if found else [],
-            "problems": [asdict(problem) for problem in reading.problems],
         }
-        print(json.dumps(plain, indent=2, allow_nan=False))
+        reading.print_json(plain, allow_nan=False)
     elif found and asking and not arguments.out:
         tables = [_text(period, asking.question) for period in found.periods]
         notes = "\n".join(textwrap.fill(line, 100) for line in found.notices)

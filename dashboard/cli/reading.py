@@ -1,8 +1,9 @@
 """What `check` and `inspect` share: reading the files, and keeping account of what was skipped."""
 
 import argparse
+import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -80,9 +81,10 @@ class Reading:
             self.report(error.problem if isinstance(error, InputError) else plain)
             self.stopped = True
 
-    def as_json(self, datasets: Sequence[object]) -> dict[str, Any]:
-        """The datasets and the problems, as `--json` gives them."""
-        return {"datasets": datasets, "problems": [asdict(problem) for problem in self.problems]}
+    def print_json(self, found: dict[str, Any], allow_nan: bool = True) -> None:
+        """Print what was found, and then the problems."""
+        problems = [asdict(problem) for problem in self.problems]
+        print(json.dumps({**found, "problems": problems}, indent=2, allow_nan=allow_nan))
 
     def status(self, done_any: bool) -> Status:
         """The exit status."""

@@ -1,13 +1,12 @@
 """`satqc sweep`: one setting's effect over many cycles."""
 
 import argparse
-import json
 import math
 import textwrap
 from contextlib import ExitStack
 from typing import Any
 
-from dashboard.cli.common import Status, profile_from, show_progress
+from dashboard.cli.common import Status, add_cluster_options, profile_from, show_progress
 from dashboard.cli.reading import Reading, add_reading_options, show
 from qccore.cycles import cycle_label
 from qccore.errors import SatqcError
@@ -33,14 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a setting and its values, as in amv.max_zenith=55,60,65 or amv.max_zenith=55:75:5",
     )
     add_reading_options(parser)
-    where = parser.add_mutually_exclusive_group()
-    where.add_argument("--scheduler", metavar="ADDRESS", help="run on an existing Dask cluster")
-    where.add_argument(
-        "--workers",
-        type=int,
-        metavar="N",
-        help="local Dask workers, or 0 to do without (default: one a processor, for 2 cycles up)",
-    )
+    add_cluster_options(parser, "for 2 cycles up")
 
 
 def main(arguments: argparse.Namespace) -> Status:
@@ -57,8 +49,8 @@ def main(arguments: argparse.Namespace) -> Status:
     series = curves(samples, wanted)
     if arguments.json:
         total = curve(fullest_stream(samples), wanted) if samples else None
-        found = reading.as_json([_dataset_json(each) for each in series])
-        print(json.dumps({**_total_json(total, wanted), **found}, indent=2, allow_nan=False))
+        datasets = [_dataset_json(each) for each in series]
+        reading.print_json({**_total_json(total, wanted), "datasets": datasets}, allow_nan=False)
     elif series:
         show("\n\n".join(_text(each, wanted) for each in series))
     return reading.status(bool(samples))
