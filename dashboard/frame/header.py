@@ -90,7 +90,7 @@ def _cycle_picker(ctx: DrawContext) -> Markup | None:
         by_cycle[entry.key.cycle].append(entry)
     stops = {entry.key.cycle for entry in choice.of_kinds(ctx.entries, ctx.page.kinds)}
     if ctx.page.history:
-        stops.update(ctx.workspace.recorded_cycles())
+        stops.update(ctx.workspace.duty.history().cycles())
     cycles = sorted({*by_cycle, *stops, ctx.cycle}, reverse=True)
     first = max(0, cycles.index(ctx.cycle) - _LISTED_CYCLES // 2)
     listed = {LATEST: "Follow the newest cycle"} | {

@@ -69,7 +69,7 @@ class Tab:
         self._moves = self._received = 0
         self._wanted = self._working = self._closed = self._arriving = False
         self.channel.param.watch(lambda event: self.redraw(), "dark")
-        workspace.subscribe(self.refresh)
+        workspace.subscribers.add(self.refresh)
 
     def change(self, changes: Mapping[str, Any]) -> None:
         """Change URL parameters and settings. What is not valid is refused, with a message."""
@@ -131,7 +131,7 @@ class Tab:
     def close(self) -> None:
         """Stop all work: the browser has gone."""
         self._closed = True
-        self.workspace.unsubscribe(self.refresh)
+        self.workspace.subscribers.discard(self.refresh)
         for task in self.tasks.values():
             task.cancel()
 

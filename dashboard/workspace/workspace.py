@@ -54,7 +54,8 @@ class Workspace:
         """How many datasets still wait to go into the history."""
         self.troubles: list[str] = []
         """What every page must say, such as a history that cannot be written."""
-        self._subscribers: set[Callable[[], None]] = set()
+        self.subscribers: set[Callable[[], None]] = set()
+        """Each is called, from any thread, whenever the data or the history change."""
         self._active = 0.0
         self._awaited: list[None] = []
 
@@ -87,10 +88,6 @@ class Workspace:
         board = self.duty.board()
         return board.cycle if board else served
 
-    def recorded_cycles(self) -> list[str]:
-        """The cycles in the history, whose files may be long gone."""
-        return self.duty.history().cycles("")
-
     def has_history(self) -> bool:
         """Whether the Overview has recent cycles to compare the newest with, and so opens first."""
         newest = self.newest_cycle()
@@ -109,17 +106,9 @@ class Workspace:
             **({"error": " ".join(self.troubles)} if self.troubles else {}),
         }
 
-    def subscribe(self, changed: Callable[[], None]) -> None:
-        """Call `changed`, from any thread, whenever the data or the history change."""
-        self._subscribers.add(changed)
-
-    def unsubscribe(self, changed: Callable[[], None]) -> None:
-        """Stop calling `changed`."""
-        self._subscribers.discard(changed)
-
     def announce(self) -> None:
         """Tell the tabs that something has changed."""
-        for changed in self._subscribers.copy():
+        for changed in self.subscribers.copy():
             changed()
 
     def note_activity(self) -> None:

@@ -126,18 +126,18 @@ class History(Database):
 
     def counts(self, subject: Subject, first: str, last: str) -> dict[str, Counts]:
         """A subject's counts in a range of cycles, oldest first."""
-        rows = self._range("received, kept, decided_by, profile", subject, first, last)
+        rows = self._range("tallies", "received, kept, decided_by, profile", subject, first, last)
         return {row[0]: Counts(*row[1:]) for row in rows}
 
     def totals(self, subject: Subject, first: str, last: str) -> dict[str, dict[str, float]]:
         """A subject's `Tally.sums` over all its parts, in a range of cycles."""
-        return {row[0]: json.loads(row[1]) for row in self._range("totals", subject, first, last)}
+        rows = self._range("tallies", "totals", subject, first, last)
+        return {cycle: json.loads(text) for cycle, text in rows}
 
     def tally(self, subject: Subject, cycle: str) -> Tally | None:
         """All that is kept of a subject in one cycle."""
-        for _, decided_by, places, blob in self._range(
-            "decided_by, places, parts", subject, cycle, cycle
-        ):
+        rows = self._range("tallies", "decided_by, places, parts", subject, cycle, cycle)
+        for _, decided_by, places, blob in rows:
             with self.explained("read"):
                 sums = unpack(blob)
                 parts = sums.pop("parts").astype(np.int64)
@@ -148,12 +148,9 @@ class History(Database):
         self, subject: Subject, first: str, last: str
     ) -> dict[str, list[tuple[float, int]]]:
         """For each cycle that was followed live, the count reached at each lag in minutes."""
-        query = (
-            f"SELECT cycle, minutes, received FROM arrivals WHERE {OF_SUBJECT}"
-            " AND cycle BETWEEN ? AND ? ORDER BY cycle, minutes"
-        )
+        rows = self._range("arrivals", "minutes, received", subject, first, last)
         found: dict[str, list[tuple[float, int]]] = {}
-        for cycle, minutes, received in self.rows(query, *subject.key, first, last):
+        for cycle, minutes, received in sorted(rows):
             found.setdefault(cycle, []).append((minutes, received))
         return found
 
@@ -170,11 +167,9 @@ class History(Database):
         """The `Counts.profile` of some settings, if they have been used."""
         return self._value("SELECT id FROM profiles WHERE digest = ?", digest)
 
-    def _range(self, columns: str, subject: Subject, first: str, last: str) -> list[tuple]:
-        query = (
-            f"SELECT cycle, {columns} FROM tallies WHERE {OF_SUBJECT}"
-            " AND cycle BETWEEN ? AND ? ORDER BY cycle"
-        )
+    def _range(self, table: str, columns: str, subject: Subject, first: str, last: str) -> list:
+        within = f"{OF_SUBJECT} AND cycle BETWEEN ? AND ?"
+        query = f"SELECT cycle, {columns} FROM {table} WHERE {within} ORDER BY cycle"
         return self.rows(query, *subject.key, first, last)
 
     def _value(self, query: str, *values: object) -> Any:

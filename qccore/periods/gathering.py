@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -91,17 +90,17 @@ def gather(
             if result is None and job.name:
                 result = cache.fetch(job.name, 0, cache.SUMS)
             if result is None:
-                result = keep(turn, _attempt(job.work, step))
+                result = keep(turn, attempt(job.work, step))
             if isinstance(result, Failure):
                 problems.append(problem_of(job.entries[0], result))
             else:
                 add(job, result)
             turn += 1
 
-    def take(place: int, result: Any) -> None:
+    def take(place: int, found: list[Any]) -> None:
         number = missing[place]
         awaited.remove(number)
-        arrived[number] = keep(number, result.value)
+        arrived[number] = keep(number, found[0])
         if number != turn and jobs[number].name and cache.claim(folder / jobs[number].name):
             del arrived[number]  # It waits on the disk.
         advance()
@@ -125,15 +124,6 @@ def gather(
     return problems
 
 
-class _Done(NamedTuple):
-    """What a worker has found, even a Failure: only the cluster's own have to wait to the end."""
-
-    value: Any
-
-
-def _attempt(work: Callable[[Progress], Any], progress: Progress = silent) -> Any:
-    return attempt(partial(work, progress))
-
-
-def _on_worker(work: Callable[[Progress], Any]) -> _Done:
-    return _Done(_attempt(work))
+def _on_worker(work: Callable[[Progress], Any]) -> list[Any]:
+    """In a list even a Failure is taken as it comes: only the cluster's own wait to the end."""
+    return [attempt(work, silent)]

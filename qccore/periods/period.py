@@ -67,7 +67,6 @@ class Period:
     names: Mapping[int, str] = field(default_factory=dict)
     counts: Counter[str] = field(default_factory=Counter)
     remarks: tuple[str, ...] = ()
-    _tables: dict[str, Table] = field(default_factory=dict)
 
     @property
     def kind(self) -> type[Checked]:
@@ -76,10 +75,10 @@ class Period:
 
     def table(self, name: str) -> Table | None:
         """One of its tables, if any cycle has given that."""
-        if name not in self._tables and name in self.parts:
-            self._tables[name] = stacked(self.parts[name])
-            self.parts[name][:] = [self._tables[name]]
-        return self._tables.get(name)
+        if name not in self.parts:
+            return None
+        self.parts[name][:] = [whole := stacked(self.parts[name][:])]  # Stacked only once.
+        return whole
 
     def plus(self, cycle: str, reduced: Reduced) -> "Period":
         """With one more cycle."""
@@ -96,7 +95,6 @@ class Period:
             names={**self.names, **reduced.names},
             counts=self.counts + Counter(reduced.counts),
             remarks=tuple(dict.fromkeys([*self.remarks, *reduced.notices]))[:_MOST_NOTICES],
-            _tables={},
         )
 
     @property
@@ -170,7 +168,6 @@ def pooled(periods: Iterable[Period]) -> list[Period]:
                 names={**other.names, **one.names},
                 counts=other.counts + one.counts,
                 remarks=tuple(dict.fromkeys([*other.remarks, *one.remarks])),
-                _tables={},
             )
         found[same] = one
     return list(found.values())
@@ -219,16 +216,17 @@ def _reduce(run: Run, question: Question, progress: Progress) -> Reduced:
         tables |= checked.survey()
     compared, weighted = np.isfinite(checked.components()[0]), checked.weighted()
     unweighted = compared & (checked.codes(["status"])["status"] == 0) & ~weighted
-    counts = {
+    masks = {
         "selected": checked.selected,
         "no departure": checked.selected & ~compared,
         "no weight": checked.selected & unweighted & ~np.isnan(checked.error).all(),
     }
-    return Reduced(tables, checked.names, _counted(counts) | _modelled(checked), checked.notices)
+    counts = {name: int(np.count_nonzero(mask)) for name, mask in masks.items()}
+    return Reduced(tables, checked.names, counts | _modelled(checked), checked.notices)
 
 
 def _reduce_pair(before: Run, after: Run, question: Question, progress: Progress) -> Reduced:
-    runs = control, experiment = [_checked(r, question.select, progress) for r in (before, after)]
+    control, experiment = (_checked(run, question.select, progress) for run in (before, after))
     partner, wanted = partners(control, experiment), {}
     if question.by is not None:
         wanted[f"{ROWS} cycles"] = [*(key for key in question.by if key != "cycle"), *control.APART]
@@ -247,15 +245,12 @@ def _reduce_pair(before: Run, after: Run, question: Question, progress: Progress
         "control only": partner.size - common,
         "experiment only": int(np.count_nonzero(experiment.selected)) - common,
     }
-    counts |= {name: min(_modelled(run)[name] for run in runs) for name in _modelled(control)}
+    counts |= _modelled(control, experiment)
     return Reduced(
         tables, control.names | experiment.names, counts, [*control.notices, *experiment.notices]
     )
 
 
-def _counted(masks: Mapping[str, np.ndarray]) -> dict[str, int]:
-    return {name: int(np.count_nonzero(mask)) for name, mask in masks.items()}
-
-
-def _modelled(checked: Checked) -> dict[str, int]:
-    return {"with a background": int(any(n in checked.data for n in ("departure", "u_background")))}
+def _modelled(*runs: Checked) -> dict[str, int]:
+    every = all("departure" in run.data or "u_background" in run.data for run in runs)
+    return {"with a background": int(every)}

@@ -17,11 +17,6 @@ COUNTS = ("control_count", "experiment_count", "common")
 _NUMBERED = ("satellite", "type", "method", "channel", "scan_position", "detector")
 
 
-def statistics_of(table: Table, period: Period) -> dict[str, np.ndarray]:
-    """A column for each figure of the period's kind."""
-    return {name: getattr(table.sums, name) for name in period.kind.COLUMNS}
-
-
 def changes(table: Table, keys: Sequence[str]) -> tuple[Table, dict[str, np.ndarray]]:
     """From paired sums for each cycle: their totals by some keys, and each group's figures.
 
@@ -77,7 +72,8 @@ def frame_by(period: Period, table: Table | None, by: Sequence[str]) -> pd.DataF
     if period.experiment:
         table, figures = changes(table, keys)
     else:
-        figures = statistics_of(table := table.by(*keys), period)
+        table = table.by(*keys)
+        figures = {name: getattr(table.sums, name) for name in kind.COLUMNS}
     columns: dict[str, Any] = {
         "kind": key.kind,
         "instrument": key.instrument or None,

@@ -32,10 +32,10 @@ class Failure(NamedTuple):
     file: str = ""
 
 
-def attempt(work: Callable[[], Result]) -> Result | Failure:
+def attempt(work: Callable[..., Result], *arguments: Any) -> Result | Failure:
     """Do one job, so that bad input costs that job only."""
     try:
-        return work()
+        return work(*arguments)
     except InputError as error:
         return Failure(str(replace(error.problem, file="")), error.problem.file)
     except (SatqcError, OSError) as error:

@@ -85,17 +85,14 @@ class Trials:
             now = self._narrowed(verdict["kept"].values)
             if "at_most" in verdict.attrs and np.any(now > self._kept):
                 why = verdict.attrs["at_most"].partition(": ")[2]
-                self._at_most, self.notices[f"The gains are at most those given: {why}"] = (
-                    True,
-                    None,
-                )
+                self.notices[f"The gains are at most those given: {why}"] = None
+                self._at_most = True
             # A verdict's notices are the same for every value of a number, but for that one.
             bounded = profile.system in ("gsi", "ufo") or profile["stored.hold"]
             self._notices_known = isinstance(self._plan.setting.type, Number) and not bounded
-        selections = now, now > self._kept, self._kept > now
-        gained, lost = (figures(self._departures, selected) for selected in selections[1:])
+        gained, lost = (figures(self._departures, m) for m in (now > self._kept, self._kept > now))
         if 2 * lost.squares > self.reference.squares:  # A difference would lose its precision.
-            return Point(figures(self._departures, selections[0]), gained, lost)
+            return Point(figures(self._departures, now), gained, lost)
         sums = zip(self.reference, gained, lost, strict=True)
         return Point(Figures._make(was + more - less for was, more, less in sums), gained, lost)
 
@@ -162,10 +159,10 @@ def sweep(
     doing, total = "Sweeping", len(entries)
     outcomes: list[Sample | Failure | None]
     if cluster:
-        outcomes = cluster.map(partial(_sweep_entry, plan), entries, progress, doing)
+        outcomes = cluster.map(partial(attempt, _sweep_entry, plan), entries, progress, doing)
     else:
         outcomes = [
-            _sweep_entry(plan, entry, holding(progress, done, total, doing))
+            attempt(_sweep_entry, plan, entry, holding(progress, done, total, doing))
             for done, entry in enumerate(entries)
         ]
     progress(total, total, doing)
@@ -179,18 +176,13 @@ def sweep(
     )
 
 
-def _sweep_entry(
-    plan: SweepPlan, entry: Entry, progress: Progress = silent
-) -> Sample | Failure | None:
-    def work() -> Sample | None:
-        observations = freeze(entry.load())
-        # Only its variables tell which chain takes an instrument that has no description.
-        section = plan.key.partition(".")[0]
-        if section in RADIANCE_CHAINS and section != chain_for(observations).name:
-            return None
-        return sweep_loaded(observations, plan, progress)
-
-    return attempt(work)
+def _sweep_entry(plan: SweepPlan, entry: Entry, progress: Progress = silent) -> Sample | None:
+    observations = freeze(entry.load())
+    # Only its variables tell which chain takes an instrument that has no description.
+    section = plan.key.partition(".")[0]
+    if section in RADIANCE_CHAINS and section != chain_for(observations).name:
+        return None
+    return sweep_loaded(observations, plan, progress)
 
 
 def problem_of(entry: Entry, failure: Failure) -> Problem:

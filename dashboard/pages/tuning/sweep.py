@@ -13,9 +13,9 @@ from dashboard.pages.tuning import focus, question
 from dashboard.ui import controls
 from dashboard.ui.displays import Cell, bullets, note, number, table
 from dashboard.ui.markup import join, tag
-from qccore.cycles import cycle_label
 from qccore.errors import SatqcError
 from qccore.observations import Entry
+from qccore.periods.period import span
 from qccore.profile import Integer, Text
 from qccore.profile.types import to_text
 from qccore.progress import Progress
@@ -143,8 +143,7 @@ def _problems(result: Sweep) -> Markup | None:
 
 def listing(ctx: DrawContext, title: str, wanted: SweepPlan, found: Curve, pinned: Any) -> Markup:
     """A row for each value. A click puts it in the what-if, and makes the `pinned` changes."""
-    cycles = found.cycles
-    several = len(cycles) > 1
+    several = len(found.cycles) > 1
 
     def change(paired: Paired, decimals: int) -> list[Any]:
         sign = "+" if round(paired.mean, decimals) > 0 else ""
@@ -169,9 +168,8 @@ def listing(ctx: DrawContext, title: str, wanted: SweepPlan, found: Curve, pinne
         header += [*focus.statistic_names(ctx, found.unit), "Change in RMS"]
         header += [*["Its spread"] * several, "RMS of gained", "RMS of lost"]
     reference = with_unit(wanted.key, wanted.reference_value, wanted.reference)
-    span = " to ".join(dict.fromkeys(map(cycle_label, (cycles[0], cycles[-1]))))
     hint = join(
-        f"{counted(len(cycles), 'cycle')}, {span}. Changes are from {reference}",
+        f"{span(found.cycles)}. Changes are from {reference}",
         f"; O−B is against {found.background}." if found.background else ".",
         " Kept, gained and lost are totals. A spread is the standard deviation between cycles. "
         "From five cycles on, ± gives a change's noise (95%), and one beyond that is significant, "
