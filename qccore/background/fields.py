@@ -1,6 +1,5 @@
 """What a model file holds, whatever its format."""
 
-from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -29,15 +28,8 @@ class Field(NamedTuple):
     """Where it is in the file, in the terms of the format's module."""
 
 
-@dataclass(frozen=True)
-class Grid:
+class Grid(NamedTuple):
     """The latitude of each row and the longitude of each column, in degrees and in any order."""
 
     lat: np.ndarray
     lon: np.ndarray
-
-    def __hash__(self) -> int:
-        return hash((self.lat.tobytes(), self.lon.tobytes()))
-
-    def __eq__(self, other: Any) -> bool:
-        return np.array_equal(self.lat, other.lat) and np.array_equal(self.lon, other.lon)

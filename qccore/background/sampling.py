@@ -26,7 +26,7 @@ class Sampler:
         before, later = time_weights([moment.valid for moment in self.moments], time)
         columns = np.zeros((2, len(self.levels), time.size), np.float32)
         columns[:, :, before < 0] = np.nan
-        cells: dict[Grid, tuple[Bracket, Bracket]] = {}
+        cells: dict[tuple[bytes, bytes], tuple[Bracket, Bracket]] = {}
         for n, moment in enumerate(self.moments):
             weights = np.where(before == n, 1 - later, np.where(before == n - 1, later, 0))
             winds = np.flatnonzero((weights > 0) & (before >= 0))
@@ -40,9 +40,9 @@ class Sampler:
                         total[winds] = np.nan
                         continue
                     grid, values = loaded
-                    if grid not in cells:
-                        cells[grid] = locate(grid, lat, lon)
-                    add_field(total, winds, weights, values, cells[grid])
+                    if (axes := (grid.lat.tobytes(), grid.lon.tobytes())) not in cells:
+                        cells[axes] = locate(grid, lat, lon)
+                    add_field(total, winds, weights, values, cells[axes])
         return columns
 
     def _load(self, one: Field) -> tuple[Grid, np.ndarray] | None:
