@@ -48,8 +48,7 @@ class Assembly:
     notices: tuple[str, ...] = ()
 
     def __call__(self) -> xr.Dataset:
-        parts = (_from(n, part) for n, one in enumerate(self.members) for part in self._parts(one))
-        dataset = merge(list(parts))
+        dataset = merge([part for one in enumerate(self.members) for part in self._parts(*one)])
         if ORIGIN in dataset:
             files = ((str(one.path), str(cache.stamp(one.path)[:2])) for one in self.members)
             dataset.attrs["origins"] = "\n".join(map(json.dumps, files))
@@ -61,22 +60,20 @@ class Assembly:
             dataset = _with_background(dataset, self.background, self.profile)
         return freeze(dataset)
 
-    def _parts(self, member: Member) -> Iterator[xr.Dataset]:
+    def _parts(self, number: int, member: Member) -> Iterator[xr.Dataset]:
         contents, datasets = datasets_of(member.path, self.profile, member.keys)
         if not datasets:
             cause = contents.problems[-1].cause if contents.problems else "has changed"
             raise InputError(f"was read before, but now: {cause}", file=member.name)
         for part, dataset in datasets.items():
+            if ORIGIN in dataset:
+                dataset = dataset.assign({ORIGIN: dataset[ORIGIN] + (number << 32)})
             keys = {piece.key for piece in contents.pieces if piece.part == part}
             if keys <= member.keys:
                 yield dataset
             else:
                 rows = cycles_by_time(dataset) == np.datetime64(cycle_time(self.key.cycle), "h")
                 yield dataset.isel({row_dimension(dataset): np.flatnonzero(rows)})
-
-
-def _from(number: int, part: xr.Dataset) -> xr.Dataset:
-    return part.assign({ORIGIN: part[ORIGIN] + (number << 32)}) if ORIGIN in part else part
 
 
 def _one_line(name: str) -> str:

@@ -5,6 +5,7 @@ import hashlib
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -74,6 +75,10 @@ class Contents:
     hindered: bool = False
     """Whether the machine was at fault and not the file: a full disk, too little memory."""
 
+    def has_same_twins(self, path: Path) -> bool:
+        """Whether the other files that reading this one drew on are as they were."""
+        return self.twins == _twin_stamps(self.reader, path.absolute())
+
 
 def decode(path: Path, profile: Profile | None = None) -> tuple[Contents, list[xr.Dataset]]:
     """Read a file in this process. Whatever goes wrong becomes one of its problems."""
@@ -96,7 +101,7 @@ def decode(path: Path, profile: Profile | None = None) -> tuple[Contents, list[x
     return contents, datasets
 
 
-def twin_stamps(reader: str, path: Path) -> tuple[object, ...]:
+def _twin_stamps(reader: str, path: Path) -> tuple[object, ...]:
     """The state of the other files that reading this one draws on."""
     twins = format_of(reader).twins(path) if reader else ()
     return tuple((str(twin), cache.stamp(twin)) for twin in twins)
@@ -141,8 +146,8 @@ def _read(source: Source, contents: Contents) -> list[xr.Dataset]:
         return []
     form = format_of(reader)
     contents.reader, contents.format = reader, form.title
-    contents.twins = twin_stamps(reader, source.path)
-    datasets = [_finished(dataset, source, form.name) for dataset in form.read(source)]
+    contents.twins = _twin_stamps(reader, source.path)
+    datasets = [_finished(dataset, source, reader) for dataset in form.read(source)]
     contents.digest = _digest(datasets)
     contents.stored = any(map(_has_decisions, datasets))
     if any(found := list(map(fingerprint, datasets))):
@@ -188,7 +193,8 @@ def _finished(dataset: xr.Dataset, source: Source, stream: str) -> xr.Dataset:
         dataset["lon"] = dataset["lon"].variable.copy(data=_wrapped(dataset["lon"].values))
     for name, variable in list(dataset.variables.items()):
         if not in_memory(variable):
-            fetch = _Streamed(source.path, cache.stamp(source.path)[:2], str(name), variable)
+            stamp = cache.stamp(source.path)[:2]
+            fetch = partial(_streamed, source.path, stamp, str(name), variable)
             dims = tuple(map(str, variable.dims))
             dataset[name] = lazy_variable(dims, variable.shape, variable.dtype, fetch)
     return dataset
@@ -204,23 +210,17 @@ def _wrapped(lon: np.ndarray) -> np.ndarray:
     return wrapped
 
 
-@dataclass
-class _Streamed:
+def _streamed(
+    path: Path, stamp: tuple[int, ...], name: str, variable: xr.Variable, rows: slice
+) -> np.ndarray:
     """Rows of a lazy variable, from a file that may since have changed or left the cache."""
-
-    path: Path
-    stamp: tuple[int, ...]
-    name: str
-    variable: xr.Variable
-
-    def __call__(self, rows: slice) -> np.ndarray:
-        if cache.stamp(self.path)[:2] != self.stamp:
-            raise InputError("has changed or gone since it was read", file=str(self.path))
-        try:
-            unpacked(self.path)
-            return self.variable[rows].values
-        except (OSError, RuntimeError) as error:
-            raise InputError(f"cannot be read ({error})", self.name, str(self.path)) from error
+    if cache.stamp(path)[:2] != stamp:
+        raise InputError("has changed or gone since it was read", file=str(path))
+    try:
+        unpacked(path)
+        return variable[rows].values
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"cannot be read ({error})", name, str(path)) from error
 
 
 def _pieces(part: int, dataset: xr.Dataset) -> Iterator[Piece]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import xarray as xr
 
 from qccore.errors import Problem
-from qccore.loading.decoding import Contents, decode, twin_stamps
+from qccore.loading.decoding import Contents, decode
 from qccore.machine import processors
 from qccore.profile import Profile
 from qccore.readers import cache
@@ -81,8 +81,8 @@ def _parts(contents: Contents, wanted: frozenset[object]) -> list[int]:
 
 def _cached_contents(job: _Job) -> Contents | None:
     contents = cache.fetch(job.name, 0)
-    valid = isinstance(contents, Contents)
-    return contents if valid and contents.twins == twin_stamps(contents.reader, job.path) else None
+    valid = isinstance(contents, Contents) and contents.has_same_twins(job.path)
+    return contents if valid else None
 
 
 def _decode_apart(

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from qccore.errors import Problem
 from qccore.loading.catalogue import Catalogue, DecodedFile, FileReport
-from qccore.loading.decoding import Contents, twin_stamps
 from qccore.loading.fetching import contents_of, entry_name
 from qccore.loading.options import ReadOptions
 from qccore.loading.remembered import RememberedContents
@@ -17,8 +16,6 @@ from qccore.observations import Entry
 from qccore.progress import Progress, silent
 from qccore.readers import cache
 from qccore.readers.finding import find_files
-
-__all__ = ["FileIndex", "FileReport"]
 
 
 class FileIndex:
@@ -120,7 +117,7 @@ class FileIndex:
         stamp, old = cache.stamp(path), self._files.get(path)
         if not stamp or abs(time.time() - stamp[1] / 1e9) < settle_seconds:
             return False
-        same = old and old.stamp == stamp and _same_twins(path, old.contents)
+        same = old and old.stamp == stamp and old.contents.has_same_twins(path)
         return not (old and same and (old.contents.lasting or not retry))
 
     def _update(
@@ -130,7 +127,7 @@ class FileIndex:
         for path in paths:
             stamp, name = cache.stamp(path), entry_name(path, self.options.profile)
             known = self._remembered and self._remembered.recall(path, name)
-            if known and _same_twins(path, known):
+            if known and known.has_same_twins(path):
                 self._files[path] = DecodedFile(stamp, name, known)
             elif stamp:
                 stale[path] = stamp, name
@@ -148,7 +145,3 @@ class FileIndex:
             progress(done, len(stale), "Reading files")
         if self._remembered:
             self._remembered.keep({path: self._files[path] for path in stale})
-
-
-def _same_twins(path: Path, contents: Contents) -> bool:
-    return contents.twins == twin_stamps(contents.reader, path.absolute())

@@ -19,10 +19,3 @@ PRODUCERS = {
     176: ("CIMSS", _NESDIS),
     254: ("EUMETSAT", EUMETSAT),
 }
-
-
-def of(producer: int, standard: bool) -> Applications | None:
-    """The codes of WMO's table 0-01-044, or else a producer's own; None if they are not known."""
-    if standard:
-        return STANDARD
-    return PRODUCERS[producer][1] if producer in PRODUCERS else None

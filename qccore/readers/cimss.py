@@ -23,4 +23,4 @@ def _read(source: Source) -> Iterator[xr.Dataset]:
     source.notes.append("Longitudes in the file are positive west, as CIMSS writes them.")
 
 
-FORMAT = Format("cimss", "CIMSS text winds", _recognises, _read)
+FORMAT = Format("CIMSS text winds", _recognises, _read)

@@ -39,10 +39,8 @@ class Source:
 
 @dataclass(frozen=True)
 class Format:
-    """A file format. A reader's module names its own `FORMAT`."""
+    """A file format. A reader's module has its `FORMAT`, and gives its name to the stream."""
 
-    name: str
-    """The first part of a stream's name: "bufr", "gsi"."""
     title: str
     recognises: Callable[[Source], bool]
     """By content."""

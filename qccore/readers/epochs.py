@@ -57,9 +57,9 @@ def calendar_days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.nd
     return np.where(valid, days, np.datetime64("NaT", "D"))
 
 
-def calendar_times(date: np.ndarray, clock: np.ndarray) -> np.ndarray:
-    """Times from the numbers YYYYMMDD and HHMMSS; NaT where they are absent or name no time."""
-    valid = (date >= 19000101) & (date < 22000101) & (clock >= 0) & (clock <= 240000)
+def calendar_times(date: np.ndarray, clock: np.ndarray, latest: int = 240000) -> np.ndarray:
+    """Times from the numbers YYYYMMDD and HHMMSS (to `latest`); NaT where they name no time."""
+    valid = (date >= 19000101) & (date < 22000101) & (clock >= 0) & (clock <= latest)
     date, clock = (np.where(valid, part, 0).astype(np.int64) for part in (date, clock))
     days = calendar_days(date // 10000, date // 100 % 100, date % 100)
     hour, minute, second = clock // 10000, clock // 100 % 100, clock % 100

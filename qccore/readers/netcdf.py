@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -120,7 +120,7 @@ def _radiances(source: Source, variables: dict[str, Any], attrs: dict[str, Any])
             raise InputError(f"has the dimensions {dims} where {wanted} belong", name)
         if dims == PROFILE_DIMS:
             shape = tuple(variable.shape[axis] for axis in axes)
-            fetch = _Profiles(source.content, name, axes, order)
+            fetch = partial(_profiles, source.content, name, axes, order)
             dataset[name] = lazy_variable(dims, shape, np.float32, fetch)
         elif name not in dims and len(dims) == len(_dims(variable)) <= 2:
             values = schema.typed(name, _values(source, variable)).transpose(axes)
@@ -140,24 +140,16 @@ def _refuse_size(variable: Any) -> None:
         refuse_above(int(variable.size), MAX_RADIANCES, "values", variable.name)
 
 
-@dataclass
-class _Profiles:
-    """Reads a (fov, channel, level) array for a slice of views."""
-
-    path: Path
-    name: str
-    axes: tuple[int, ...]
-    channel_order: Any
-
-    def __call__(self, views: slice) -> np.ndarray:
-        index = tuple(views if axis == self.axes[0] else slice(None) for axis in range(3))
-        with open_netcdf(self.path) as file:
-            variable = file[self.name]
-            plain = set(variable.ncattrs()).isdisjoint(("missing_value", "scale_factor"))
-            if plain and np.isnan(getattr(variable, "_FillValue", 0)):
-                variable.set_auto_mask(False)  # There is nothing to mask, and masking is slow.
-            values = np.ma.filled(variable[index].astype(np.float32, copy=False), np.nan)
-        return np.ascontiguousarray(values.transpose(self.axes)[:, self.channel_order])
+def _profiles(path: Path, name: str, axes: tuple[int, ...], order: Any, views: slice) -> np.ndarray:
+    """A (fov, channel, level) array for a slice of views, with its channels in this order."""
+    index = tuple(views if axis == axes[0] else slice(None) for axis in range(3))
+    with open_netcdf(path) as file:
+        variable = file[name]
+        plain = set(variable.ncattrs()).isdisjoint(("missing_value", "scale_factor"))
+        if plain and np.isnan(getattr(variable, "_FillValue", 0)):
+            variable.set_auto_mask(False)  # There is nothing to mask, and masking is slow.
+        values = np.ma.filled(variable[index].astype(np.float32, copy=False), np.nan)
+    return np.ascontiguousarray(values.transpose(axes)[:, order])
 
 
 def _dims(variable: Any) -> tuple[str, ...]:
@@ -230,4 +222,4 @@ def _from_text(source: Source, name: str, texts: np.ndarray) -> np.ndarray:
     return values[which]
 
 
-FORMAT = Format("netcdf", "satqc netCDF", _recognises, _read)
+FORMAT = Format("satqc netCDF", _recognises, _read)

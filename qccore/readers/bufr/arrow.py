@@ -8,15 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qccore.readers.batches import scratch_file
-from qccore.readers.bufr import elements
 from qccore.readers.bufr.bulletins import Message
-from qccore.readers.bufr.elements import SUBSETS_PER_MESSAGE, Table
+from qccore.readers.bufr.elements import SPECTRA, SUBSETS_PER_MESSAGE, Table
 from qccore.readers.bufr.layout import Undecodable
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-_SPECTRA = (elements.CRIS_RADIANCE, elements.IASI_RADIANCE)
 _BYTES_AT_ONCE = 1 << 20
 """Of messages: few enough for their values to stay in the processor's cache."""
 
@@ -88,7 +86,7 @@ def _table(batch: "pa.RecordBatch", codes: dict[str, int], order: np.ndarray) ->
     for name, column in zip(batch.schema.names, batch.columns, strict=True):
         before = len(found)
         places.append(_flatten(name, column, codes, found))
-        if any(code in _SPECTRA for code, _ in found[before:]) and column.type.num_fields:
+        if any(code in SPECTRA for code, _ in found[before:]) and column.type.num_fields:
             break
     columns = np.concatenate(places)
     blocks = [values.reshape(len(order), -1) for _, values in found]

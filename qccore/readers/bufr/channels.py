@@ -10,7 +10,7 @@ from qccore.readers.units import LIGHT_SPEED
 _HIGHEST = {"cris": 2223, "iasi": 8461, "airs": 2378, "amsua": 15, "amsub": 5, "mhs": 5}
 _HIGHEST |= {"atms": 22, "ssmis": 24}
 _HIGHEST_OF_ANY = 20_000
-_IASI_SLOTS = 8700
+IASI_SLOTS = 8700
 """The template numbers this many slots, though the instrument has fewer channels."""
 
 # The central wavelength (µm) of channels 1, 2, … of each geostationary imager, by WMO satellite id.
@@ -81,7 +81,7 @@ def drop_damage(
     """Channel numbers (view, slot) with 0 for those that cannot be right, and what was wrong."""
     highest = _HIGHEST.get(instrument, _HIGHEST_OF_ANY)
     if instrument == "iasi":
-        numbers = np.where((numbers > highest) & (numbers <= _IASI_SLOTS), 0, numbers)
+        numbers = np.where((numbers > highest) & (numbers <= IASI_SLOTS), 0, numbers)
     if (numbers == numbers[0]).all() and not _impossible(numbers[:1], highest).any():
         return numbers, []
     numbers, damage = np.broadcast_to(numbers, (order.size, numbers.shape[1])).copy(), []

@@ -9,12 +9,6 @@ from qccore.readers.bufr import elements
 WINDS, RADIANCES = "satellite winds", "radiances"
 TABLES = "BUFR tables, as NCEP's files carry them"
 
-_RADIANCE_VALUES = {
-    *elements.BRIGHTNESS_TEMPERATURE,
-    elements.ANTENNA_TEMPERATURE,
-    elements.CRIS_RADIANCE,
-    elements.IASI_RADIANCE,
-}
 _TELLTALES = {
     "scatterometer winds": {21062, 21105, 21123, 21104},
     "radio occultations": {15037},
@@ -70,7 +64,7 @@ def _by_elements(descriptors: bytes) -> str:
     if elements.SATELLITE not in codes and elements.METHOD not in codes:
         return ""
     # Geostationary radiances have room for a wind, so they are looked for first.
-    if codes & _RADIANCE_VALUES and codes & {*elements.CHANNEL, *elements.FREQUENCY}:
+    if codes & {*elements.RADIANCE_VALUES} and codes & {*elements.CHANNEL, *elements.FREQUENCY}:
         return RADIANCES
     has_wind = codes >= {elements.DIRECTION, elements.SPEED} or codes >= {elements.U, elements.V}
     return WINDS if has_wind and codes & {elements.PRESSURE, elements.METHOD} else ""

@@ -11,7 +11,7 @@ import numpy as np
 
 from qccore.readers.bufr import arrow, content, ncep
 from qccore.readers.bufr.bulletins import Damage, Message
-from qccore.readers.bufr.elements import SUBSETS_PER_MESSAGE, Table
+from qccore.readers.bufr.elements import SATELLITE, SUBSETS_PER_MESSAGE, Table
 from qccore.readers.bufr.indicators import Overrides
 from qccore.readers.bufr.layout import Subsets, Undecodable, arrange
 from qccore.readers.bufr.radiances import Views, no_views, read_radiances
@@ -24,6 +24,7 @@ MAX_MEMORY = 4 << 30
 _UNPACK_FLAT = 2  # Quicker than 1, which also builds a tree of the keys.
 _CRIS = {b"\xca\x3c", b"\x0e\x2c"}
 """The descriptors 3-10-060 and 0-14-044."""
+_NO_ROWS = Table(np.array([SATELLITE]), [np.empty((0, 1))], np.arange(0))
 
 
 @dataclass
@@ -71,11 +72,10 @@ def _decode_dump(messages: list[Message], overrides: Overrides) -> Decoded:
             decoded.others[content.category_name(message.category)] += 1
         elif message.subsets:
             full.append(message)
-        elif empty := ncep.empty_table(message):
-            if empty[1]:
-                decoded.radiances.append(no_views(*empty))
-            else:
-                decoded.add(_read(content.WINDS, empty[0], overrides))
+        elif instrument := ncep.instrument_of(message):
+            decoded.radiances.append(no_views(_NO_ROWS, instrument))
+        elif message.category == ncep.WINDS_CATEGORY:
+            decoded.add(_read(content.WINDS, _NO_ROWS, overrides))
     try:
         decoded.add(_by_earth2bufr(full, overrides) if full else Decoded())
     except Undecodable as error:

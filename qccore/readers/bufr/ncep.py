@@ -7,9 +7,7 @@ import numpy as np
 import xarray as xr
 
 from qccore.cycles import SYNOPTIC_HOURS, cycle_name, nearest_cycles
-from qccore.readers.bufr import elements
 from qccore.readers.bufr.bulletins import Message
-from qccore.readers.bufr.elements import Table
 from qccore.readers.bufr.radiances import Views
 from qccore.readers.cycling import is_cycle
 
@@ -19,7 +17,7 @@ NO_TABLES = (
     "put them back in front of it"
 )
 _NCEP = 7
-_WINDS, _RADIANCES = 5, 21
+WINDS_CATEGORY, _RADIANCES = 5, 21
 _INSTRUMENTS = {23: "amsua", 123: "amsua", 24: "amsub", 27: "mhs", 203: "atms", 241: "iasi"}
 _INSTRUMENTS |= dict.fromkeys((202, 205, 206), "cris")
 """By the last digits of a message's type, as in NC021023."""
@@ -47,12 +45,9 @@ def with_antenna_marked(views: Views, message: Message) -> Views:
     return views if corrected is None or views.key[1] in corrected else replace(views, antenna=True)
 
 
-def empty_table(message: Message) -> tuple[Table, str] | None:
-    """For a message with no subsets: no winds, or no views of an instrument. Else None."""
-    instrument = _INSTRUMENTS.get(message.subcategory, "") * (message.category == _RADIANCES)
-    if message.category != _WINDS and not instrument:
-        return None
-    return Table(np.array([elements.SATELLITE]), [np.empty((0, 1))], np.arange(0)), instrument
+def instrument_of(message: Message) -> str | None:
+    """The instrument that a message's type names, even if it has no subsets."""
+    return _INSTRUMENTS.get(message.subcategory) if message.category == _RADIANCES else None
 
 
 def stated_cycle(messages: Iterable[Message]) -> str:

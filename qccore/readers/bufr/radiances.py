@@ -11,7 +11,7 @@ from qccore.radiances.planck import brightness_temperature
 from qccore.readers.bufr import channels as numbering
 from qccore.readers.bufr import elements, spectra
 from qccore.readers.bufr.bulletins import Damage
-from qccore.readers.bufr.elements import SUBSETS_PER_MESSAGE, Table, real
+from qccore.readers.bufr.elements import RADIANCE_VALUES, SUBSETS_PER_MESSAGE, Table, real
 from qccore.readers.bufr.views import read_views
 from qccore.readers.columns import as_codes
 from qccore.readers.units import LIGHT_SPEED
@@ -19,8 +19,6 @@ from qccore.readers.units import LIGHT_SPEED
 _INSTRUMENT, _SENSOR, _SSMIS_CALIBRATION, _LOG_WAVENUMBER = 2019, 2048, 21083, 25076
 _SENSORS = {0: "hirs", 1: "msu", 2: "ssu", 3: "amsua", 4: "amsub", 6: "ssmi", 11: "mhs"}
 """Code table 0-02-048, which the ATOVS templates use in place of 0-02-019."""
-_TEMPERATURES = (*elements.BRIGHTNESS_TEMPERATURE, elements.ANTENNA_TEMPERATURE)
-_VALUES = (elements.CRIS_RADIANCE, elements.IASI_RADIANCE, *_TEMPERATURES)
 _MICROWAVE_LIMIT = 100
 """cm⁻¹: a channel below it has a frequency, and one above it a wavenumber."""
 
@@ -46,7 +44,7 @@ def read_radiances(table: Table) -> tuple[list[Views], list[Damage]]:
     """The views in a table, with no two satellites or instruments together, and any damage."""
     if not len(table):
         return [no_views(table, _instrument_by_elements(table))], []
-    if not table.find(_VALUES).size:
+    if not table.find(RADIANCE_VALUES).size:
         return [], _no_channels(table)
     found, damage = [], []
     for part in _by_instrument(table):
@@ -84,7 +82,7 @@ def _by_instrument(table: Table) -> Iterator[Table]:
     for start, stop in zip(placed, [*placed[1:], table.codes.size], strict=True):
         columns = np.r_[: placed[0], start:stop]
         part = Table(table.codes[columns], [table.at(columns)], table.order)
-        if part.find(_VALUES).size:
+        if part.find(RADIANCE_VALUES).size:
             yield part
 
 
@@ -119,7 +117,7 @@ def _read_alike(table: Table) -> list[tuple[Views, list[Damage]]]:
 
 def _element(table: Table) -> int:
     """The element to read: antenna temperatures only where there is nothing else."""
-    given = [code for code in _VALUES if table.find(code).size]
+    given = [code for code in RADIANCE_VALUES if table.find(code).size]
     if given[-1] == elements.ANTENNA_TEMPERATURE:
         return next((c for c in given if np.isfinite(table.at(table.find(c))).any()), given[0])
     return given[0]
@@ -147,7 +145,7 @@ def _read_instrument(
         by_channel |= _centres(table, instrument, channels, labels[slot_of], columns[slot_of])
     if element == elements.IASI_RADIANCE:
         values = spectra.iasi_radiance(table, channels, values)
-    if element not in _TEMPERATURES:
+    if element in elements.SPECTRA:
         values = brightness_temperature(values, by_channel.get("wavenumber", np.nan))
     if instrument == "ssmis":
         present = present & numbering.ssmis_carried(channels, values)

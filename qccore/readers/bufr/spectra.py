@@ -3,6 +3,7 @@
 import numpy as np
 
 from qccore import instruments
+from qccore.readers.bufr.channels import IASI_SLOTS
 from qccore.readers.bufr.elements import Table
 
 _START, _END, _SCALE_FACTOR, _WAVENUMBER = 25140, 25141, 25142, 6029
@@ -10,7 +11,6 @@ _CRIS_BANDS = 3
 _CRIS_STEPS = {"normal": (0.625, 1.25, 2.5), "full": (0.625, 0.625, 0.625)}
 """cm⁻¹ between the channels of each band."""
 _CRIS_NORMAL_CHANNELS = 1305
-_IASI_SLOTS = 8700
 _IASI_SAMPLE_OFFSET = 2580
 """EUMETSAT may give a band's limits as sample numbers, which count from 0 cm⁻¹."""
 
@@ -56,7 +56,7 @@ def iasi_radiance(table: Table, channels: np.ndarray, scaled: np.ndarray) -> np.
         for column in table.find(_START)
         if table.codes[column : column + 3].tolist() == [_START, _END, _SCALE_FACTOR]
     ]
-    in_samples = np.any([last > _IASI_SLOTS for _, last, _ in bands], axis=0)
+    in_samples = np.any([last > IASI_SLOTS for _, last, _ in bands], axis=0)
     if bands:
         in_samples |= bands[0][0] == _IASI_SAMPLE_OFFSET + 1
     numbers = channels + _IASI_SAMPLE_OFFSET * in_samples

@@ -13,7 +13,7 @@ _VARIATION = 25148
 
 
 def read_winds(
-    table: Table, overrides: Overrides, dump: bool = False
+    table: Table, overrides: Overrides, dump: bool
 ) -> tuple[dict[str, np.ndarray], list[str]]:
     """The columns that the elements give, and notes on how the indicators were told apart.
 

@@ -7,10 +7,6 @@ from qccore.cycles import cycle_name
 from qccore.readers.contract import Format, Source
 
 
-def _recognises(source: Source) -> bool:
-    return source.head[8:16] == b"XDF0BRP0"
-
-
 def _read(source: Source) -> list[xr.Dataset]:
     from qccore.readers.burp.blocks import BurpReports, sound_blocks
     from qccore.readers.burp.records import read_records
@@ -38,4 +34,4 @@ def _read(source: Source) -> list[xr.Dataset]:
     return datasets
 
 
-FORMAT = Format("burp", "CMC BURP", _recognises, _read)
+FORMAT = Format("CMC BURP", lambda source: source.head[8:16] == b"XDF0BRP0", _read)

@@ -100,14 +100,14 @@ def _listed(words: np.ndarray, first: int, source: Source) -> np.ndarray:
     if sound:
         return chosen
     source.skip("directory", "is damaged or cut short; records were sought without it")
-    found = _self_addressed(words)
+    found = np.flatnonzero(_self_addressed(words))
     found = found[(bits(words[found], 0, 8) <= _LAST_DATA_TYPE) & ~np.isin(found, starts)]
     return np.concatenate([chosen, found])
 
 
 def _chained(words: np.ndarray, first: int, source: Source) -> np.ndarray:
     """The records of a sequential file, each followed by a copy of its first word."""
-    found = _self_addressed(words)
+    found = np.flatnonzero(_self_addressed(words))
     found = found[found >= first]
     kinds, ends = bits(words[found], 0, 8), found + bits(words[found], 8, 24) + _POSTFIX_WORDS
     # The postfix ends with the record's length and address. Its type is not changed by a deletion.
@@ -129,20 +129,16 @@ def _chained(words: np.ndarray, first: int, source: Source) -> np.ndarray:
     return found[kinds <= _LAST_DATA_TYPE]
 
 
-def _self_addressed(words: np.ndarray) -> np.ndarray:
-    """The positions of the words that could start a record."""
-    marks = np.empty(len(words), bool)
-    _mark_starts(words, marks)
-    return np.flatnonzero(marks)
-
-
 @kernel
-def _mark_starts(words: np.ndarray, marks: np.ndarray) -> None:
+def _self_addressed(words: np.ndarray) -> np.ndarray:
+    """Which words could start a record."""
+    marks = np.empty(len(words), np.bool_)
     for i in range(len(words)):
         word = np.int64(words[i])
         marks[i] = (
             (word & 0xFFFFFFFF) == i + 1 and (word >> 56) != 0 and (word >> 32) & 0xFFFFFF > 0
         )
+    return marks
 
 
 def _headers(words: np.ndarray, starts: np.ndarray) -> np.ndarray:

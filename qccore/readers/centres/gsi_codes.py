@@ -12,7 +12,7 @@ _METHODS = {2: (242, 243, 251), 3: (246, 258), 5: (247, 259), 7: (250, 254)}
 _NO_INDICATOR = 110
 _NO_ERROR = 1e8
 """What JCSDA's converter writes for an error whose inverse is 0."""
-_MONITORED, _THINNED, _ON_READING, _IN_SETUP = 100, 14, 15, 1
+MONITORED = 100
 
 
 def is_amv(types: np.ndarray) -> np.ndarray:
@@ -57,25 +57,11 @@ def final_error(values: np.ndarray | None) -> np.ndarray | None:
     return None if values is None else np.where((values > 0) & (values < _NO_ERROR), values, np.nan)
 
 
-def wind_reasons(kept: np.ndarray, mark: np.ndarray | None, usage: np.ndarray | None) -> np.ndarray:
-    """`stored_reason` from the decision, `Prep_QC_Mark` and `Prep_Use_Flag`."""
-    mark, usage = (np.full(kept.shape, np.nan) if one is None else one for one in (mark, usage))
-    cases = {
-        0: kept == 1,
-        -1: np.isnan(kept),
-        _ON_READING: mark == _ON_READING,
-        _THINNED: mark == _THINNED,
-        _MONITORED: usage == _MONITORED,
-        _IN_SETUP: np.isfinite(mark) | np.isfinite(usage),
-    }
-    return np.select(list(cases.values()), list(cases), -1)
-
-
 def radiance_reasons(kept: np.ndarray, mark: np.ndarray, passive: np.ndarray | bool) -> np.ndarray:
     """`stored_reason` from the decision and `QC_Flag`, which is negated in a passive channel."""
     passive = passive | np.any(np.signbit(mark) & np.isfinite(mark), axis=0)
     cases = [kept == 1, np.isnan(kept), mark != 0, passive]
-    return np.select(cases, [0, np.nan, np.abs(mark), _MONITORED], np.nan)
+    return np.select(cases, [0, np.nan, np.abs(mark), MONITORED], np.nan)
 
 
 def only_satellite(path: Path, stated: str) -> int | None:

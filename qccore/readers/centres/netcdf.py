@@ -113,12 +113,6 @@ def opened_path(path: Path, source: Source | None = None) -> Iterator[File]:
         raise InputError(f"cannot be opened ({error.strerror})", file=str(path)) from None
 
 
-def holds(source: Source, test: Callable[[File], bool]) -> bool:
-    """Whether a netCDF file's header passes a test."""
-    with opened(source) as file:
-        return test(file)
-
-
 def beside(path: Path, name: str) -> list[Path]:
     """Where a twin called `name` may lie: beside `path`, gzipped or not, as .nc or .nc4."""
     bare = name.removesuffix(".gz")

@@ -39,6 +39,7 @@ _NAMES = {
     "adjusted_error": "Error_Adjust GsiAdjustObsError/",
 }
 _AS_STORED = ("observation_type", "quality_mark", "producer", "zenith", "variation")
+_THINNED, _ON_READING, _IN_SETUP = 14, 15, 1
 _PER_CENT = ("qi1", "qi2", "rff", "expected_error")
 
 
@@ -88,8 +89,18 @@ def describe(file: File, count: int, from_gsi: bool) -> Columns:
 
 
 def gsi_reasons(file: File, kept: np.ndarray, mark: np.ndarray | None) -> np.ndarray:
-    """`stored_reason` for winds that GSI decided on."""
-    return gsi_codes.wind_reasons(kept, mark, file.numbers(kept.shape, *names("usage")))
+    """`stored_reason` from GSI's decision, `Prep_QC_Mark` and `Prep_Use_Flag`."""
+    usage = file.numbers(kept.shape, *names("usage"))
+    mark, usage = (np.full(kept.shape, np.nan) if one is None else one for one in (mark, usage))
+    cases = {
+        0: kept == 1,
+        -1: np.isnan(kept),
+        _ON_READING: mark == _ON_READING,
+        _THINNED: mark == _THINNED,
+        gsi_codes.MONITORED: usage == gsi_codes.MONITORED,
+        _IN_SETUP: np.isfinite(mark) | np.isfinite(usage),
+    }
+    return np.select(list(cases.values()), list(cases), -1)
 
 
 def _per_cent(values: np.ndarray | None) -> np.ndarray | None:

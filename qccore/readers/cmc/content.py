@@ -9,7 +9,7 @@ from qccore import instruments
 from qccore.errors import InputError
 from qccore.readers.centres.datasets import wind_dataset
 from qccore.readers.cmc.radiances import read_radiances
-from qccore.readers.cmc.reports import Reports, label_stage
+from qccore.readers.cmc.reports import Reports
 from qccore.readers.cmc.winds import read_winds
 from qccore.readers.contract import Source
 from qccore.text import counted
@@ -63,7 +63,11 @@ def read_content(
         source.notes.append(f"Skipped {others}.")
     if not len(types) and not source.problems:
         datasets = [wind_dataset({"time": np.array([], "datetime64[ns]")})]
-    label_stage(datasets, form, stage)
+    for dataset in datasets:
+        dataset.attrs["stream"] = f"{form}:{stage}" if stage else form
+        first_thinned = stage == "derivate" and dataset.attrs["kind"] == "amv"
+        if first_thinned or stage in ("bgckalt", "postalt"):  # Operations have removed some.
+            dataset.attrs["thinned"] = 1
     return datasets
 
 

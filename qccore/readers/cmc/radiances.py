@@ -48,8 +48,9 @@ def read_radiances(
     refuse_above(len(distinct), _MAX_SATELLITES, "satellites", where)
     grids = [_Grid(reports.owner, channel, satellite == number) for number in distinct]
     refuse_above(sum(grid.size for grid in grids), MAX_RADIANCES, "radiances", where)
-    tables: list[Columns] = [{"present": grid.present} for grid in grids]
-    if repeats := sum(len(grid.slots) - int(grid.present.sum()) for grid in grids):
+    filled = np.ones(len(channel), bool)
+    tables: list[Columns] = [{"present": grid.arrange(filled, False)} for grid in grids]
+    if repeats := int(np.sum(channel > 0) - sum(table["present"].sum() for table in tables)):
         source.skip(where, f"{counted(repeats, 'value')} of a channel that their view already has")
     element = TEMPERATURE
     if reports.slots(TEMPERATURE) is None and reports.slots(OLDER_TEMPERATURE) is not None:
@@ -67,7 +68,7 @@ def read_radiances(
     for number, grid, table in zip(distinct, grids, tables, strict=True):
         table |= {name: one[grid.views] for name, one in of_views.items() if one is not None}
         table["stored_kept"] = stored_decision(table.get("stored_flags"), stage)
-        if grid.present.all():
+        if table["present"].all():
             del table["present"]
         attrs = {"instrument": instrument, "satellite": int(number), "resolution": resolution}
         datasets.append(radiance_dataset(grid.channels, table, {}, stored_by="cmc", **attrs))
@@ -88,14 +89,8 @@ class _Grid:
         row, column = (np.cumsum(chosen) - 1 for chosen in (views, used))
         self.cells = row[owner[self.slots]] * self.shape[1] + column[channel[self.slots]]
 
-    @property
-    def present(self) -> np.ndarray:
-        filled = np.zeros(self.size, bool)
-        filled[self.cells] = True
-        return filled.reshape(self.shape)
-
-    def arrange(self, values: np.ndarray) -> np.ndarray:
-        table = np.full(self.size, np.nan, values.dtype)
+    def arrange(self, values: np.ndarray, absent: float = np.nan) -> np.ndarray:
+        table = np.full(self.size, absent, values.dtype)
         table[self.cells] = values[self.slots]
         return table.reshape(self.shape)
 

@@ -1,12 +1,10 @@
 """A CMC file's reports, as both of its formats can give them."""
 
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal, Protocol
 
 import numpy as np
-import xarray as xr
 
 from qccore import satellites
 from qccore.flags.tables import REJECTING_BITS, VARQC_BIT, cmc_mask
@@ -82,12 +80,3 @@ def stage_of(path: Path, summary: str = "") -> str:
     by_path = next((_STAGES[mark[1]] for mark in marks if mark), "")
     stated = _STAGES.get(summary.lower(), "")
     return by_path if by_path in ("dbase", "sw_qc") else stated or by_path
-
-
-def label_stage(datasets: Iterable[xr.Dataset], form: str, stage: str) -> None:
-    """Name each Dataset's stream, and say whether operations have already removed observations."""
-    for dataset in datasets:
-        dataset.attrs["stream"] = f"{form}:{stage}" if stage else form
-        first_thinned = stage == "derivate" and dataset.attrs["kind"] == "amv"
-        if first_thinned or stage in ("bgckalt", "postalt"):
-            dataset.attrs["thinned"] = 1

@@ -48,12 +48,10 @@ from qccore.readers.unpacking import is_file
 
 
 def _recognises(source: Source) -> bool:
-    def is_diagnostic(file: netcdf.File) -> bool:
-        marks = file.find("Observation_Class", "Channel_Index", "Analysis_Use_Flag")
+    with netcdf.opened(source) as file:
+        marks = file.find("Observation_Class", "Channel_Index", "Analysis_Use_Flag", "chaninfoidx")
         empty = not file.variables and "date_time" in file.handle.ncattrs()
-        return marks is not None or empty or file.find("chaninfoidx") is not None
-
-    return netcdf.holds(source, is_diagnostic)
+        return marks is not None or empty
 
 
 def _read(source: Source) -> list[xr.Dataset]:
@@ -97,4 +95,4 @@ def _observations(file: netcdf.File, stage: str, notes: list[str]) -> xr.Dataset
     return file.noticed(dataset)
 
 
-FORMAT = Format("gsi", "GSI diagnostic file", _recognises, _read, stages.possible_twins)
+FORMAT = Format("GSI diagnostic file", _recognises, _read, stages.possible_twins)

@@ -65,6 +65,11 @@ class Rows:
         result[views[places >= 0], places[places >= 0]] = values[places >= 0]
         return result
 
+    def table(self, file: File, *names: str) -> np.ndarray | None:
+        """An optional variable as (view, channel)."""
+        values = file.numbers((self.count,), *names)
+        return None if values is None else self.arrange(values)
+
 
 def read_radiances(file: File, cycle: str, stage: str) -> xr.Dataset:
     """The radiances, with their departures as O-P (stage ges) or as O-A (stage anl)."""
@@ -147,11 +152,7 @@ def _values(
     file: File, rows: Rows, stage: str, use: np.ndarray | None, channel_error: np.ndarray | None
 ) -> Columns:
     """What the file has for each view and channel."""
-
-    def table(*names: str) -> np.ndarray | None:
-        values = file.numbers((rows.count,), *names)
-        return None if values is None else rows.arrange(values)
-
+    table = partial(rows.table, file)
     observed = rows.arrange(real(file.require("Observation"), (rows.count,)))
     departure = first_present(
         table("Obs_Minus_Forecast_adjusted"), minus(observed, table("Forecast_adjusted"))
@@ -190,11 +191,7 @@ def _decisions(
 
 def _predictors(file: File, rows: Rows) -> Columns:
     """The bias predictors. `BCPred_angord` has the scan angle's powers, the highest first."""
-
-    def table(name: str) -> np.ndarray | None:
-        values = file.numbers((rows.count,), name)
-        return None if values is None else rows.arrange(values)
-
+    table = partial(rows.table, file)
     named = {name: one for name, one in file.handle.variables.items() if name.startswith("BCPred_")}
     columns = predictors([name for name, one in named.items() if one.ndim == 1], table)
     powers = named.get("BCPred_angord")

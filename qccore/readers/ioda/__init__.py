@@ -51,7 +51,8 @@ from qccore.readers.ioda.winds import is_wind, read_winds
 
 
 def _recognises(source: Source) -> bool:
-    return netcdf.holds(source, lambda file: _has_observations(file) or profiles.is_twin(file))
+    with netcdf.opened(source) as file:
+        return _has_observations(file) or profiles.is_twin(file)
 
 
 def _has_observations(file: netcdf.File) -> bool:
@@ -109,4 +110,4 @@ def _window_centre(source: Source, datasets: list[xr.Dataset]) -> str | None:
     return cycle
 
 
-FORMAT = Format("ioda", "JEDI IODA", _recognises, _read, profiles.possible_twins)
+FORMAT = Format("JEDI IODA", _recognises, _read, profiles.possible_twins)

@@ -1,7 +1,6 @@
 """What IODA files of every age have in common: locations, times, and groups of results."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,9 +39,9 @@ class Ioda:
         members = self.file.variables.items()
         return [one.name.partition("@")[0] for key, one in members if key.startswith("obsvalue/")]
 
-    def meta(self, *names: str, **options: Any) -> np.ndarray | None:
+    def meta(self, *names: str) -> np.ndarray | None:
         """An optional value for each location."""
-        return self.file.numbers((self.count,), *(f"MetaData/{n}" for n in names), **options)
+        return self.file.numbers((self.count,), *(f"MetaData/{n}" for n in names))
 
     def places(self) -> dict[str, np.ndarray]:
         """`time`, `lat` and `lon`."""

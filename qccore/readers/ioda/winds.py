@@ -9,7 +9,7 @@ import xarray as xr
 from qccore import satellites
 from qccore.errors import InputError
 from qccore.observations import ORIGIN
-from qccore.readers import applications
+from qccore.readers.applications import PRODUCERS, STANDARD
 from qccore.readers.centres import gsi_codes, winds
 from qccore.readers.centres.datasets import Columns, wind_dataset
 from qccore.readers.centres.winds import COMPONENTS
@@ -81,9 +81,10 @@ def _by_application(ioda: Ioda, producer: np.ndarray | None) -> Columns:
     for centre in np.unique(producer):
         own = producer == centre
         standard = np.isin(codes[own], _ONLY_STANDARD).any()
-        if (meanings := applications.of(int(centre), bool(standard))) is None:
+        if not standard and int(centre) not in PRODUCERS:
             ioda.file.notices.append(_UNKNOWN_CODES)
-        for name, wanted in (meanings or {}).items():
+            continue
+        for name, wanted in (STANDARD if standard else PRODUCERS[int(centre)][1]).items():
             found = np.where(np.isin(codes, wanted) & own[:, None] & possible, values, np.nan)
             columns[name] = first_present(columns.get(name), *found.T)
     return columns

@@ -21,7 +21,8 @@ from qccore.readers.madis.winds import read_winds
 
 
 def _recognises(source: Source) -> bool:
-    return netcdf.holds(source, lambda file: "recNum" in file.handle.dimensions)
+    with netcdf.opened(source) as file:
+        return "recNum" in file.handle.dimensions
 
 
 def _read(source: Source) -> list[xr.Dataset]:
@@ -34,4 +35,4 @@ def _read(source: Source) -> list[xr.Dataset]:
     raise InputError(f"is a MADIS file of {title}, not of satellite winds or soundings")
 
 
-FORMAT = Format("madis", "MADIS", _recognises, _read)
+FORMAT = Format("MADIS", _recognises, _read)

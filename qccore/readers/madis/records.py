@@ -24,12 +24,12 @@ class Records:
         if self.count < self.declared:
             file.skip(f"records {self.count + 1:,} to {self.declared:,}", "the file is cut short")
 
-    def numbers(self, name: str, *more: int, required: bool = False, **options: Any) -> Any:
+    def numbers(self, name: str, *more: int, required: bool = False) -> Any:
         """A variable with `more` dimensions after `recNum`; None if it is optional and absent."""
         shape, rows = (self.declared, *more), slice(self.count)
         if required:
-            values = real(self.file.require(name), shape, rows, **options)
-        elif (values := self.file.numbers(shape, name, rows=rows, **options)) is None:  # type: ignore[assignment]
+            values = real(self.file.require(name), shape, rows)
+        elif (values := self.file.numbers(shape, name, rows=rows)) is None:  # type: ignore[assignment]
             return None
         return np.where(np.isin(values, _FILLS), np.nan, values)
 

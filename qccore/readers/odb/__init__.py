@@ -66,4 +66,4 @@ def _attempt(batch: list[frames.Frame]) -> list[Rows] | Crash:
         return Crash("cannot make sense of its rows")
 
 
-FORMAT = Format("odb", "ODB-2", lambda source: source.head.startswith(frames.MARK), _read)
+FORMAT = Format("ODB-2", lambda source: source.head.startswith(frames.MARK), _read)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from qccore.readers.batches import scratch_file
-from qccore.readers.epochs import calendar_days
+from qccore.readers.epochs import calendar_times
 from qccore.readers.odb.frames import Frame
 from qccore.readers.odb.reasons import decisions
 
@@ -155,7 +155,8 @@ def _rows(values: dict[str, np.ndarray], words: dict[str, dict[str, np.ndarray]]
     wanted = wind | (varno == BRIGHTNESS_TEMPERATURE)
     with np.errstate(over="ignore"):
         table = {name: column[wanted].astype(np.float32) for name, column in columns.items()}
-    table |= {"seqno": seqno[wanted], "time": _times(date[wanted], time[wanted])}
+    table["seqno"] = seqno[wanted]
+    table["time"] = calendar_times(date[wanted], time[wanted], latest=245960)
     table["cycle"] = np.nan_to_num(andate * 100 + antime // 10_000)[wanted]
     stated = np.any(
         [np.isfinite(v) for n, v in values.items() if "_status" in n] or [False], axis=0
@@ -170,12 +171,3 @@ def _rows(values: dict[str, np.ndarray], words: dict[str, dict[str, np.ndarray]]
     for (kind, number), count in counts:
         named[f"{_OBSTYPES[kind]} data" if kind in _OBSTYPES else f"varno {number:g}"] += count
     return Rows(pd.DataFrame(table | decided, copy=False), named, unnamed)
-
-
-def _times(date: np.ndarray, time: np.ndarray) -> np.ndarray:
-    """From YYYYMMDD and HHMMSS."""
-    hour, minute, second = time // 10_000, time // 100 % 100, time % 100
-    valid = (time >= 0) & (hour <= 24) & (minute < 60) & (second <= 60)
-    seconds = np.where(valid, (hour * 60 + minute) * 60 + second, 0).astype("timedelta64[s]")
-    days = calendar_days(date // 10_000, date // 100 % 100, date % 100)
-    return np.where(valid, (days + seconds).astype("datetime64[ns]"), np.datetime64("NaT", "ns"))

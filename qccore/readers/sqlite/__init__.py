@@ -6,10 +6,6 @@ import xarray as xr
 from qccore.readers.contract import Format, Source
 
 
-def _recognises(source: Source) -> bool:
-    return source.head.startswith(b"SQLite format 3\0")
-
-
 def _read(source: Source) -> list[xr.Dataset]:
     from qccore.readers.cmc.content import READ_TYPES, read_content
     from qccore.readers.cmc.reports import stage_of
@@ -21,4 +17,4 @@ def _read(source: Source) -> list[xr.Dataset]:
     return read_content(source, "sqlite", stage_of(source.path), types, groups)
 
 
-FORMAT = Format("sqlite", "CMC SQLite", _recognises, _read)
+FORMAT = Format("CMC SQLite", lambda source: source.head.startswith(b"SQLite format 3\0"), _read)

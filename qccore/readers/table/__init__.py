@@ -87,4 +87,4 @@ def _attributes(header: Header, labels: dict[str, list[str]]) -> dict[str, str |
     return attrs
 
 
-FORMAT = Format("table", "Table", lambda s: find_header(text_of(s.head)) is not None, read_table)
+FORMAT = Format("Table", lambda s: find_header(text_of(s.head)) is not None, read_table)
