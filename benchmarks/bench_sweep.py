@@ -51,7 +51,7 @@ def loaded_cycle(size: str, path: Path) -> Ratio:
     """Twenty values against twenty what-ifs. The cycle is also written to `path`."""
     winds = freeze(simulate.winds(CYCLE, size=size))
     write_observations(winds, path)
-    one = what_if(winds, *map(PLAN.profile, PLAN.values))
+    one = what_if(winds, Profile(), "amv.max_zenith")
 
     def twenty_what_ifs() -> None:
         for _ in PLAN.values:
