@@ -6,6 +6,7 @@ import numpy as np
 
 from qccore.engine.quantities import Inputs, quantity
 from qccore.kernels import kernel, read_only
+from qccore.lazy import in_memory
 from qccore.radiances import quantities
 
 _DIMS = ("fov", "channel", "level")
@@ -13,6 +14,8 @@ _LARGE = ("transmittance", "layer_optical_depth", "jacobian_temperature", "jacob
 _FEWEST_LEVELS = 15
 CHUNK_SIZE = 6_000_000
 """The values of each profile array that are in memory at once."""
+_HELD_CHUNKS = 10
+"""So many go at once where the profiles are in memory anyway: each turn costs some milliseconds."""
 CLEAR, UNKNOWN = -1, -2
 """The cloud levels of a clear view, and of one that could not be searched."""
 ANY_ORDER = {"reassoc", "contract", "nsz"}
@@ -37,7 +40,8 @@ def has_profiles(data: Inputs) -> bool:
 def views_at_once(data: Inputs) -> int:
     """How many views' profiles fit in a chunk. Short ones must not make it very many radiances."""
     levels = max(data.observations.sizes.get("level", 0) * has_profiles(data), _FEWEST_LEVELS)
-    return CHUNK_SIZE // max(1, data.shape[1] * levels)
+    held = {in_memory(data.observations.variables[name]) for name in _LARGE if name in data}
+    return CHUNK_SIZE * (_HELD_CHUNKS if held == {True} else 1) // max(1, data.shape[1] * levels)
 
 
 @quantity()
