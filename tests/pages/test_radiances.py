@@ -127,6 +127,13 @@ def test_raw_radiances_are_explained_without_what_they_cannot_have(serve):
     assert "no departure, transmittance or Jacobians from a model" in said
 
 
+def test_what_kept_means_names_the_steps_by_their_titles(serve):
+    said = page(serve(radiances("amsua", [8, 9])))
+    sentence = said.partition("here means: ")[2].partition(".")[0]
+    assert "“Rogue departure”, “Companion channel” not evaluated" in sentence
+    assert "rogue" not in sentence and "companion" not in sentence
+
+
 def test_the_demonstration_has_a_control_for_every_flag():
     served = workspace()
     query = {"data": "radiance_cris_full_224_simulated", "channels": "714,1578"}

@@ -22,7 +22,7 @@ def radiance_headline(
     ctx: DrawContext, label: str, columns: np.ndarray, more: Markup, **opened: Any
 ) -> Markup:
     """Received, kept and rejected in some channels."""
-    phrase = ctx.cached("kept phrase", ctx.key(), lambda: kept_phrase(ctx.verdict), keep=8)
+    phrase = kept_phrase(ctx.verdict, lambda name: f"“{ctx.title(name)}”")
     qualified = ";" in phrase and totals(ctx, columns)[0][KEPT]
     return join(
         note(tag("b", "Kept"), f" here means: {phrase}.") if qualified else None,
