@@ -12,13 +12,7 @@ from qccore.radiances.quantities import per_channel
 from qccore.systems.cmc.microwave import options
 from qccore.systems.cmc.microwave import quantities as view
 from qccore.systems.cmc.microwave.declaring import microwave_step
-from qccore.systems.cmc.microwave.quantities import (
-    MIDAS,
-    among,
-    of_channel,
-    option,
-    option_limit,
-)
+from qccore.systems.cmc.microwave.quantities import MIDAS, among, of_channel, option, option_limit
 
 STAGE = "Background check"
 ROGUE_FACTOR = MIDAS.number(
@@ -28,16 +22,6 @@ ROGUE_FACTOR = MIDAS.number(
     4,
     (0.1, 20, 0.1),
     often_tuned=True,
-)
-ROGUE_ON = MIDAS.switch(
-    "rogue",
-    "Rogue check",
-    "Off, no channel is rejected for its own O−B, but it can still reject its companions.",
-)
-COMPANION_ON = MIDAS.switch(
-    "companion",
-    "Companion check",
-    "A large O−B in a window channel also rejects the channels that see the same scene.",
 )
 
 
@@ -75,7 +59,10 @@ STEPS = (
         STAGE,
         "the departure (O−B) is too large",
         Below(view.departure_size, rogue_limit),
-        switch=ROGUE_ON,
+        switch=(
+            "Rogue check",
+            "Off, no channel is rejected for its own O−B, but it can still reject its companions.",
+        ),
         also=(ROGUE_FACTOR, settings.ERROR, settings.ROGUE_FACTOR),
         lacks=coverage.lacks_error,
         flag_bits=(16, 9),
@@ -86,7 +73,10 @@ STEPS = (
         STAGE,
         "the departure of a window channel in the same view is too large",
         Rule(_no_trigger),
-        switch=COMPANION_ON,
+        switch=(
+            "Companion check",
+            "A large O−B in a window channel also rejects the channels that see the same scene.",
+        ),
         also=options.COMPANION,
         requires=("departure",),
         lacks=_lacks_companion,

@@ -12,13 +12,7 @@ from qccore.radiances.quantities import per_channel, views
 from qccore.systems.cmc.microwave import options
 from qccore.systems.cmc.microwave import quantities as view
 from qccore.systems.cmc.microwave.declaring import microwave_step
-from qccore.systems.cmc.microwave.quantities import (
-    MIDAS,
-    OWN,
-    SURFACE_INPUT,
-    lacks_limit,
-    option_limit,
-)
+from qccore.systems.cmc.microwave.quantities import OWN, SURFACE_INPUT, lacks_limit, option_limit
 
 STAGE = "Screening"
 # fmt: off
@@ -31,27 +25,6 @@ RANGE_LIMITS = (
                350, (100, 1000, 1), "K"),
 )
 # fmt: on
-MISSING_ON = MIDAS.switch(
-    "missing", "Missing value check", "Off, a channel with no value can count as kept."
-)
-METADATA_ON = MIDAS.switch(
-    "metadata",
-    "Metadata check",
-    "A bad scan position, zenith angle or surface code rejects the whole view.",
-)
-RANGE_ON = MIDAS.switch(
-    "range", "Range check", "One channel outside its limits rejects the whole view."
-)
-TOPOGRAPHY_ON = MIDAS.switch(
-    "topography",
-    "Topography check",
-    "Rejects each low-peaking channel from its own surface height up.",
-)
-SURFACE_ON = MIDAS.switch(
-    "surface",
-    "Surface check",
-    "Keeps the lowest channels for open water, where the emissivity is well known.",
-)
 
 
 def _given(data: Inputs) -> Iterator[Comparison]:
@@ -108,7 +81,7 @@ STEPS = (
         STAGE,
         "the brightness temperature is absent",
         Rule(_given),
-        switch=MISSING_ON,
+        switch=("Missing value check", "Off, a channel with no value can count as kept."),
         requires=("brightness_temperature",),
         flag_bits=(9,),
     ),
@@ -118,7 +91,10 @@ STEPS = (
         STAGE,
         "the scan position, zenith angle or surface code is impossible",
         Rule(_sound_metadata),
-        switch=METADATA_ON,
+        switch=(
+            "Metadata check",
+            "A bad scan position, zenith angle or surface code rejects the whole view.",
+        ),
         also=(*options.METADATA, *options.LIKE),
     ),
     microwave_step(
@@ -127,7 +103,7 @@ STEPS = (
         STAGE,
         "a brightness temperature of the view is out of range",
         Rule(_in_range),
-        switch=RANGE_ON,
+        switch=("Range check", "One channel outside its limits rejects the whole view."),
         also=(*RANGE_LIMITS, settings.MIN_TEMPERATURE, settings.MAX_TEMPERATURE),
         requires=("brightness_temperature",),
     ),
@@ -137,7 +113,10 @@ STEPS = (
         STAGE,
         "the channel sees high ground",
         Rule(_above_the_ground),
-        switch=TOPOGRAPHY_ON,
+        switch=(
+            "Topography check",
+            "Rejects each low-peaking channel from its own surface height up.",
+        ),
         also=(settings.MAX_HEIGHT,),
         requires=("surface_height",),
         lacks=lambda data: lacks_limit(data, "max_height"),
@@ -149,7 +128,10 @@ STEPS = (
         STAGE,
         "a channel for open water is over land or sea ice",
         Rule(_over_open_water),
-        switch=SURFACE_ON,
+        switch=(
+            "Surface check",
+            "Keeps the lowest channels for open water, where the emissivity is well known.",
+        ),
         also=(*view.ICE_LIMITS, settings.OPEN_WATER_ONLY),
         requires=SURFACE_INPUT,
         lacks=lambda data: lacks_limit(data, "open_water_only"),

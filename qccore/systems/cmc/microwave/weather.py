@@ -34,22 +34,8 @@ MAX_LIQUID_WATER = MIDAS.number(
     "mm",
     often_tuned=True,
 )
-RAIN_ON = MIDAS.switch(
-    "rain", "Rain flag check", "The producer's own sign of rain rejects the whole view."
-)
-CLOUD_ON = MIDAS.switch("cloud", "Cloud check", "Off, no amount of liquid water rejects a channel.")
-DRYNESS_ON = MIDAS.switch(
-    "dryness",
-    "Dryness check",
-    "Over land and ice, rejects vapour channels that see through to the ground.",
-)
-SCATTERING_ON = MIDAS.switch(
-    "scattering",
-    "Scattering check",
-    "Rejects the channels that precipitation or cloud ice makes too cold.",
-)
 
-_SURFACES = ("water", "ice", "land")
+_SURFACES = (view.water, view.ice, view.land)
 # For each set of formulas, the channels and the variables from which it retrieves an index.
 _RETRIEVED = {
     ("amsua", "liquid_water"): ((1, 2), ("zenith",)),
@@ -82,11 +68,8 @@ def _moist(data: Inputs) -> Comparison:
 
 def _little_scattering(data: Inputs) -> Comparison:
     """A high scattering index rejects, with a limit for each surface that has one."""
-    index, surfaces = (
-        data[view.scattering_index],
-        [data[view.water], data[view.ice], data[view.land]],
-    )
-    limits = [option_limit(data, f"max_scattering_{name}") for name in _SURFACES]
+    index, surfaces = data[view.scattering_index], [data[one] for one in _SURFACES]
+    limits = [option_limit(data, f"max_scattering_{one.name}") for one in _SURFACES]
     most = np.select(surfaces, limits, np.nan)
     exempt = np.isnan(most) & np.any(surfaces, axis=0)
     known, applies = ~np.isnan(index + most), ~exempt & among(data, "scattering_channels")
@@ -111,7 +94,7 @@ def _lacks_index(data: Inputs, index: str) -> list[str]:
 
 
 def _lacks_scattering(data: Inputs) -> list[str]:
-    limited = any(option(data, f"max_scattering_{name}") is not None for name in _SURFACES)
+    limited = any(option(data, f"max_scattering_{one.name}") is not None for one in _SURFACES)
     no_limit = [] if limited else ["scattering limit (a profile can give one)"]
     return _lacks_index(data, "scattering_index") or no_limit
 
@@ -135,7 +118,7 @@ STEPS = (
         STAGE,
         "the data's own rain flag is set",
         Rule(_no_rain),
-        switch=RAIN_ON,
+        switch=("Rain flag check", "The producer's own sign of rain rejects the whole view."),
         requires=("rain_flag",),
         applies=lambda data: option(data, "rain_flag") is not None or "rain_flag" in data,
     ),
@@ -145,7 +128,7 @@ STEPS = (
         STAGE,
         "there is too much liquid water over open water",
         **_on_index(_little_water, lambda data: _lacks_index(data, "liquid_water")),
-        switch=CLOUD_ON,
+        switch=("Cloud check", "Off, no amount of liquid water rejects a channel."),
         also=(MAX_LIQUID_WATER, *options.CLOUD),
     ),
     microwave_step(
@@ -157,7 +140,10 @@ STEPS = (
             _moist,
             lambda data: _lacks_index(data, "dryness_index") or lacks_limit(data, "max_dryness"),
         ),
-        switch=DRYNESS_ON,
+        switch=(
+            "Dryness check",
+            "Over land and ice, rejects vapour channels that see through to the ground.",
+        ),
         also=(settings.MAX_DRYNESS,),
     ),
     microwave_step(
@@ -166,7 +152,10 @@ STEPS = (
         STAGE,
         "ice or precipitation scatters the radiation",
         **_on_index(_little_scattering, _lacks_scattering),
-        switch=SCATTERING_ON,
+        switch=(
+            "Scattering check",
+            "Rejects the channels that precipitation or cloud ice makes too cold.",
+        ),
         also=options.SCATTERING,
     ),
 )
