@@ -12,14 +12,7 @@ from qccore.readers.centres.netcdf import plain
 from qccore.systems.ufo import state
 from qccore.systems.ufo.options import Declared, Options, Unsupported
 from qccore.systems.ufo.sources import ABSENT, Column, stored
-from qccore.systems.ufo.variables import (
-    Compute,
-    Reader,
-    Targets,
-    computed,
-    part_name,
-    variable,
-)
+from qccore.systems.ufo.variables import Compute, Reader, Targets, computed, part_name, variable
 from qccore.systems.ufo.wording import Term, Words
 
 _OF_CODES = {
@@ -106,7 +99,7 @@ def source_of(
     found = given.attempt(build)
     given.ignore(*given.node)
     compute, words = (found, lambda _: otherwise) if isinstance(found, Unsupported) else found
-    return computed(part_name(given.declared), given.declared.space, compute), words
+    return computed(given.declared, compute), words
 
 
 def _planes(column: Column, count: int) -> tuple[Any, ...]:

@@ -17,7 +17,6 @@ from qccore.systems.ufo.variables import (
     Targets,
     computed,
     named,
-    part_name,
     variable,
 )
 from qccore.systems.ufo.wording import Term, Words
@@ -38,11 +37,8 @@ def create_flags(given: Options, targets: Targets, flagged: Quantity) -> list[Ef
         return change
 
     for flag in map(given.inner, given.items("flags")):
-        name, options = (
-            flag.word("name"),
-            map(flag.switch, ("initial value", "force reinitialization")),
-        )
-        start, again = options
+        name = flag.word("name")
+        start, again = map(flag.switch, ("initial value", "force reinitialization"))
         flag.finish()
         for n, plane in enumerate(targets.planes):
             write(given.declared, flag_of(name, plane), writer(n, start, again))
@@ -76,9 +72,7 @@ def _assignment(given: Options, flagged: Quantity) -> Effect:
             raise Fault(given.node.line, cause)
 
         def compute(reader: Reader) -> Any:
-            values = (
-                reader.paired([source], target.channels) if source.channels else reader(source)[0]
-            )
+            values = reader.paired([source], target.channels)
             return np.trunc(values + np.copysign(0.5, values)) if kind == "int" else values
 
         return compute, words
@@ -139,7 +133,7 @@ def transform(given: Options, targets: Targets, flagged: Quantity) -> list[Effec
         possible = (kelvin >= reader.value(low, 0)) & (kelvin <= reader.value(high, np.inf))
         return np.where(possible, kelvin, ABSENT)
 
-    source = computed(part_name(given.declared), given.declared.space, compute)
+    source = computed(given.declared, compute)
     target = named(given, "DerivedObsValue/brightnessTemperature", radiance.channels)
     _store(given, target, flagged, source, absent=False)  # A reader has made temperatures already.
     return [Effect(lambda _: "brightness temperature from radiance", source=source)]

@@ -13,7 +13,7 @@ from qccore.profile.files import read_text
 from qccore.profile.types import suggest
 from qccore.systems.ufo.document import Fault, Table, Word, documents, within
 from qccore.systems.ufo.filters import Filter
-from qccore.systems.ufo.options import Declared, Options, Span
+from qccore.systems.ufo.options import Declared, Options, Span, unused
 from qccore.systems.ufo.sources import canonical
 from qccore.systems.ufo.spaces import VARIABLES, Space
 
@@ -90,10 +90,7 @@ def _add_space(found: Configuration, path: Path, node: Table) -> None:
     given = Options(node["obs space"], Declared("", bare, Table(), {}))
     name = str(given.node["name"]) if isinstance(given.node.get("name"), Word) else path.stem
     key = re.sub("[^a-z0-9]", "_", name.lower())[:55] or "space"
-    taken = {space.key for space in found.spaces}
-    key = next(
-        k for k in (key, *(f"{key}_{n}" for n in range(2, len(taken) + 2))) if k not in taken
-    )
+    key = unused(key, {space.key for space in found.spaces})
     simulated = {canonical(word) for word in given.words("simulated variables")}
     kind = next((kind for kind, names in VARIABLES.items() if simulated & set(names)), "")
     if kind == "amv" and ("airtemperature" in simulated or _NOT_FROM_SATELLITES.search(key)):

@@ -1,7 +1,8 @@
 """One filter as a step: its `where`, its test and its actions, and its title in words."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -86,7 +87,7 @@ class Filter:
         )
         found = given.attempt(self._read)
         test = found if isinstance(found, Unsupported) else self.check and self.check.test
-        self.tested = computed(part_name(declared), self.space, test) if test else None
+        self.tested = computed(declared, test) if test else None
         self.action = self.effects[-1].action if self.effects else Action.ADJUST
         if isinstance(found, Unsupported) and not self.effects and self.kind not in WRITERS:
             self.action = Action.REJECT
@@ -174,21 +175,16 @@ class Flags(Condition):
     """A filter as a step's test. It holds where the filter changes nothing."""
 
     filter: Filter
-    bounds: tuple[Condition, ...] = field(init=False)
 
-    def __post_init__(self) -> None:
+    @cached_property
+    def bounds(self) -> tuple[Condition, ...]:
+        """The limits on the first value that it shows, for a histogram."""
         check = self.filter.check
-        shown = Quantity(f"shown by {self.filter.declared.key}", self._first, keep=0)
-        bounds: list[Condition] = []
-        if check and check.term.title and not check.term.is_test:
-            shown = Quantity(
-                shown.name, self._first, capital(check.term.title), check.term.unit, keep=0
-            )
-            bounds = [
-                AtLeast(shown, check.limits[0] or -np.inf),
-                AtMost(shown, check.limits[1] or np.inf),
-            ]
-        object.__setattr__(self, "bounds", tuple(bounds))
+        if not check or not check.term.title or check.term.is_test:
+            return ()
+        name, (low, high) = f"shown by {self.filter.declared.key}", check.limits
+        shown = Quantity(name, self._first, capital(check.term.title), check.term.unit, keep=0)
+        return AtLeast(shown, low or -np.inf), AtMost(shown, high or np.inf)
 
     def _shown(self, data: Inputs) -> tuple[Comparison, ...]:
         return getattr(data[self.filter.tested].values, "shown", ()) if self.filter.tested else ()
@@ -223,10 +219,8 @@ class Flags(Condition):
 
     def remark(self, data: Inputs, at: Index) -> Remark | None:
         """The filter on one observation, in words."""
-        own, chosen = self.filter, data[self.filter.where.chosen]
-        among = chosen.inside, chosen.unknown, own.kind == "Domain Check" and chosen.outside
-        mask = both(expanded(either(*among), data.shape), either(*own.targets.masks(data)))
-        if not value_at(data, mask, at):
+        own = self.filter
+        if not value_at(data, Selects(own).holds(data), at):
             return None
         said = "approximate" if own.report(data).approximate else ""
         if shown := self._shown(data):

@@ -17,7 +17,6 @@ from qccore.systems.ufo.variables import (
     computed,
     function,
     named,
-    part_name,
     variable,
 )
 from qccore.systems.ufo.wording import SPEED, Term
@@ -36,7 +35,7 @@ _SLOW_BIASED |= dict.fromkeys((257, 258, 259), (0, np.inf))
 
 def cached(given: Options, compute: Compute) -> Variable:
     """A part of a function that its own numbers do not change, so that a slider spares it."""
-    found = computed(part_name(given.declared), given.declared.space, compute)
+    found = computed(given.declared, compute)
     return Variable("", "function", "", (), Term(), lambda data: data[found])
 
 
@@ -83,7 +82,7 @@ def _arithmetic(given: Options) -> Compute:
         for one, size, log, coef, exponent, step in zip(
             terms, absolute, bases, *rules, strict=True
         ):
-            values = reader.paired([one], channels) if one.channels else reader(one)[0]
+            values = reader.paired([one], channels)
             values = reader.by_channel(terms[0].channels, channels) if numbers else values
             values = np.where((values < 0) & (exponent % 1 != 0), ABSENT, values)
             values = np.abs(values) if size else values
@@ -131,10 +130,7 @@ def _stepwise_linear(given: Options) -> Compute:
         x, y = reader.value(knots), reader.value(sizes)
         if not _in_order(x):
             raise Lacking("Its xvals are no longer in order.")
-        values, order = (
-            reader.paired([along], ()) if along.channels else reader(along)[0],
-            np.argsort(x),
-        )
+        values, order = reader.paired([along], ()), np.argsort(x)
         found = np.interp(values, x[order], y[order]).astype(np.float32)
         found = found * reader(scale)[0] if scale else found
         return np.floor(found + 0.5) if whole else found
@@ -160,7 +156,7 @@ def _ramp(given: Options) -> Compute:
     def compute(reader: Reader) -> Any:
         own = {name: reader.value(one) for name, one in vectors.items()}
         at = {n: reader.by_channel(v, channels) if channels else v[0] for n, v in own.items()}
-        x = reader.paired([along], channels) if along.channels else reader(along)[0]
+        x = reader.paired([along], channels)
         found = at["err0"] + 0 * x
         for n in range(len(at) // 2 - 1):
             x0, x1, e0, e1 = (at[f"{name}{m}"] for name in ("x", "err") for m in (n, n + 1))

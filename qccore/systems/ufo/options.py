@@ -6,10 +6,11 @@ What is wrong for UFO too raises `Fault`. What only satqc cannot run raises `Uns
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import lru_cache
+from itertools import chain, count
 from typing import Any, TypeVar
 
 from qccore.engine.quantities import Inputs, Quantity
@@ -270,9 +271,7 @@ class Options:
         ambiguous = declared.uses[name] > 1 or (declared.has_test and name.endswith("value"))
         if ambiguous and self.node is not declared.node:
             plain = self._prefix + plain
-        key = next(
-            key for key in _numbered(f"{declared.key}.{plain}") if key not in declared.settings
-        )
+        key = unused(f"{declared.key}.{plain}", declared.settings)
         if id(node) not in declared.by_node:
             declared.by_node[id(node)] = make(key)
         declared.settings[key] = declared.by_node[id(node)]
@@ -296,9 +295,9 @@ def _in_force(data: Inputs, profile: Profile, setting: Setting) -> Any:
     return in_force(profile, setting)
 
 
-def _numbered(key: str) -> Iterator[str]:
-    yield key
-    yield from (f"{key}_{n}" for n in range(2, 10**6))
+def unused(key: str, taken: Container[str]) -> str:
+    """The key, or else the first of key_2, key_3 and so on that is not taken."""
+    return next(k for k in chain([key], (f"{key}_{n}" for n in count(2))) if k not in taken)
 
 
 def single(node: Any, name: str) -> Word:

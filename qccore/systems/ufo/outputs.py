@@ -67,10 +67,8 @@ def _notices(spaces: tuple[Space, ...], data: Inputs) -> Iterator[str]:
     causes: dict[tuple[str, str], list[str]] = {}
     for step in data.chain.steps:
         if own := data[reports].get(step.name):
-            label = (
-                f"{step.excerpt.kind} (line {step.excerpt.line})" if step.excerpt else step.title
-            )
-            label = f"{step.name}, {label}" if step.excerpt else step.name
+            said = step.excerpt and f", {step.excerpt.kind} (line {step.excerpt.line})"
+            label = step.name + (said or "")
             if own.why:
                 how = "Not evaluated" if own.nowhere else "Not evaluated for some"
                 causes.setdefault((how, own.why), []).append(label)

@@ -78,10 +78,9 @@ def _own(
     def reported(data: Inputs) -> Mapping[str, Report]:
         return {**data[reports], name: data[test.found[0]][2]}
 
-    assigns = {state.codes: marked, reports: reported, **more.pop("assigns", {})}
     return Step(
         *(name, title, stage, meaning, test),
-        assigns=assigns,
+        assigns={state.codes: marked, reports: reported},
         why_not=why_not,
         explain=lambda data, at: Remark("", ""),
         **more,

@@ -298,11 +298,8 @@ def _cloud(given: Options) -> Compute:
 
     def compute(reader: Reader) -> np.ndarray:
         _require(reader, *needs, "skin_temperature")
-        data, (observed, modelled, jacobian, error), under = (
-            reader.data,
-            reader(*inputs),
-            _surface(reader),
-        )
+        observed, modelled, jacobian, error = reader(*inputs)
+        data, under = reader.data, _surface(reader)
         weight, flags = _weights(reader, error), detection(reader)[0]
         detects, active = read_only((flags > 0) & (flags % 2 == 1), bool), ~(use(reader)[0] < 0)
         seen = table(data, observed - modelled), table(data, jacobian)
@@ -337,10 +334,8 @@ def _water_temperature(given: Options) -> Compute:
 
     def compute(reader: Reader) -> np.ndarray:
         _require(reader, "jacobian_temperature", "jacobian_humidity")
-        data, (observed, modelled, jacobian, error, water, warmth, sun) = (
-            reader.data,
-            reader(*inputs, *around),
-        )
+        data = reader.data
+        observed, modelled, jacobian, error, water, warmth, sun = reader(*inputs, *around)
         weight, active = _weights(reader, error), read_only(use(reader)[0] >= 1, bool)
         sunlit = (sun <= 89) & (data[radiance.wavenumber] > 2400)
         under = column(data, np.where(water >= 0.99, SEA, LAND), np.int8), column(data, warmth)

@@ -58,10 +58,8 @@ def stored(group: str, name: str) -> Quantity:
 
     def read(data: Inputs) -> Column:
         values, lacks = _own(data, group, name)
-        if lacks is False or (lacks is not True and group not in _DERIVED_ON_READING):
-            return Column(values, lacks)
-        ioda = values is not None and group not in _DERIVED_ON_READING
-        if ioda or (other := _mapped(data, group, name)) is None:
+        final = lacks is False or (values is not None and group not in _DERIVED_ON_READING)
+        if final or (other := _mapped(data, group, name)) is None:
             return Column(ABSENT if values is None else values, lacks)
         return Column(other if lacks is True else np.where(lacks, other, values))
 
@@ -109,10 +107,7 @@ def _column(data: Inputs, name: str) -> np.ndarray:
     if data.kind.name == "amv":
         return wind.columns(data).column(name)
     dims = data.observations[name].dims if name in data else ()
-    values = radiance.views(data, name) if dims == ("fov",) else radiance.read(data, name)
-    return (
-        np.where(values == -1, ABSENT, values) if name in ("scan_position", "detector") else values
-    )
+    return radiance.views(data, name) if dims == ("fov",) else radiance.read(data, name)
 
 
 def _pascals(name: str) -> Callable[[Inputs], np.ndarray]:
@@ -175,8 +170,8 @@ _OF_RADIANCES = _table(
     {
         "MetaData/satelliteIdentifier": lambda data: data[radiance.satellite],
         "MetaData/solarZenithAngle": "solar_zenith",
-        "MetaData/sensorScanPosition": "scan_position",
-        "MetaData/fieldOfViewNumber": "detector",
+        "MetaData/sensorScanPosition": lambda data: data[radiance.scan_position],
+        "MetaData/fieldOfViewNumber": lambda data: data[radiance.detector],
         "MetaData/heightOfSurface": "surface_height",
         "MetaData/sensorChannelNumber": lambda data: data[radiance.channel],
         "MetaData/sensorCentralWavenumber": lambda data: data[radiance.wavenumber] * 100,

@@ -17,7 +17,6 @@ from qccore.systems.ufo.variables import (
     Targets,
     computed,
     named,
-    part_name,
     variable,
 )
 from qccore.systems.ufo.where import seconds
@@ -99,7 +98,7 @@ def thinning(given: Options, targets: Targets, chosen: Quantity) -> Check:
         ranks = (column(one) if one else np.zeros(size) for one in (priority, latest and time))
         return read_only(box, np.int64), *(read_only(one, float) for one in (distance, *ranks))
 
-    placed = computed(part_name(given.declared), given.declared.space, boxes)
+    placed = computed(given.declared, boxes)
 
     def test(reader: Reader) -> Tested:
         data, found = reader.data, reader.data[placed]

@@ -135,20 +135,20 @@ class Reader:
         return unpack(self.data[state.codes][plane].passing, self.data.shape)
 
 
-def computed(name: str, space: Space, compute: Compute | Unsupported) -> Quantity:
-    """A quantity whose value is a `Column` of what `compute` gives."""
+def computed(declared: Declared, compute: Compute | Unsupported, name: str = "") -> Quantity:
+    """A part of a filter, whose value is a `Column` of what `compute` gives."""
 
     def column(data: Inputs) -> Column:
         if isinstance(compute, Unsupported):
             return Column(ABSENT, True, (wording.capital(f"{compute}.".replace("?.", "?")),))
-        reader = Reader(data, space)
+        reader = Reader(data, declared.space)
         try:
             values = compute(reader)
         except Lacking as lacking:
             return Column(ABSENT, True, lacking.args)
         return Column(values, reader.lacks, tuple(reader.why), reader.approximate)
 
-    return Quantity(name, column)
+    return Quantity(name or part_name(declared), column)
 
 
 def part_name(declared: Declared) -> str:
@@ -209,7 +209,7 @@ def variable(options: Options, node: Any) -> Variable:
         return build(inner)
 
     own.node.line, own.outer_channels = own.node.line or node.line, channels
-    found = computed(part, declared.space, own.attempt(compute))
+    found = computed(declared, own.attempt(compute), part)
     return Variable(name, "function", name, channels, term, lambda data: data[found])
 
 

@@ -60,10 +60,10 @@ def selection(options: Options) -> Selection:
     for number, node in enumerate(options.items("where"), 1):
         found = options.inner(node, f"where_{number}_").attempt(clause)
         if isinstance(found, Unsupported):
-            clauses.append(computed(part_name(options.declared), space, found))
+            clauses.append(computed(options.declared, found))
             continue
         for what, test, words in found:
-            clauses.append(computed(part_name(options.declared), space, _holds(what, test, every)))
+            clauses.append(computed(options.declared, _holds(what, test, every)))
             said.append(words)
             read.append(what)
 
