@@ -42,31 +42,21 @@ class Finding:
 
 def audit(observations: xr.Dataset) -> list[Finding]:
     """A finding for each rule on the dataset's stored CMC words and CrIS flags, if it has any."""
-    return [*_audit_cmc(observations), *_audit_instrument(observations)]
-
-
-def _audit_cmc(observations: xr.Dataset) -> list[Finding]:
-    """The audit of radiance words from CMC's own files."""
-    words = stored_words(observations) if observations.attrs["kind"] == "radiance" else None
-    if words is None:
-        return []
-    census = words.census()
-    early = _why_early(observations, census)
-    return [
-        Finding(rule.name, rule.fault, words, skipped=early)
-        if early and rule.after_background_check
-        else _apply(rule, words, census)
-        for rule in cmc_rules(words.family)
-    ]
-
-
-def _audit_instrument(observations: xr.Dataset) -> list[Finding]:
-    """The audit of the notes to table 0-33-077. It counts a word for each view and band."""
-    words = instrument_words(observations, VIEW_QUALITY)
-    if words is None:
-        return []
-    census = words.census()
-    return [*(_apply(rule, words, census) for rule in VIEW_RULES), _night(observations, words)]
+    findings: list[Finding] = []
+    if observations.attrs["kind"] == "radiance" and (words := stored_words(observations)):
+        census = words.census()
+        early = _why_early(observations, census)
+        findings += (
+            Finding(rule.name, rule.fault, words, skipped=early)
+            if early and rule.after_background_check
+            else _apply(rule, words, census)
+            for rule in cmc_rules(words.family)
+        )
+    if words := instrument_words(observations, VIEW_QUALITY):  # A word for each view and band.
+        census = words.census()
+        findings += (_apply(rule, words, census) for rule in VIEW_RULES)
+        findings.append(_night(observations, words))
+    return findings
 
 
 def _apply(rule: Rule, words: WordSet, census: Census) -> Finding:

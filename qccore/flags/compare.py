@@ -79,12 +79,10 @@ class Comparison:
         return codes
 
 
-def stored_kept(
-    observations: xr.Dataset, rejecting: tuple[int, ...] = REJECTING_BITS
-) -> np.ndarray | None:
+def stored_kept(observations: xr.Dataset) -> np.ndarray | None:
     """The files' decisions in the verdict's shape, as int8: 1 kept, 0 rejected, -1 none.
 
-    Where a file has CMC words and no decision, the `rejecting` bits and bit 17 decide.
+    Where a file has CMC words and no decision, the REJECTING_BITS and bit 17 decide.
     """
     if observations.attrs["kind"] == "sounding":
         return stored_decisions(observations)
@@ -95,7 +93,7 @@ def stored_kept(
         )
     if (stored := stored_words(observations)) is None:
         return None
-    kept = ((stored.words & cmc_mask(*rejecting, VARQC_BIT)) == 0).astype(np.int8)
+    kept = ((stored.words & cmc_mask(*REJECTING_BITS, VARQC_BIT)) == 0).astype(np.int8)
     kept[stored.words == ABSENT_WORD] = -1
     return kept
 

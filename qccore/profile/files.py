@@ -18,7 +18,7 @@ from qccore.text import decode
 FORMAT_VERSION = 1
 DEFAULT = "cmc-2016"
 _JEDI = re.compile(r"""(?m)(^[ \t-]*|[{,] ?)["']?obs space["']? *:""")
-_SHIPPED = Path(__file__).parent / "shipped"
+SHIPPED = Path(__file__).parent / "shipped"
 
 
 class Stored(NamedTuple):
@@ -32,13 +32,7 @@ class Stored(NamedTuple):
 @cache
 def shipped_names() -> tuple[str, ...]:
     """The profiles that come with the product."""
-    return tuple(sorted(path.stem for path in _SHIPPED.glob("*.toml")))
-
-
-@cache
-def shipped(name: str) -> Stored:
-    """A profile that comes with the product."""
-    return parse(read_text(_SHIPPED / f"{name}.toml"), None)
+    return tuple(sorted(path.stem for path in SHIPPED.glob("*.toml")))
 
 
 def read_text(path: Path) -> str:

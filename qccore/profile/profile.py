@@ -115,16 +115,11 @@ class Profile:
             except ValueError as error:
                 unit = f" ({setting.unit})" if setting.unit else ""
                 raise ProfileError(f"{key}: {error}{unit}") from error
-            items = (
-                zip(setting.entries, parsed or repeat(None), strict=False)
-                if setting.entries
-                else ()
-            )
-            for own, new, default in [(s.key, v, s.default) for s, v in items] or [
-                (key, parsed, setting.default)
-            ]:
+            items = (parsed or repeat(None)) if setting.entries else [parsed]
+            for one, new in zip(setting.entries or [setting], items, strict=False):
+                own = one.key if setting.entries else key
                 # A satellite's own value stays even if it is the default: the others' may differ.
-                if new is None or (overrides is None and new == default):
+                if new is None or (overrides is None and new == one.default):
                     merged.pop(own, None)
                 else:
                     merged[own] = new
@@ -229,7 +224,8 @@ class Profile:
 
 @cache
 def _shipped_values(name: str) -> dict[str, Any]:
-    return Profile().set(files.shipped(name).values)._values
+    stored = files.parse(files.read_text(files.SHIPPED / f"{name}.toml"), None)
+    return Profile().set(stored.values)._values
 
 
 def _rank(key: object) -> tuple[bool, bool]:

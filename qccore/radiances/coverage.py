@@ -95,13 +95,8 @@ def kept_phrase(verdict: xr.Dataset, title: Callable[[str], str] = str) -> str:
         verdict.attrs.get(f"checks_{kind}", "").split()
         for kind in ("run", "not_evaluated", "partly_evaluated", "approximate")
     )
-    passed = counted(len(ran), "check")
-    if not ran:
-        parts = ["no check could run"]
-    else:
-        parts = [
-            f"passed the {passed} that could run" if lacking or partly else f"passed the {passed}"
-        ]
+    passed = f"passed the {counted(len(ran), 'check')}{' that could run' * bool(lacking or partly)}"
+    parts = [passed if ran else "no check could run"]
     parts += [f"{', '.join(map(title, lacking))} not evaluated"] if lacking else []
     parts += [f"{', '.join(map(title, partly))} not evaluated for some"] if partly else []
     parts += [f"{', '.join(map(title, approximate))} approximate"] if approximate else []

@@ -16,7 +16,6 @@ from qccore.radiances.channels import channel_numbers, resolution_of, satellite_
 
 FLAG_TABLES = ("033077", "033076", "033075", "033078", "033003", "002165")
 _REJECTING = {"033077": (2, 3, 5, 7, 10, 11, 12), "033078": (3,), "033003": (3,)}
-_NEVER_FAULTS = {"033077": (9,), "033078": (0,), "033003": (0,), "002165": TABLES["002165"].bits}
 
 _CAUSES = {
     "033077": {
@@ -51,6 +50,7 @@ _CAUSES = {
         3: "The producer has ruled the view out",
     },
 }
+"""Each bit or code that can reject. The others, such as night, are no faults."""
 _BY_BAND = ("033077", "033076")
 
 
@@ -75,12 +75,7 @@ def _switch(fault: Fault) -> Setting:
     )
 
 
-SWITCHES = {
-    Fault(name, bit): _switch(Fault(name, bit))
-    for name in FLAG_TABLES
-    for bit in TABLES[name].bits
-    if bit not in _NEVER_FAULTS.get(name, ())
-}
+SWITCHES = {Fault(name, b): _switch(Fault(name, b)) for name in _CAUSES for b in _CAUSES[name]}
 REQUIRES = "|".join(dict.fromkeys(f"flags_{fault.table}" for fault in SWITCHES))
 
 

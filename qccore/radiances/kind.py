@@ -89,13 +89,12 @@ def _fill(data: Inputs, setting: Setting, _: int | None, channel: int | None) ->
         if parts[0] != "radiance":  # Only those have values in the files.
             return replace(setting, key=key)
         value = channels.values[parts[-1]][channels.numbers == channel][0]
-        kind = bool if isinstance(setting.type, Switch) else lambda number: float(str(number))
-        default = True if parts[-1] == "use" and np.isnan(value) else None
-        if not np.isnan(value):
-            default = kind(value)
+        if np.isnan(value):
+            default = True if parts[-1] == "use" else None
+        else:
+            default = bool(value) if isinstance(setting.type, Switch) else float(str(value))
     elif "{instrument}" in setting.key:
         default = channels.options.get(parts[-1])
-    default = tuple(default) if isinstance(default, list) else default
     return _filled(setting, key, tuple(default) if isinstance(default, list) else default)
 
 

@@ -63,9 +63,7 @@ def profiles(data: Inputs) -> Profiles:
     found = Profiles(*(_upright(a, flipped) for a in (pressure, temperature, optical, *jacobians)))
     if from_depth:
         zenith = quantities.column(data, quantities.zenith)
-        return found._replace(
-            transmittance=read_only(slant_transmittance(found.transmittance, zenith))
-        )
+        return found._replace(transmittance=slant_transmittance(found.transmittance, zenith))
     return found
 
 
@@ -108,7 +106,7 @@ def slant_transmittance(depth: np.ndarray, zenith: np.ndarray) -> np.ndarray:
     path = np.empty(depth.shape, np.float32)
     _sum_from_top(depth, -1 / cosine.astype(float), path)
     with np.errstate(over="ignore"):
-        return np.exp(path, out=path)
+        return read_only(np.exp(path, out=path))
 
 
 def _upright(array: np.ndarray, flipped: np.ndarray) -> np.ndarray:

@@ -2,18 +2,21 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from qccore.flags.tables import REJECTING_BITS
 from qccore.profile import Choice, FilePath, Integer, ListOf, Number, Origin, Setting, Switch
 from qccore.profile.types import ValueType
 
 
-def _per_channel(name: str, label: str, meaning: str, kind: ValueType, unit: str = "") -> Setting:
+def _per_channel(
+    name: str, label: str, meaning: str, kind: ValueType, unit: str = "", **more: Any
+) -> Setting:
     key = f"radiance.instruments.{{instrument}}.channels.{{channel}}.{name}"
-    return Setting(key, label, meaning, kind, None, unit, per_satellite=True)
+    return Setting(key, label, meaning, kind, None, unit, per_satellite=True, **more)
 
 
-_midas = partial(replace, origin=Origin.MIDAS)
+_midas = partial(_per_channel, origin=Origin.MIDAS)
 
 ERROR = _per_channel(
     "error",
@@ -53,13 +56,11 @@ FOR_EXPORT = tuple(
     )
 )
 MIN_TEMPERATURE = _midas(
-    _per_channel(
-        "min_temperature",
-        "Channel's lowest temperature",
-        "Microwave: the channel's lowest brightness temperature.",
-        Number(0, 1000),
-        "K",
-    )
+    "min_temperature",
+    "Channel's lowest temperature",
+    "Microwave: the channel's lowest brightness temperature.",
+    Number(0, 1000),
+    "K",
 )
 MAX_TEMPERATURE = replace(
     MIN_TEMPERATURE,
@@ -68,38 +69,30 @@ MAX_TEMPERATURE = replace(
     meaning="Microwave: the channel's highest brightness temperature.",
 )
 MAX_HEIGHT = _midas(
-    _per_channel(
-        "max_height",
-        "Channel's terrain limit",
-        "Microwave: the surface height from which the channel is rejected.",
-        Number(-500, 10_000, 50),
-        "m",
-    )
+    "max_height",
+    "Channel's terrain limit",
+    "Microwave: the surface height from which the channel is rejected.",
+    Number(-500, 10_000, 50),
+    "m",
 )
 OPEN_WATER_ONLY = _midas(
-    _per_channel(
-        "open_water_only",
-        "Open water only",
-        "Microwave: whether the channel is rejected over land and sea ice.",
-        Switch(),
-    )
+    "open_water_only",
+    "Open water only",
+    "Microwave: whether the channel is rejected over land and sea ice.",
+    Switch(),
 )
 MAX_DRYNESS = _midas(
-    _per_channel(
-        "max_dryness",
-        "Channel's dryness limit",
-        "Microwave: the dryness index above which the channel is rejected.",
-        Number(-100, 100),
-        "K",
-    )
+    "max_dryness",
+    "Channel's dryness limit",
+    "Microwave: the dryness index above which the channel is rejected.",
+    Number(-100, 100),
+    "K",
 )
 ROGUE_FACTOR = _midas(
-    _per_channel(
-        "rogue_factor",
-        "Channel's rogue factor",
-        "Microwave: the multiple of σ from which the channel's O−B is a rogue.",
-        Number(0.1, 100, 0.1),
-    )
+    "rogue_factor",
+    "Channel's rogue factor",
+    "Microwave: the multiple of σ from which the channel's O−B is a rogue.",
+    Number(0.1, 100, 0.1),
 )
 CHANNEL_SETTINGS = (
     ERROR,

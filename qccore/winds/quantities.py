@@ -207,28 +207,18 @@ def _departures(data: Inputs) -> tuple[np.ndarray, ...]:
     return tuple(real(data, values) for values in found)
 
 
-@quantity(keep=0)
-def squared_departure(data: Inputs) -> np.ndarray:
-    """Δu² + Δv² from the background (m²/s²)."""
-    return data[_departures][0]
+def _part(place: int) -> Quantity:
+    return Quantity(f"departures {place}", lambda data: data[_departures][place], keep=0)
 
 
-@quantity(keep=0)
-def largest_squared_departure(data: Inputs) -> np.ndarray:
-    """max(Δu², Δv²) from the background."""
-    return data[_departures][1]
-
-
-@quantity(keep=0)
-def squared_analysis_departure(data: Inputs) -> np.ndarray:
-    """Δu² + Δv² from the analysis."""
-    return data[_departures][2]
-
-
-@quantity(keep=0)
-def faster_background(data: Inputs) -> np.ndarray:
-    """The background's speed (m/s) where it exceeds the wind's, else NaN."""
-    return data[_departures][3]
+squared_departure = _part(0)
+"""Δu² + Δv² from the background (m²/s²)."""
+largest_squared_departure = _part(1)
+"""max(Δu², Δv²) from the background."""
+squared_analysis_departure = _part(2)
+"""Δu² + Δv² from the analysis."""
+faster_background = _part(3)
+"""The background's speed (m/s) where it exceeds the wind's, else NaN."""
 
 
 @quantity("Vector O−B", "m/s", requires=_BACKGROUND, span=(0, 50, 0.25))

@@ -1,26 +1,13 @@
 """First thinning: the checks that need nothing but the wind itself."""
 
-from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from qccore.engine.conditions import (
-    AllOf,
-    AtLeast,
-    AtMost,
-    Comparison,
-    Is,
-    Needs,
-    OneOf,
-    Outside,
-    Rule,
-    Satellite,
-    Within,
-)
+from qccore.engine.conditions import AtLeast, AtMost, Is, Needs, OneOf, Outside, Satellite, Within
 from qccore.engine.describing import value_at, with_unit
-from qccore.engine.masks import both, negated
-from qccore.engine.quantities import Inputs, Mask
+from qccore.engine.masks import both
+from qccore.engine.quantities import Inputs, Mask, quantity
 from qccore.engine.steps import Index, Remark, Step
 from qccore.profile.codes import METHOD_NAMES
 from qccore.systems.cmc.winds import first_thinning_settings as limit
@@ -32,9 +19,9 @@ STAGE = "First thinning"
 _INFRARED, _VISIBLE, _VAPOUR = (OneOf(wind.method, codes) for codes in METHOD_NAMES.values())
 
 
-def _complete(data: Inputs) -> Iterator[Comparison]:
-    whole = both(data[wind.placed], data.known(wind.pressure), data[wind.speed] >= 0)
-    yield Comparison("Complete", "", whole, "", None, negated(whole))
+@quantity("Complete", keep=0)
+def _complete(data: Inputs) -> Mask:
+    return both(data[wind.placed], data.known(wind.pressure), data[wind.speed] >= 0)
 
 
 def _explain_missing(data: Inputs, at: Index) -> Remark:
@@ -72,7 +59,7 @@ MISSING = _step(
     "missing",
     "Missing or impossible values",
     meaning="time, position, pressure, speed or direction is absent or impossible",
-    test=Rule(_complete)
+    test=Is(_complete)
     & AtMost(wind.speed, limit.MAX_SPEED)
     & AtLeast(wind.pressure, limit.MIN_PRESSURE)
     & AtMost(wind.pressure, limit.MAX_PRESSURE),
@@ -113,15 +100,11 @@ STEPS = (
         "pressure",
         "Level for the channel",
         meaning="its level does not suit its channel",
-        test=AllOf(
-            (
-                AtLeast(wind.pressure, limit.VISIBLE_MIN).where(_VISIBLE),
-                AtMost(wind.pressure, limit.VAPOUR_MAX).where(_VAPOUR),
-                AtMost(wind.pressure, limit.POLAR_INFRARED_MAX).where(_INFRARED),
-                AtMost(wind.pressure, limit.POLAR_VAPOUR_MAX).where(_VAPOUR),
-                Needs(wind.pressure),
-            )
-        ),
+        test=AtLeast(wind.pressure, limit.VISIBLE_MIN).where(_VISIBLE)
+        & AtMost(wind.pressure, limit.VAPOUR_MAX).where(_VAPOUR)
+        & AtMost(wind.pressure, limit.POLAR_INFRARED_MAX).where(_INFRARED)
+        & AtMost(wind.pressure, limit.POLAR_VAPOUR_MAX).where(_VAPOUR)
+        & Needs(wind.pressure),
     ),
     _step(
         "speed",

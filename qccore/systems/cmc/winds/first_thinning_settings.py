@@ -21,6 +21,13 @@ _geostationary = partial(_cmc, applies=geostationary)
 _polar = partial(_cmc, applies=polar)
 _goes = partial(_cmc, applies=of_family("goes"))
 
+
+def _rff(level: str, default: float) -> Limit:
+    key, label = f"amv.quality.rff_{level}", f"RFF, GOES {level}"
+    meaning = f"The least RFF of a GOES wind at {level} levels"
+    return _goes(key, label, meaning, PER_CENT, default, "%", often_tuned=level == "high")
+
+
 MIN_PRESSURE = Limit(
     "amv.possible.min_pressure",
     "Least possible pressure",
@@ -155,31 +162,7 @@ POLAR_QUALITY = _polar(
     60,
     "%",
 )
-RFF_HIGH = _goes(
-    "amv.quality.rff_high",
-    "RFF, GOES high",
-    "The least RFF of a GOES wind at high levels",
-    PER_CENT,
-    65,
-    "%",
-    often_tuned=True,
-)
-RFF_MIDDLE = _goes(
-    "amv.quality.rff_middle",
-    "RFF, GOES middle",
-    "The least RFF of a GOES wind at middle levels",
-    PER_CENT,
-    70,
-    "%",
-)
-RFF_LOW = _goes(
-    "amv.quality.rff_low",
-    "RFF, GOES low",
-    "The least RFF of a GOES wind at low levels",
-    PER_CENT,
-    75,
-    "%",
-)
+RFF_HIGH, RFF_MIDDLE, RFF_LOW = _rff("high", 65), _rff("middle", 70), _rff("low", 75)
 RFF_TROPICS = _goes(
     "amv.quality.rff_tropics",
     "RFF, more in the tropics",

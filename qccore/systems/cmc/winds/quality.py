@@ -55,14 +55,8 @@ def _table(data: Inputs, profile: Profile) -> np.ndarray:
 def _entry(data: Inputs) -> np.ndarray:
     """Each wind's place in `_table`. One judged by its RFF needs a level and a latitude."""
     p, lat = data[wind.pressure], np.abs(data[wind.latitude])
-    high, middle, tropics = (
-        np.asarray(data[setting], values.dtype)
-        for setting, values in (
-            (limit.HIGH_LEVELS, p),
-            (limit.MIDDLE_LEVELS, p),
-            (limit.TROPICS, lat),
-        )
-    )
+    high, middle = (np.asarray(data[s], p.dtype) for s in (limit.HIGH_LEVELS, limit.MIDDLE_LEVELS))
+    tropics = np.asarray(data[limit.TROPICS], lat.dtype)
     column = np.uint8(1) + (p > high) + ((p > high) & (p > middle)) + np.uint8(3) * (lat <= tropics)
     column |= np.uint8(7) * np.isnan(p + lat)
     return data[wind.satellite_index].astype(np.uint32) * 8 + column * np.uint8(data[by_rff])

@@ -1,6 +1,6 @@
 """Selection rules, which block the winds that they match or set their quality threshold."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -83,13 +83,11 @@ def count_matches(data: Inputs) -> list[int]:
 @quantity()
 def notices(data: Inputs) -> list[str]:
     """A sentence for each rule that cannot be evaluated on some of its winds."""
-    return list(_unevaluated(data))
-
-
-def _unevaluated(data: Inputs) -> Iterator[str]:
+    lines = []
     for number, rule in enumerate(data[RULES], 1):
         own = _selection({"satellite": rule["satellite"]} if "satellite" in rule else {})
         for one in (wind.producer, wind.method, wind.wavelength):
             if one.name in rule and np.any(both(own.holds(data), negated(data.known(one)))):
                 winds = f"the winds that have no {one.name}"
-                yield f"Selection rule {number} is not evaluated on {winds}."
+                lines.append(f"Selection rule {number} is not evaluated on {winds}.")
+    return lines
