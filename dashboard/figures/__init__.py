@@ -40,6 +40,7 @@ _NARROWING = {
     "amv": ["select", "region", "satellite", "method", "layer", "nwp_saf"],
     "radiance": ["select", "region", "channel", "channels"],
 }
+_MEASURES = ("mean", "rms", "std", "count")
 _BREAKDOWNS = {
     "amv": ("level", "latitude", "quality"),
     "radiance": ("channel", "scan_position", "detector", "latitude"),
@@ -78,14 +79,15 @@ def read_period(
 
 def time_series(period: Period, statistic: str = "mean", **only: Any) -> Any:
     """The mean, rms, std or count in each cycle, O−B beside O−A."""
-    return departures.along(_chosen(period, only), "cycle", _measure(statistic)).holoviews()
+    chosen = _chosen(period, only)
+    return departures.along(chosen, "cycle", _among(statistic, _MEASURES)).holoviews()
 
 
 def breakdown(period: Period, by: str, statistic: str = "mean", **only: Any) -> Any:
     """The same by latitude, and by level or quality, or by channel, scan_position or detector."""
     _among(by, _BREAKDOWNS[period.dataset.kind])
     key = "zone" if by == "latitude" and period.dataset.kind == "radiance" else by
-    return departures.along(_chosen(period, only), key, _measure(statistic)).holoviews()
+    return departures.along(_chosen(period, only), key, _among(statistic, _MEASURES)).holoviews()
 
 
 def against_time(
@@ -178,10 +180,6 @@ def _chosen(
         if only.get(name) is not None:
             _among(only[name], words)
     return Chosen(period, Selection(**only))
-
-
-def _measure(statistic: str) -> str:
-    return _among(statistic, ("mean", "rms", "std", "count"))
 
 
 def _among(word: str, known: Any) -> str:

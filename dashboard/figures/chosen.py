@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dashboard.figures.plot import MapPlot, Pick
-from dashboard.plots.marks import Dots, Limit, Line, Mark, curve
+from dashboard.figures.plot import Pick
+from dashboard.plots.marks import Limit, Line, Mark, curve
 from dashboard.plots.scales import Scale
 from qccore import instruments
 from qccore.periods.keys import BINS, BOXES, LAYERS, REGIONS, SELECTIONS, cycle_times, label
@@ -159,15 +159,10 @@ class Chosen:
         low, high = np.quantile(typical, (0.02, 0.98))
         return Scale(max(-rounded(-low), 0), rounded(high), self.label(statistic))
 
-    def map_of(self, title: str, table: Table, statistic: str, hint: str = "") -> MapPlot | None:
-        """A statistic of a table by boxes."""
-        (key,), values = table.keys, filled(table, statistic)
-        if not np.isfinite(values).any():
-            return None
-        said = f"{self.whose}Boxes of {BOXES[key].degrees}°. {hint}"
-        return MapPlot(
-            title, gridded(table, values), self.scale(statistic, values, table.sums.count), said
-        )
+    def in_boxes(self) -> Table | None:
+        """The rows of the map, pooled in each of its boxes."""
+        table = self.table("map")
+        return table and self.by("map", *BOXES.keys() & table.keys)
 
     def _narrowed(self, name: str, **more: Any) -> Table | None:
         table, only = self.period.table(name), self.selection
@@ -258,7 +253,7 @@ class Axis:
             f"{self.tip(n)}: {name} {value:,.{3 if value % 1 else 0}f}"
             for n, value in enumerate(values)
         ]
-        return [Line(x, y, colour, name, 1.6), Dots(x, y, colour, name, 5, tips)]
+        return curve(Line(x, y, colour, name, 1.6), 5, tips)
 
     def tip(self, slot: int) -> str:
         """A slot in words."""

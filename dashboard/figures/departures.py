@@ -138,10 +138,12 @@ def predictors(chosen: Chosen) -> Plot:
 
 def boxes(chosen: Chosen, statistic: str = "mean") -> MapPlot | Plot:
     """A statistic on the map."""
-    title, table = capital(chosen.name(statistic)), chosen.table("map")
-    table = table and chosen.by("map", *BOXES.keys() & table.keys)
-    found = table and chosen.map_of(title, table, statistic, "Click one to open its observations.")
-    return found or Plot(title, [], NONE)
+    title, table = capital(chosen.name(statistic)), chosen.in_boxes()
+    if table is None or not np.isfinite(values := filled(table, statistic)).any():
+        return Plot(title, [], NONE)
+    (key,), scale = table.keys, chosen.scale(statistic, values, table.sums.count)
+    hint = f"{chosen.whose}Boxes of {BOXES[key].degrees}°. Click one to open its observations."
+    return MapPlot(title, gridded(table, values), scale, hint)
 
 
 def arrows(chosen: Chosen) -> MapPlot | Plot:

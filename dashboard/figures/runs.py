@@ -8,7 +8,6 @@ from dashboard.figures.plot import MapPlot, Plot
 from dashboard.plots import palette
 from dashboard.plots.marks import Dots, Limit, Line, Mark
 from dashboard.plots.scales import Scale
-from qccore.periods.keys import BOXES
 from qccore.periods.rows import changes
 from qccore.text import counted
 from qccore.tuning.significance import FEWEST_CYCLES
@@ -129,8 +128,8 @@ def change_over_time(chosen: Chosen) -> Plot:
 
 def used_by_one(chosen: Chosen) -> MapPlot | Plot:
     """Where one run uses observations that the other does not."""
-    title, table = "Used by one run only", chosen.table("map")
-    if table is None or (table := chosen.by("map", *BOXES.keys() & table.keys)) is None:
+    title = "Used by one run only"
+    if (table := chosen.in_boxes()) is None:
         return Plot(title, [], NONE)
     lost, gained = (
         table.sums[f"{run}_count"] - table.sums["common"] for run in ("control", "experiment")

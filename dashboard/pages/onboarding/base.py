@@ -4,9 +4,9 @@ from functools import partial
 from itertools import zip_longest
 from typing import Any, ClassVar
 
+from dashboard.figures.plot import Plot
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Empty, View
-from dashboard.pages.onboarding.charts import Plot
 from dashboard.pages.onboarding.report import onboarding_report, profile_file
 from dashboard.pages.onboarding.study_request import StudyOnShow, forget_pooling, request_study
 from dashboard.pages.onboarding.wording import period, unlike_cycles

@@ -1,13 +1,13 @@
 """A study's charts, for the page and for its report."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
+from dashboard.figures.plot import Plot
 from dashboard.pages.onboarding.wording import NEWCOMER, REFERENCE, no_pairs, sides
 from dashboard.plots import palette
-from dashboard.plots.chart import Chart
 from dashboard.plots.marks import Boxes, Dots, Limit, Line, Mark, Outline, curve
 from qccore.onboarding.pooling import Study
 from qccore.onboarding.radiance_study import RadianceStudy
@@ -35,25 +35,6 @@ _BY_CHANNEL: dict[str, tuple[str, Callable[[Any], np.ndarray]]] = {
 }
 _OF_THE_KEPT = 3
 """So many of those are of the kept radiances, and the rest of all received."""
-
-
-class Plot(NamedTuple):
-    """What a chart is to show. With no marks, `hint` says why."""
-
-    title: str
-    marks: Sequence[Mark]
-    hint: str
-    x_label: str = ""
-    y_label: str = ""
-
-    def show(self, chart: Chart, tools: Any = None) -> None:
-        """Draw it, with any pressure increasing downward."""
-        chart.downward = self.y_label.endswith("(hPa)")
-        if self.marks:
-            labels = self.x_label, self.y_label
-            chart.show(self.title, self.marks, *labels, hint=self.hint, tools=tools)
-        else:
-            chart.show_nothing(self.title, self.hint, tools)
 
 
 def main_evidence(study: Study, setup: StudySetup) -> list[Plot]:

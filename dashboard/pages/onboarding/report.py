@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 from markupsafe import Markup
 
+from dashboard.figures.plot import Plot
 from dashboard.frame.context import DrawContext
 from dashboard.pages.onboarding import charts, maps, summary, tables
 from dashboard.pages.onboarding.study_request import StudyOnShow
@@ -64,7 +65,7 @@ def _evidence(ctx: DrawContext, study: Study, setup: StudySetup) -> list[Markup]
     chart, world = Chart(), Map(SimpleNamespace(steered=None))
     world.fix_size(*_MAP_PIXELS)
 
-    def plots(found: list[charts.Plot]) -> Markup:
+    def plots(found: list[Plot]) -> Markup:
         return tag(
             "div", [figure(chart, partial(p.show, chart), "260px") for p in found], cls="plots"
         )
