@@ -132,7 +132,7 @@ def _warm_up():
     warming.start()
     for thread in set(threading.enumerate()) - {threading.current_thread()}:
         thread.join()
-    raster.total(*np.zeros((3, 2), np.float32), (-1, 1, -1, 1), (2, 2))
+    raster.Raster(*np.zeros((2, 2), np.float32), (-1, 1, -1, 1), (2, 2)).total(np.zeros(2))
     chart.Chart()
     coastlines("c"), coastlines("l")
     winds = simulate.winds("2016030312", size="small")

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from markupsafe import Markup
 
-from dashboard.plots import palette, projection, raster
+from dashboard.plots import palette, projection
 from dashboard.plots.projection import Extent
+from dashboard.plots.raster import Raster
 from dashboard.plots.scales import Scale
 from dashboard.ui.displays import legend
 from qccore.engine.steps import Chain
@@ -34,10 +35,8 @@ class Categories:
     listed: Sequence[str] | None = None
     """The labels that the legend shows, if not all from the top code down."""
 
-    def image(
-        self, x: np.ndarray, y: np.ndarray, extent: Extent, size: tuple[int, int]
-    ) -> Coloured:
-        return self._coloured(raster.highest(x, y, self.codes, extent, size))
+    def image(self, raster: Raster) -> Coloured:
+        return self._coloured(raster.highest(self.codes))
 
     def points(self, indices: np.ndarray) -> Coloured:
         return self._coloured(self.codes[indices])
@@ -55,12 +54,9 @@ class Mean:
         self.values, self.scale = values, scale
         self.codes = np.isfinite(values).view(np.uint8)
 
-    def image(
-        self, x: np.ndarray, y: np.ndarray, extent: Extent, size: tuple[int, int]
-    ) -> Coloured:
+    def image(self, raster: Raster) -> Coloured:
         with np.errstate(invalid="ignore"):
-            sums, counts = (raster.total(x, y, v, extent, size) for v in (self.values, self.codes))
-            return _scaled(sums / counts, self.scale)
+            return _scaled(raster.total(self.values) / raster.total(self.codes), self.scale)
 
     def points(self, indices: np.ndarray) -> Coloured:
         return _scaled(self.values[indices], self.scale)
@@ -72,11 +68,9 @@ class Density:
     def __init__(self, shown: np.ndarray, noun: str) -> None:
         self.codes, self.noun = shown.view(np.uint8), noun
 
-    def image(
-        self, x: np.ndarray, y: np.ndarray, extent: Extent, size: tuple[int, int]
-    ) -> Coloured:
-        counts = np.nan_to_num(raster.total(x, y, self.codes, extent, size))
-        cell = (extent[1] - extent[0]) / size[0]
+    def image(self, raster: Raster) -> Coloured:
+        counts = np.nan_to_num(raster.total(self.codes))
+        cell = (raster.extent[1] - raster.extent[0]) / raster.size[0]
         label = f"{self.noun}s in a cell of {cell:.2g}°"
         return _scaled(counts, Scale(1, max(float(counts.max()), 2), label, log=True))
 

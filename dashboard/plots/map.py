@@ -14,6 +14,7 @@ from dashboard.plots.canvas import CLEAR, Canvas
 from dashboard.plots.colouring import Categories, Cells, Coloured, Colouring, Density
 from dashboard.plots.marks import Line
 from dashboard.plots.projection import Extent, place
+from dashboard.plots.raster import Raster
 from dashboard.ui.components import Html
 from dashboard.ui.controls import link, select
 from dashboard.ui.displays import heading
@@ -129,7 +130,7 @@ class Map(Canvas):
                 barbs = [Line(*strokes, palette.text_colour(), width=1)]
         elif count > MOST_GLYPHS or isinstance(colouring, Density):
             cell = _cell_pixels(count, size[0], isinstance(colouring, Categories))
-            coloured = colouring.image(x, y, extent, (size[0] // cell, size[1] // cell))
+            coloured = colouring.image(Raster(x, y, extent, (size[0] // cell, size[1] // cell)))
             image = layers.image_columns(coloured.codes, extent)
         else:
             few = np.flatnonzero(seen)
@@ -226,8 +227,7 @@ class Map(Canvas):
             self._tab.redraw()
 
     def _on_tap(self, x: float, y: float) -> None:
-        if self._pickable and (on_pick := self._on_pick):
-            pickable = self._pickable
+        if (pickable := self._pickable) and (on_pick := self._on_pick):
             self._tab.act(lambda ctx: on_pick(ctx, nearest(*pickable, x, y)))
 
 

@@ -18,5 +18,5 @@ def start() -> None:
 
     Map(None)
     position = np.zeros(2, np.float32)
-    arguments = (position, position, np.ones(2, np.uint8), (-1, 1, -1, 1), (2, 2))
-    threading.Thread(target=raster.highest, args=arguments, name="warming", daemon=True).start()
+    highest = raster.Raster(position, position, (-1, 1, -1, 1), (2, 2)).highest
+    threading.Thread(target=highest, args=[np.ones(2)], name="warming", daemon=True).start()

@@ -57,7 +57,7 @@ def test_the_first_projection_suits_the_data(lon, lat, view):
 
 def test_the_highest_code_in_a_cell_is_on_top():
     x, y = np.float32([0.5, 0.5, 1.5, np.nan]), np.float32([0.5, 0.5, 1.5, 0.5])
-    assert raster.highest(x, y, np.uint8([5, 2, 1, 9]), (0, 2, 0, 2), (2, 2)).tolist() == [
+    assert raster.Raster(x, y, (0, 2, 0, 2), (2, 2)).highest(np.uint8([5, 2, 1, 9])).tolist() == [
         [5, 0],
         [0, 1],
     ]
