@@ -156,6 +156,8 @@ class Tab:
             self.use_profile(ctx.baseline)
         elif action == "cancel_task" and fields.get("name") in self.tasks:
             self.tasks[fields["name"]].cancel()
+        elif action == "restart_task" and fields.get("name") in self.tasks:
+            self.tasks.pop(fields["name"]).cancel()  # The draw that misses it starts it again.
         elif handler := getattr(self.shell.view(ctx), f"on_{action}", None):
             handler(ctx, fields)
 

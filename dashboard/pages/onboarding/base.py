@@ -8,7 +8,7 @@ from dashboard.figures.plot import Plot
 from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Empty, View
 from dashboard.pages.onboarding.report import onboarding_report, profile_file
-from dashboard.pages.onboarding.study_request import StudyOnShow, forget_pooling, request_study
+from dashboard.pages.onboarding.study_request import StudyOnShow, request_study
 from dashboard.pages.onboarding.wording import period, unlike_cycles
 from dashboard.plots.chart import Chart
 from dashboard.ui.components import Html
@@ -65,10 +65,6 @@ class StudyView(View):
         )
         self.is_pooling = wait is not None
         self.show(ctx, study, setup)
-
-    def on_pool(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
-        """Start again a pooling that was cancelled or failed."""
-        forget_pooling(self.tab)
 
     def on_export_profile(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Download the what-if as a profile."""

@@ -10,7 +10,6 @@ from dashboard.frame.page import Empty, Parameter
 from dashboard.frame.tab import Tab
 from dashboard.ui.controls import button
 from dashboard.ui.displays import note
-from dashboard.ui.markup import join
 from qccore.cycles import cycle_label
 from qccore.observations import Entry
 from qccore.onboarding import pooling
@@ -122,7 +121,8 @@ def request_study(ctx: DrawContext, tab: Tab) -> StudyOnShow:
         return StudyOnShow(setup, _with_damage(ctx, study, [own for own, _ in cycles]), problems)
     else:
         why = task.error or "The pooling was cancelled."
-        wait = note(join(f"{why} {meanwhile} ", button("Pool again", "pool")), level="warning")
+        again = button("Pool again", "restart_task", name=name)
+        wait = note(f"{why} {meanwhile} ", again, level="warning")
     return StudyOnShow(setup, _one_cycle(ctx, studied, key), [], wait)
 
 

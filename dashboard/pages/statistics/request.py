@@ -33,7 +33,7 @@ PARAMETERS = {
     "select": Parameter(Choice(tuple(SELECTIONS)), "kept"),
     "experiment": Parameter(Text(200), cleared_by=("data",)),
 }
-TASK = "statistics "
+_TASK = "statistics "
 Cycles = Sequence[Sequence[Run]]
 _SHORT_DAYS, _LONG_DAYS, _QUICK = 2, 30, 10_000_000
 """The page opens on the long period if that has fewer observations than this."""
@@ -117,7 +117,7 @@ def gathered(ctx: DrawContext, tab: Tab, series: str | None = None) -> Gathered:
         tab.start(name, lambda progress: add_up(cycles, asked, where, progress, keep)[1])
         tab.tasks[name].so_far = latest
     tab.tasks[name] = task = tab.tasks.pop(name)  # The most recent is the last.
-    others = [other for other in tab.tasks if other.startswith(TASK) and other != name]
+    others = [other for other in tab.tasks if other.startswith(_TASK) and other != name]
     for age, other in enumerate(reversed(others), 1):
         if age >= _MOST_KEPT or tab.tasks[other].result is None:
             tab.tasks.pop(other).cancel()  # What it has done is on the disk.
@@ -126,7 +126,7 @@ def gathered(ctx: DrawContext, tab: Tab, series: str | None = None) -> Gathered:
         wait = note(task.progress_bar())
     elif task.result is None:
         done = f"{len(period.cycles) if period else 0:,} of {len(cycles):,} cycles are added up. "
-        again = button("Go on", "resume", name=name)
+        again = button("Go on", "restart_task", name=name)
         wait = note(task.error or "Cancelled.", " ", done, again, level="warning")
     return _with_notes(period, said, task.result or (), wait)
 
@@ -152,7 +152,9 @@ def was_compared(ctx: DrawContext, tab: Tab) -> str | None:
 
 def _asked(ctx: DrawContext, series: str | None) -> tuple[Cycles, Question, list[str]]:
     """The datasets of each cycle, what is wanted of them, and sentences on what is missing."""
-    ours = [Run(entry, ctx.profile) for entry in _needed(ctx)]
+    if not (ours := [Run(entry, ctx.profile) for entry in in_period(ctx) if entry.count != 0]):
+        remedy = link("Take the newest", dict.fromkeys(("from", "to", "days")), "button")
+        raise Empty("This period has no observations of the dataset.", remedy)
     gaps = absent_cycles([entry.key.cycle for entry in in_period(ctx)], None, None)
     said = [f"{counted(len(gaps), 'cycle')} absent: {briefly(gaps)}."] if gaps else []
     if series is None:
@@ -166,7 +168,7 @@ def _asked(ctx: DrawContext, series: str | None) -> tuple[Cycles, Question, list
 
 def _task_name(ctx: DrawContext, cycles: Cycles, asked: Question) -> str:
     stamps = [(run.entry.key, run.entry.revision) for runs in cycles for run in runs]
-    return f"{TASK}{hash((asked, ctx.key(), *stamps))}"
+    return f"{_TASK}{hash((asked, ctx.key(), *stamps))}"
 
 
 def _where(ctx: DrawContext) -> Where:
@@ -179,13 +181,6 @@ def _with_notes(
 ) -> Gathered:
     problems = [*said, *(f"Left out: {problem}" for problem in lost)]
     return Gathered(period, period.notices if period else [], problems, wait)
-
-
-def _needed(ctx: DrawContext) -> list[Entry]:
-    if not (entries := [entry for entry in in_period(ctx) if entry.count != 0]):
-        remedy = link("Take the newest", dict.fromkeys(("from", "to", "days")), "button")
-        raise Empty("This period has no observations of the dataset.", remedy)
-    return entries
 
 
 def _ends(ctx: DrawContext, length: int | None) -> tuple[str, str]:

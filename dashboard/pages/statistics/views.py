@@ -123,11 +123,6 @@ class PeriodView(View):
         self._bottom.show(below := self.below(ctx, chosen))
         later(partial(setattr, self._foot, "visible", below is not None))
 
-    def on_resume(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
-        """Go on with a period that was cancelled or failed."""
-        if str(fields.get("name")).startswith(request.TASK) and fields["name"] in self.tab.tasks:
-            self.tab.tasks.pop(fields["name"]).cancel()
-
     def on_report(self, ctx: DrawContext, fields: dict[str, Any]) -> None:
         """Download every figure of the period, and of the second run if one has been chosen."""
         if self.gathered(ctx).wait:
