@@ -130,10 +130,10 @@ def selected(ctx: DrawContext) -> np.ndarray | None:
     return mask
 
 
-def filter_controls(ctx: DrawContext) -> Markup:
-    """The controls of the page's filters."""
+def filter_controls(ctx: DrawContext, but: str = "") -> Markup:
+    """The controls of the page's filters, `but` for one that the page draws in its own way."""
     parts = []
-    for name in usable(ctx):
+    for name in (name for name in usable(ctx) if name != but):
         rule, value = FILTERS[name], ctx[name]
         if rule.choices:
             parts.append(

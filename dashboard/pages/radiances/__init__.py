@@ -21,15 +21,6 @@ from dashboard.pages.radiances import (
 from dashboard.ui import controls
 from qccore.profile import Choice
 
-
-def _filter_bar(ctx: DrawContext) -> Markup:
-    whole = spectrum.of(ctx)
-    present = (band for n, band in enumerate(whole.bands) if n in whole.band)
-    bands: dict[Any, str] = {(band.first, band.last): band.name for band in present}
-    choice = controls.select("Band", "channels", {None: "all", **bands}, ctx["channels"])
-    return selection.filter_bar(ctx, choice if bands else None)
-
-
 PAGE = Page(
     views={
         "channels": breakdown.BreakdownView,
@@ -58,6 +49,6 @@ PAGE = Page(
     kinds=("radiance",),
     thresholds=True,
     opens="channels",
-    filters=_filter_bar,
+    filters=lambda ctx: selection.filter_bar(ctx, spectrum.band_choice(ctx)),
     setting_note=instrument.switch_note,
 )

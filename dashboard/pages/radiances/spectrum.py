@@ -166,3 +166,11 @@ def axis_choice(ctx: DrawContext) -> Markup | None:
     """The control of the x axis, where there is a choice."""
     choices = {"wavenumber": "Wavenumber", "channel": "Channel"}
     return controls.segmented("axis", choices, ctx["axis"]) if of(ctx).has_wavenumbers else None
+
+
+def band_choice(ctx: DrawContext) -> Markup | None:
+    """The control of the band, where the data have any."""
+    whole = of(ctx)
+    bands = {(b.first, b.last): b.name for n, b in enumerate(whole.bands) if n in whole.band}
+    choice = controls.select("Band", "channels", {None: "all", **bands}, ctx["channels"])
+    return choice if bands else None

@@ -9,7 +9,7 @@ from dashboard.frame.context import DrawContext
 from dashboard.pages.radiances import spectrum
 from dashboard.pages.statistics import request
 from dashboard.ui import controls
-from dashboard.ui.markup import tag
+from dashboard.ui.markup import join, tag
 from qccore.cycles import cycle_label
 from qccore.periods.keys import REGIONS, SELECTIONS
 from qccore.text import counted
@@ -32,34 +32,19 @@ def pickers(ctx: DrawContext) -> Markup:
     runs: dict[Any, str] = {} if ctx["view"] == "runs" else {None: "none"}
     runs |= {series: entries[0].key.stream for series, entries in request.other_runs(ctx).items()}
     second = controls.select("Experiment", "experiment", runs, request.chosen_run(ctx))
+    if "channel" in ctx.observations.dims:
+        channel = controls.text_box("Channel", "channel", ctx["channel"], 4, placeholder="all")
+        own = join(spectrum.band_choice(ctx), channel)
+    else:
+        own = filters.filter_controls(ctx, but="region")
     return tag(
         "div",
         controls.select("Period", "days", lengths, days or ""),
         controls.select("from", "from", cycles, first[0]),
         controls.select("to", "to", cycles, last[0]),
         controls.select("", "select", {name: name for name in SELECTIONS}, ctx["select"]),
-        _channels(ctx) if "channel" in ctx.observations.dims else _winds(ctx),
+        own,
         controls.select("Region", "region", regions, request.selection_of(ctx).region),
         second if any(runs) and (ctx["view"] == "runs" or ctx["experiment"]) else None,
         cls="controls compact",
     )
-
-
-def _winds(ctx: DrawContext) -> list[Markup]:
-    return [
-        controls.select(rule.label, name, {None: "all", **rule.choices(ctx)}, ctx[name])
-        for name in ("satellite", "method", "level")
-        if (rule := filters.FILTERS[name]).choices and rule.variable in ctx.observations
-    ] + [controls.checkbox("NWP SAF", "nwp_saf", ctx["nwp_saf"], title=filters.NWP_SAF)]
-
-
-def _channels(ctx: DrawContext) -> list[Markup | None]:
-    whole = spectrum.of(ctx)
-    present = (band for n, band in enumerate(whole.bands) if n in whole.band)
-    bands: dict[Any, str] = {(band.first, band.last): band.name for band in present}
-    return [
-        controls.select("Band", "channels", {None: "all", **bands}, ctx["channels"])
-        if bands
-        else None,
-        controls.text_box("Channel", "channel", ctx["channel"], 4, placeholder="all"),
-    ]
