@@ -13,7 +13,7 @@ from dashboard.frame.state import LATEST
 from dashboard.frame.tasks import explain
 from dashboard.ui import assets, controls
 from dashboard.ui.components import Html
-from dashboard.ui.displays import bullets, empty, note, progress_parts
+from dashboard.ui.displays import empty, note, popover, progress_parts
 from dashboard.ui.layout import column, row
 from dashboard.ui.markup import tag
 from dashboard.ui.updates import later
@@ -213,5 +213,4 @@ def _notices(ctx: DrawContext) -> Any:
     if not lines:
         return None
     warning = tag("span", "Part was skipped: ", cls="warning") if damaged else None
-    summary = tag("summary", warning, f"{counted(len(lines), 'note')} on these data")
-    return tag("details", summary, bullets(lines), cls="popover")
+    return popover((warning, f"{counted(len(lines), 'note')} on these data"), lines)

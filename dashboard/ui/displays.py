@@ -104,6 +104,11 @@ def bullets(lines: Iterable[Any], cls: str | None = None) -> Markup:
     return tag("ul", [tag("li", line) for line in lines], cls=cls)
 
 
+def popover(summary: Any, lines: Iterable[Any]) -> Markup:
+    """A list that a click on its summary opens over the page."""
+    return tag("details", tag("summary", summary), bullets(lines), cls="popover")
+
+
 def swatch(colour: str) -> Markup:
     """A square of colour."""
     return tag("i", cls="swatch", style=f"background:{colour}")

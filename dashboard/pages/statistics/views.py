@@ -18,7 +18,7 @@ from dashboard.plots.map import Map
 from dashboard.report.statistics import rows_table, statistics_report
 from dashboard.ui import controls
 from dashboard.ui.components import Html
-from dashboard.ui.displays import bullets, note
+from dashboard.ui.displays import note, popover
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import tag
 from dashboard.ui.updates import later, name_filter
@@ -103,13 +103,7 @@ class PeriodView(View):
         remarks = [*problems[_MOST_PROBLEMS:], *notices]
         tools = controls.controls(
             tag("span", counted(len(period.cycles), "cycle"), cls="hint", data_figure="cycles"),
-            remarks
-            and tag(
-                "details",
-                tag("summary", f"{counted(len(remarks), 'note')} on the period"),
-                bullets(remarks),
-                cls="popover",
-            ),
+            remarks and popover(f"{counted(len(remarks), 'note')} on the period", remarks),
             controls.button("Download the report", "report"),
         )
         self._top.show(wait, warnings, tag("div", self.above(ctx, chosen), tools, cls="period"))
