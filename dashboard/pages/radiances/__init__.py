@@ -1,10 +1,5 @@
 """Radiances: which channels lose data, and to what?"""
 
-from typing import Any
-
-from markupsafe import Markup
-
-from dashboard.frame.context import DrawContext
 from dashboard.frame.page import Page, Parameter
 from dashboard.pages.common import checks, filter_list, listing, selection
 from dashboard.pages.common.stored import PARAMETERS as STORED
@@ -18,7 +13,6 @@ from dashboard.pages.radiances import (
     spectrum,
     stored,
 )
-from dashboard.ui import controls
 from qccore.profile import Choice
 
 PAGE = Page(
