@@ -51,7 +51,8 @@ def change_in_fit(chosen: Chosen, analysis: bool = False) -> Plot:
     if not (known := np.isfinite(change)).any():
         return Plot(title, [], "The runs have no O−A in common." if analysis else _NOTHING_SHARED)
     axis = Axis.of(key, totals[key][known])
-    at, upright = axis.positions[axis.slots(totals[key])], key == "level"
+    slots, upright = axis.slots(totals[key]), key == "level"
+    at = axis.positions[slots]
     groups = {
         "better": (high < 0, palette.GAINED),
         "worse": (low > 0, palette.LOST),
@@ -68,7 +69,7 @@ def change_in_fit(chosen: Chosen, analysis: bool = False) -> Plot:
             tips = [
                 f"{axis.tip(slot)}: {value:+.2f}%" + f" ({a:+.2f} to {b:+.2f})" * bool(a == a)
                 for slot, value, a, b in zip(
-                    axis.slots(totals[key][own]), change[own], low[own], high[own], strict=True
+                    slots[own], change[own], low[own], high[own], strict=True
                 )
             ]
             (xs, ys), (x, y) = whiskers[order], (at[own], change[own])[order]
@@ -79,10 +80,8 @@ def change_in_fit(chosen: Chosen, analysis: bool = False) -> Plot:
     reach = rounded(
         max(1.15 * np.quantile(ends, 0.92), np.quantile(np.abs(change[known]), 0.98), 0.1)
     )
-    label, columns = (
-        f"change in RMS of O−{'A' if analysis else 'B'} (%)",
-        {key: axis.values[axis.slots(totals[key])]},
-    )
+    label = f"change in RMS of O−{'A' if analysis else 'B'} (%)"
+    columns = {key: axis.values[slots]}
     options = {
         **axis.options("y" if upright else "x"),
         "x_range" if upright else "y_range": (-reach, reach),
@@ -117,11 +116,8 @@ def change_over_time(chosen: Chosen) -> Plot:
     totals, found = changes(table, ["cycle"])
     axis = Axis.of("cycle", totals["cycle"])
     series = {
-        name: (axis.spread(totals["cycle"], found[f"{prefix}change_percent"]), colour)
-        for name, prefix, colour in (
-            ("O−B", "", palette.KEPT),
-            ("O−A", "analysis_", palette.ANALYSIS),
-        )
+        "O−B": (axis.spread(totals["cycle"], found["change_percent"]), palette.KEPT),
+        "O−A": (axis.spread(totals["cycle"], found["analysis_change_percent"]), palette.ANALYSIS),
     }
     return lines(title, axis, series, "change in RMS (%)", f"{chosen.whose}Click to open a cycle.")
 

@@ -86,15 +86,11 @@ class DeparturesView(View):
         )
         pooled = "channels pooled" if chosen is None else f"channel {ctx['channel']}"
         for name, word in _MEASURES.items():
-            table = {
-                f"{one.label} (K)": getattr(one.by_column, one.prefix + name) for one in series
-            }
             marks: list[Mark] = [Limit(y=0)] if name == "mean" else []
-            across = list(marks)
+            across, table = list(marks), {}
             for one in series:
-                marks += curve(
-                    axis, getattr(one.by_column, one.prefix + name), one.colour, one.label
-                )
+                table[f"{one.label} (K)"] = values = getattr(one.by_column, one.prefix + name)
+                marks += curve(axis, values, one.colour, one.label)
                 values = getattr(one.by_position, one.prefix + name)
                 across += shapes.curve(Line(positions, values, one.colour, one.label, 1.3), 4)
             self._channels[name].show(

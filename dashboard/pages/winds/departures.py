@@ -105,14 +105,12 @@ class DeparturesView(View):
             self._section.show_nothing(title, "No such winds.")
             return
         reach = float(np.nanquantile(np.abs(grid), 0.97))
-        scales = {
-            "count": Scale(1, max(float(np.nanmax(grid)), 2), label, log=True),
-            **dict.fromkeys(
-                ("speed_bias", "analysis_mean"),
-                Scale(-(np.ceil(reach) or 1), np.ceil(reach) or 1, label),
-            ),
-        }
-        scale = scales.get(statistic, Scale(0, np.ceil(reach * 10) / 10 or 1, label))
+        if statistic == "count":
+            scale = Scale(1, max(float(np.nanmax(grid)), 2), label, log=True)
+        elif statistic in ("speed_bias", "analysis_mean"):
+            scale = Scale(-(np.ceil(reach) or 1), np.ceil(reach) or 1, label)
+        else:
+            scale = Scale(0, np.ceil(reach * 10) / 10 or 1, label)
         heat = Heat(grid, (-90, 90, 0, _LAYERS * _LAYER_HPA), scale)
         edges = np.flatnonzero(np.isfinite(grid).any(axis=0)) * _BAND_DEGREES - 90
         latitudes = max(edges[0] - _BAND_DEGREES, -90), min(edges[-1] + 2 * _BAND_DEGREES, 90)
