@@ -134,6 +134,6 @@ def used_by_one(chosen: Chosen) -> MapPlot | Plot:
         return Plot(title, [], "Both runs use the same observations.")
     net = np.where(lost + gained > 0, gained - lost, np.nan)
     reach = rounded(max(np.nanquantile(np.abs(net), 0.98), 1))
-    scale = Scale(-reach, reach, "experiment only, less control only")
+    scale = Scale(-reach, reach, "experiment only, less control only", reverse=True)
     hint = f"{chosen.whose}Experiment only: {gained.sum():,.0f}. Control only: {lost.sum():,.0f}."
     return MapPlot(title, gridded(table, net), scale, hint)

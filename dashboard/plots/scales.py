@@ -18,11 +18,14 @@ class Scale:
     label: str
     """The quantity with its unit."""
     log: bool = False
+    reverse: bool = False
+    """Whether the colours run the other way, as where less is a loss."""
 
     @property
     def colours(self) -> tuple[str, ...]:
         """The colours of the codes from 1."""
-        return palette.diverging() if self.low < 0 < self.high else palette.sequential()
+        colours = palette.diverging() if self.low < 0 < self.high else palette.sequential()
+        return colours[::-1] if self.reverse else colours
 
     def codes(self, values: np.ndarray) -> np.ndarray:
         """1 to 255 along the scale, and 0 where there is no value."""

@@ -13,6 +13,7 @@ import qccore
 from dashboard import figures
 from dashboard.pages.statistics import PAGE
 from dashboard.plots.colouring import Cells
+from dashboard.plots.palette import rgba
 from dashboard.plots.projection import WHOLE, project
 from dashboard.plots.scales import Scale
 from qccore import Profile, SatqcError
@@ -128,6 +129,15 @@ def test_each_public_figure_is_holoviews_and_holds_the_numbers(runs):
             figure(period, **only)
     with pytest.raises(SatqcError, match="choose with data="):
         figures.read_period(runs[1])
+
+
+def test_what_the_control_alone_uses_is_warm_on_the_map_as_in_the_chart(runs):
+    with pytest.warns(qccore.InputWarning, match="absent"):
+        both = figures.read_period(runs[0], experiment=runs[1], data="winds")
+    lines = {line.label: line for line in figures.change_in_counts(both).values()}
+    lowest, *_, highest = figures.used_by_one(both).values()[0].opts.get().kwargs["cmap"]
+    colours = lines["control only"].opts.get().kwargs["color"], lowest, highest
+    assert [red > blue for red, _, blue, _ in map(rgba, colours)] == [True, True, False]
 
 
 @pytest.mark.parametrize("view", ["global", "pacific", "north"])
