@@ -50,7 +50,8 @@ def current_entry(state: State, entries: Sequence[Entry]) -> Entry | None:
 def carried(before: State, after: State, entries: Sequence[Entry]) -> State:
     """The state on a new page, with the dataset that was on show if that page can show it."""
     shown = before.page and before.pages[before.page].kinds and current_entry(before, entries)
-    if not shown or shown.key.kind not in after.pages[after.page].kinds:
+    page = after.pages[after.page]
+    if not shown or shown.key.kind not in page.kinds or not (page.inherits or before["data"]):
         return after
     for key, value in (("data", shown.key.series), ("cycle", shown.key.cycle)):
         if current_entry(after, entries) is not shown:

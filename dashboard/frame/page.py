@@ -68,6 +68,8 @@ class Page:
     """The view that shows the observations behind a count of the whole dataset."""
     resumes: tuple[str, ...] = ()
     """The parameters that it takes up again when the tab comes back to it on the same dataset."""
+    inherits: bool = True
+    """Whether it opens on the last page's dataset even where the user did not choose that."""
     history: bool = False
     """Whether it shows recorded cycles, whose files may be gone. It opens following the newest."""
     filters: "Callable[[DrawContext], Any] | None" = None

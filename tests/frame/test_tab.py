@@ -7,6 +7,7 @@ import weakref
 
 import pytest
 
+from dashboard.frame import choice
 from dashboard.frame.tab import Tab
 from dashboard.pages.catalogue import PAGES
 from dashboard.workspace.uploads import UploadStore
@@ -84,3 +85,17 @@ def test_a_closed_tab_is_released(served):
     del tab, loop, task
     gc.collect()
     assert released() is None
+
+
+def test_onboarding_takes_over_the_radiances_only_if_they_were_chosen(served):
+    tab, loop = open_tab(served, {"page": "radiances"})
+
+    def shown_after(**changes):
+        tab.change(changes)
+        loop.finish()
+        return choice.current_entry(tab.state, served.entries).key
+
+    assert shown_after(page="onboarding").kind == "amv"
+    amsua = next(entry.key.series for entry in served.entries if entry.key.instrument == "amsua")
+    shown_after(page="radiances", data=amsua)
+    assert shown_after(page="onboarding").series == amsua

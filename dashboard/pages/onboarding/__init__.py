@@ -15,6 +15,7 @@ PAGE = Page(
     },
     parameters=study_request.PARAMETERS | views.PARAMETERS,
     kinds=("amv", "radiance"),
+    inherits=False,
     filters=actions.pickers,
     resumes=tuple(study_request.PARAMETERS),
 )
