@@ -131,9 +131,11 @@ def test_each_public_figure_is_holoviews_and_holds_the_numbers(runs):
         figures.read_period(runs[1])
 
 
-def test_what_the_control_alone_uses_is_warm_on_the_map_as_in_the_chart(runs):
-    with pytest.warns(qccore.InputWarning, match="absent"):
-        both = figures.read_period(runs[0], experiment=runs[1], data="winds")
+def test_what_the_control_alone_uses_is_warm_on_the_map_as_in_the_chart(tmp_path):
+    winds = cases.winds(0)
+    control = cases.written(tmp_path / "control", winds)
+    fewer = cases.written(tmp_path / "experiment", winds.isel(obs=slice(None, None, 2)))
+    both = figures.read_period(control, experiment=fewer)
     lines = {line.label: line for line in figures.change_in_counts(both).values()}
     lowest, *_, highest = figures.used_by_one(both).values()[0].opts.get().kwargs["cmap"]
     colours = lines["control only"].opts.get().kwargs["color"], lowest, highest
