@@ -280,3 +280,8 @@ def test_a_theme_from_a_link_survives_a_reload_and_the_scales_follow_the_switch(
     tab.page.locator(".MuiToolbar-root button:has(svg)").last.click()
     tab.page.locator("[data-scale*='\"#f3e79b']").wait_for()
     assert stops().endswith("#6a2c91")
+
+
+def test_a_what_ifs_differences_leave_room_for_the_bars(tab):
+    tab.go(**{"amv.min_speed": 12})
+    assert tab.page.locator('[data-bars="By reason"] .track').first.bounding_box()["width"] > 56
