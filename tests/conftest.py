@@ -1,5 +1,6 @@
 """Fixtures for all tests."""
 
+import gc
 import os
 import sys
 import tempfile
@@ -10,7 +11,7 @@ import pytest
 from hypothesis import settings
 
 from qccore.readers import isolation
-from tests.processes import fork_decoders, start_parent, take_turns_compiling
+from tests.processes import SELDOM, fork_decoders, start_parent, take_turns_compiling
 
 # Tests never touch the user's history or decoded files. Compiled kernels are kept between runs.
 _SCRATCH = tempfile.TemporaryDirectory(prefix="satqc-tests-", ignore_cleanup_errors=True)
@@ -25,6 +26,7 @@ isolation._IDLE_SECONDS = 3600
 settings.register_profile("satqc", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("satqc")
 take_turns_compiling()
+gc.set_threshold(SELDOM)
 
 
 def pytest_xdist_auto_num_workers(config):
@@ -54,6 +56,10 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path.parent.name != "browser")
     for item in items:
         item.add_marker(pytest.mark.xdist_group(item.nodeid.split(".py")[0]))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # All that has been imported lasts, so the collector need not walk it.
 
 
 @pytest.fixture(scope="session")

@@ -26,6 +26,8 @@ ROOT = Path(__file__).parents[1]
 _ADDRESS = "SATQC_TEST_PARENT"
 OWN_DECODERS = {"SATQC_TEST_OWN_DECODERS": "1"}
 """The environment of a forked server whose decoders are to be its own children."""
+SELDOM = 50_000
+"""Allocations between looks for garbage."""
 _KEPT = []
 
 
@@ -139,6 +141,7 @@ def _warm_up():
     qccore.summarize(winds, qccore.run(winds))
     gc.collect()
     gc.freeze()
+    gc.set_threshold(SELDOM)
     gc.enable()
 
 

@@ -1,6 +1,7 @@
 """Imports run one way. Those within functions, and those for type checking alone, count too."""
 
 import ast
+from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -23,7 +24,9 @@ def _imported(path):
             yield from (alias.name for alias in node.names)
 
 
-IMPORTS = {name: MODULES.keys() & _imported(path) for name, path in MODULES.items()}
+@cache
+def imports():
+    return {name: MODULES.keys() & _imported(path) for name, path in MODULES.items()}
 
 
 def within(name, *packages):
@@ -36,7 +39,7 @@ def test_no_packages_import_each_other_in_a_circle(parent):
         return name.split(".")[parent.count(".") + 1]
 
     graph = {}
-    for name, imported in IMPORTS.items():
+    for name, imported in imports().items():
         if name.startswith(f"{parent}."):
             inside = {package(one) for one in imported if one.startswith(f"{parent}.")}
             graph.setdefault(package(name), set()).update(inside - {package(name)})
@@ -52,7 +55,7 @@ def test_no_packages_import_each_other_in_a_circle(parent):
     ],
 )
 def test_what_lies_below_knows_nothing_of_what_lies_above(package, barred):
-    imported = {one for name, some in IMPORTS.items() if within(name, package) for one in some}
+    imported = {one for name, some in imports().items() if within(name, package) for one in some}
     assert imported and not [one for one in imported if within(one, *barred)]
 
 
@@ -67,5 +70,5 @@ def test_a_centre_s_steps_are_reached_through_the_chains_alone():
         "qccore.systems.ufo.outline",
         "qccore.systems.cmc.winds.selection_rules",
     }
-    outside = (some for name, some in IMPORTS.items() if not within(name, "qccore.systems"))
+    outside = (some for name, some in imports().items() if not within(name, "qccore.systems"))
     assert {one for some in outside for one in some if within(one, "qccore.systems")} == doors

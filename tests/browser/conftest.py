@@ -19,6 +19,11 @@ THRIFTY = (
     "PaintHolding,Translate,OptimizationHints,MediaRouter,LensOverlay,HttpsUpgrades,"
     "AutofillServerCommunication",
 )
+# The drop zone's library would ask for every frame on every page. Given this, it leaves that to us.
+FEW_FRAMES = """{
+  const painter = window.__framePainter = {readers: [], writers: []}
+  setInterval(() => [...painter.readers, ...painter.writers].map((f) => f(performance.now())), 100)
+}"""
 
 
 def pytest_collection_modifyitems(items):
@@ -42,6 +47,7 @@ def browser():
 def usual_context(browser):
     """Its first page stays open, to keep the process that the tabs share."""
     context = browser.new_context(viewport=WINDOW)
+    context.add_init_script(FEW_FRAMES)
     page = context.new_page()
     page.route("**", lambda route: route.fulfill(body=""))
     page.goto("http://127.0.0.1/")  # Answered above: nothing is sent.

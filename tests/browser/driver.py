@@ -144,6 +144,7 @@ class Tab:
             self.page.wait_for_function(
                 "document.documentElement.dataset.busy === 'false' && !timersDue.size",
                 timeout=PATIENCE_SECONDS * 1000,
+                polling=25,
             )
             with suppress(Error):  # The page may be loading itself again.
                 if self.page.evaluate(_SETTLED):

@@ -5,6 +5,7 @@ the server's event loop at each turn of the page; here the worker thread sorts o
 """
 
 import json
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -257,7 +258,7 @@ def _rows(fields: Fields, positions: np.ndarray, shape: tuple[int, ...]) -> Iter
 def _cell(value: Any) -> Any:
     if not isinstance(value, float):
         return value
-    return "" if np.isnan(value) else int(value) if value.is_integer() else value
+    return "" if math.isnan(value) else int(value) if value.is_integer() else value
 
 
 class ListView(View):
