@@ -12,6 +12,7 @@ from hypothesis import settings
 
 from qccore.readers import isolation
 from tests.processes import SELDOM, fork_decoders, start_parent, take_turns_compiling
+from tests.simulated import share_winds
 
 # Tests never touch the user's history or decoded files. Compiled kernels are kept between runs.
 _SCRATCH = tempfile.TemporaryDirectory(prefix="satqc-tests-", ignore_cleanup_errors=True)
@@ -48,6 +49,7 @@ def pytest_configure(config):
     """A few named files are done before that parent would be warm."""
     if hasattr(config, "workerinput"):
         fork_decoders()
+        share_winds()
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -23,7 +23,7 @@ from types import SimpleNamespace
 from qccore.readers import isolation
 
 ROOT = Path(__file__).parents[1]
-_ADDRESS = "SATQC_TEST_PARENT"
+ADDRESS = "SATQC_TEST_PARENT"
 OWN_DECODERS = {"SATQC_TEST_OWN_DECODERS": "1"}
 """The environment of a forked server whose decoders are to be its own children."""
 SELDOM = 50_000
@@ -89,13 +89,13 @@ def take_turns_compiling():
 
 def start_parent():
     """Start the process that forks, unless there is one. It lasts as long as this one does."""
-    if _ADDRESS not in os.environ:
+    if ADDRESS not in os.environ:
         folder = tempfile.TemporaryDirectory(prefix="satqc-")
         with socket.create_server(f"{folder.name}/parent", family=socket.AF_UNIX) as listening:
             command = [sys.executable, "-m", "tests.processes", str(listening.fileno())]
             given = {"stdin": subprocess.PIPE, "pass_fds": [listening.fileno()]}
             _KEPT.extend([folder, subprocess.Popen(command, cwd=ROOT, **given)])
-            os.environ[_ADDRESS] = listening.getsockname()
+            os.environ[ADDRESS] = listening.getsockname()
 
 
 def fork_decoders():
@@ -106,7 +106,7 @@ def fork_decoders():
 def _ask(request, descriptors=()):
     start_parent()
     with socket.socket(socket.AF_UNIX) as line:
-        line.connect(os.environ[_ADDRESS])
+        line.connect(os.environ[ADDRESS])
         socket.send_fds(line, [b"."], descriptors)
         line.sendall(json.dumps(request).encode() + b"\n")
         return json.loads(line.makefile().readline())
@@ -127,8 +127,10 @@ def _warm_up():
     from qccore import simulate
     from qccore.geography import coastlines
     from qccore.profile.registry import all_settings
+    from tests.simulated import share_winds
 
     take_turns_compiling()
+    share_winds()
     qccore.kernels.is_first_time()  # So no server starts a second process to compile.
     all_settings()
     warming.start()

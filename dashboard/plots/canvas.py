@@ -167,6 +167,11 @@ def _blank(layers: tuple[str, ...], grid: bool) -> Any:
     return figure
 
 
+@cache
+def _properties(blank: Model) -> dict[str, Any]:
+    return blank.properties_with_values(include_defaults=False)
+
+
 def _copy(value: Any, copies: dict[Model, Model]) -> Any:
     """A Bokeh model and all that it refers to, under new ids."""
     if isinstance(value, list):
@@ -176,7 +181,7 @@ def _copy(value: Any, copies: dict[Model, Model]) -> Any:
     if not isinstance(value, Model):
         return value
     if value not in copies:
-        given = _copy(value.properties_with_values(include_defaults=False), copies)
+        given = _copy(_properties(value), copies)
         copies[value] = type(value).__new__(type(value))  # A figure's own start would add axes.
         Model.__init__(copies[value], **given)
     return copies[value]
