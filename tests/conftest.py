@@ -11,7 +11,7 @@ import pytest
 from hypothesis import settings
 
 from qccore.readers import isolation
-from tests.processes import SELDOM, fork_decoders, start_parent, take_turns_compiling
+from tests.processes import SELDOM, fork_children, start_parent, take_turns_compiling
 from tests.simulated import share_winds
 
 # Tests never touch the user's history or decoded files. Compiled kernels are kept between runs.
@@ -19,6 +19,9 @@ _SCRATCH = tempfile.TemporaryDirectory(prefix="satqc-tests-", ignore_cleanup_err
 os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parents[1] / ".pytest_cache/kernels"))
 os.environ["SATQC_CACHE"] = f"{_SCRATCH.name}/cache"
 os.environ["SATQC_STATE"] = f"{_SCRATCH.name}/state"
+# For the run's other processes: no idle threads of BLAS, and large arrays' memory is used again.
+os.environ |= {"OPENBLAS_NUM_THREADS": "1", "MALLOC_MMAP_THRESHOLD_": str(2**25)}
+os.environ["MALLOC_TRIM_THRESHOLD_"] = str(2**28)
 # Else each of some hundred processes would compile our source again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
@@ -48,7 +51,7 @@ def pytest_xdist_setupnodes():
 def pytest_configure(config):
     """A few named files are done before that parent would be warm."""
     if hasattr(config, "workerinput"):
-        fork_decoders()
+        fork_children()
         share_winds()
 
 

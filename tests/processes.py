@@ -20,12 +20,10 @@ from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
-from qccore.readers import isolation
-
 ROOT = Path(__file__).parents[1]
 ADDRESS = "SATQC_TEST_PARENT"
-OWN_DECODERS = {"SATQC_TEST_OWN_DECODERS": "1"}
-"""The environment of a forked server whose decoders are to be its own children."""
+OWN_CHILDREN = {"SATQC_TEST_OWN_CHILDREN": "1"}
+"""The environment of a forked server that starts its children itself."""
 SELDOM = 50_000
 """Allocations between looks for garbage."""
 _KEPT = []
@@ -43,11 +41,28 @@ def until(condition, seconds=240):
 class Forked:
     """`python -m module` or `python -c code`, with as much of `subprocess.Popen` as tests use."""
 
-    def __init__(self, command, *, env=None, cwd=".", log=os.devnull, pass_fds=(), **silenced):
-        assert all(stream == subprocess.DEVNULL for stream in silenced.values())
+    def __init__(self, command, *, env=None, cwd=".", log=os.devnull, pass_fds=(), **options):
         words, env = [*map(str, command[1:])], env or dict(os.environ)
-        self.returncode = None
-        self.pid = _ask([words, env, str(Path(cwd).resolve()), str(log), pass_fds], pass_fds)
+        self.returncode = self.stdin = self.stdout = None
+        theirs = {}
+        for stream, name, mode in ((0, "stdin", "wb"), (1, "stdout", "rb")):
+            if options.get(name) == subprocess.PIPE:
+                ends = os.pipe()
+                theirs[stream] = ends[stream]
+                setattr(self, name, os.fdopen(ends[1 - stream], mode, 0))
+        group, numbers = options.get("start_new_session"), [*pass_fds, *theirs]
+        request = [group, words, env, str(Path(cwd).resolve()), str(log), numbers]
+        self.pid = _ask(request, [*pass_fds, *theirs.values()])
+        for descriptor in theirs.values():
+            os.close(descriptor)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *failure):
+        for pipe in filter(None, (self.stdin, self.stdout)):
+            pipe.close()
+        self.wait()
 
     def poll(self):
         if self.returncode is None:
@@ -98,9 +113,14 @@ def start_parent():
             os.environ[ADDRESS] = listening.getsockname()
 
 
-def fork_decoders():
-    """Have the readers' child processes forked too. `readers/test_isolation.py` starts its own."""
-    isolation.subprocess = SimpleNamespace(Popen=Forked, DEVNULL=subprocess.DEVNULL)
+def fork_children():
+    """Have the product's decoders and Dask workers forked too. Their own tests undo this."""
+    from qccore.readers import isolation
+    from qccore.tuning import local
+
+    isolation.subprocess = local.subprocess = SimpleNamespace(
+        **vars(subprocess) | {"Popen": Forked}
+    )
 
 
 def _ask(request, descriptors=()):
@@ -160,9 +180,11 @@ def _answer(listening):
                 answer = os.waitstatus_to_exitcode(status) if ended else None
             elif answer := os.fork():
                 running.add(answer)
+                if request[0]:
+                    os.setpgid(answer, answer)
             else:
                 listening.close()
-                return *request, descriptors
+                return *request[1:], descriptors
             for descriptor in descriptors:
                 os.close(descriptor)
             line.sendall(json.dumps(answer).encode() + b"\n")
@@ -172,16 +194,19 @@ def _answer(listening):
 
 
 def _become(words, env, cwd, log, numbers, descriptors):
-    for number, descriptor in zip(numbers, descriptors, strict=True):
-        words[words.index(str(number))] = str(descriptor)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     for stream in (1, 2):
         os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND | os.O_CREAT), stream)
+    for number, descriptor in zip(numbers, descriptors, strict=True):
+        if number in (0, 1):
+            os.dup2(descriptor, number)
+        else:  # The command names it by its number.
+            words[words.index(str(number))] = str(descriptor)
     os.chdir(cwd)
     os.environ.clear()
     os.environ.update(env)
-    if OWN_DECODERS.keys().isdisjoint(env):
-        fork_decoders()
+    if OWN_CHILDREN.keys().isdisjoint(env):
+        fork_children()
     how, what, *sys.argv[1:] = words
     if how == "-c":
         exec(what, {})

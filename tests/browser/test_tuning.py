@@ -6,7 +6,7 @@ import xarray as xr
 
 from dashboard.cli.main import main
 from tests.browser.driver import Server, whole
-from tests.processes import until
+from tests.processes import OWN_CHILDREN, until
 from tests.tuning.clusters import alive, unused_address
 
 ZENITH = "amv.satellites.257.max_zenith"
@@ -203,7 +203,7 @@ def dask_processes(server):
 
 
 def test_cancelling_or_ctrl_c_leaves_no_process(visit, cycles):
-    with Server(cycles) as server:
+    with Server(cycles, env=OWN_CHILDREN) as server:
         tab = start_sweep(visit, server)
         wait_for(tab, "text=Sweeping")
         assert dask_processes(server)

@@ -19,7 +19,7 @@ from qccore import SatqcError
 from qccore.loading.options import ReadOptions
 from qccore.progress import silent
 from tests.browser.driver import Server
-from tests.processes import OWN_DECODERS, until
+from tests.processes import OWN_CHILDREN, until
 
 
 def opener():
@@ -65,7 +65,7 @@ def test_it_keeps_to_loopback_its_own_origin_and_its_own_files_and_ctrl_c_stops_
         (await websocket_connect(request, subprotocols=["bokeh", generate_jwt_token("a")])).close()
 
     (tmp_path / "empty.bufr").touch()
-    with Server(tmp_path, env=OWN_DECODERS) as server:
+    with Server(tmp_path, env=OWN_CHILDREN) as server:
         process = psutil.Process(server.process.pid)
         assert {c.laddr.ip for c in process.net_connections() if c.status == "LISTEN"} == {
             "127.0.0.1"

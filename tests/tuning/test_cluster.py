@@ -1,3 +1,4 @@
+import subprocess
 import time
 from concurrent.futures import Future
 from dataclasses import replace
@@ -55,7 +56,9 @@ def test_a_cluster_with_no_workers_is_given_up(tmp_path, monkeypatch):
     assert "dask worker" in problems[0].cause and "Waiting for Dask workers" in said
 
 
-def test_a_local_cluster_outlives_a_fatal_job_stays_on_loopback_and_goes_on_cancelling():
+def test_a_local_cluster_outlives_a_fatal_job_stays_on_loopback_and_goes_on_cancelling(monkeypatch):
+    monkeypatch.setattr("qccore.tuning.local.subprocess", subprocess)
+
     def cancel(done, total, doing):
         raise Cancelled
 
