@@ -28,9 +28,17 @@ Soundings are retrieved in the clearest fields of view, and one in 40 has not co
 """
 
 from qccore.simulate.amv import winds
-from qccore.simulate.flow import model_background
+from qccore.simulate.flow import background_wind, model_background, true_wind
 from qccore.simulate.infrared import cris
 from qccore.simulate.microwave import amsua
 from qccore.simulate.retrievals import soundings
 
-__all__ = ["amsua", "cris", "model_background", "soundings", "winds"]
+__all__ = [
+    "amsua",
+    "background_wind",
+    "cris",
+    "model_background",
+    "soundings",
+    "true_wind",
+    "winds",
+]

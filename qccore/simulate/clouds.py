@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qccore.simulate.common import bell, hours_of
-from qccore.simulate.flow import sample
+from qccore.simulate.flow import true_wind
 from qccore.simulate.grid import Grid
 from qccore.simulate.weather import Storm, convergence_latitude, jets, season, storms
 
@@ -56,7 +56,7 @@ def clouds(cycle: str, seed: int) -> Clouds:
     )
     top = np.array(tops)
     # The wind is smooth, so one cell in four will do.
-    wind = sample(cycle, lat[::2], GRID.lon[::2], top[:, ::2, ::2], seed)[:2]
+    wind = true_wind(cycle, lat[::2], GRID.lon[::2], top[:, ::2, ::2], seed=seed)
     return Clouds(
         np.array([high, middle, low]).reshape(3, -1),
         top.reshape(3, -1),

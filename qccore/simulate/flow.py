@@ -28,10 +28,26 @@ _FORECAST_ERROR = (0.9, 1, 1.1, 1.3, 1.5, 1.7, 1.8, 1.8, 1.7, 1.5, 1.3)  # m/s i
 _SUBTROPICAL_HIGHS = ((32, -140), (31, -35), (-31, -98), (-29, -10), (-32, 80))
 
 
+def true_wind(
+    cycle: str, lat: ArrayLike, lon: ArrayLike, pressure: ArrayLike, *, seed: int = 0
+) -> tuple[np.ndarray, np.ndarray]:
+    """u and v (m/s) of the simulated atmosphere, at degrees and hPa that broadcast together."""
+    u, v, _, _ = sample(cycle, lat, lon, pressure, seed)
+    return u, v
+
+
+def background_wind(
+    cycle: str, lat: ArrayLike, lon: ArrayLike, pressure: ArrayLike, *, seed: int = 0
+) -> tuple[np.ndarray, np.ndarray]:
+    """u and v (m/s) of the simulated forecast, as `true_wind` gives the truth."""
+    _, _, u, v = sample(cycle, lat, lon, pressure, seed)
+    return u, v
+
+
 def model_background(cycle: str, *, seed: int = 0, step: float = 1.0) -> xr.Dataset:
     """The forecast as a model would write it in CF netCDF, every `step` degrees."""
     lat, lon = np.linspace(-90, 90, round(180 / step) + 1), np.arange(0, 360, step)
-    wind = sample(cycle, lat[:, None], lon, LEVELS[:, None, None], seed)[2:]
+    wind = background_wind(cycle, lat[:, None], lon, LEVELS[:, None, None], seed=seed)
     dims = ("time", "level", "latitude", "longitude")
     return xr.Dataset(
         {
@@ -55,10 +71,7 @@ def model_background(cycle: str, *, seed: int = 0, step: float = 1.0) -> xr.Data
 def sample(
     cycle: str, lat: ArrayLike, lon: ArrayLike, pressure: ArrayLike, seed: int
 ) -> np.ndarray:
-    """The true u and v (m/s), then the forecast's, along the first axis.
-
-    Places are degrees and hPa that broadcast together. One that is absent gives NaN.
-    """
+    """The true u and v, then the forecast's, along the first axis. NaN where a place is absent."""
     places = np.broadcast_arrays(*(np.asarray(x, np.float32) for x in (lat, lon, pressure)))
     lat, lon, pressure = (np.array(place).ravel() for place in places)
     wind = np.empty((4, lat.size), np.float32)

@@ -118,7 +118,7 @@ def test_jets_are_slow_a_few_errors_are_gross_and_the_analysis_draws_nearer(tabl
 
 def test_the_background_columns_are_the_forecast_at_the_assigned_pressure(table):
     own = table.dropna(subset="pressure")
-    u, v = simulate.flow.sample(CYCLE, own.lat, own.lon, own.pressure, 0)[2:]
+    u, v = simulate.background_wind(CYCLE, own.lat, own.lon, own.pressure)
     assert np.abs([u - own.u_background, v - own.v_background]).max() < 0.006
 
 

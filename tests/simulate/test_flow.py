@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from qccore.simulate import background_wind, model_background, true_wind
 from qccore.simulate.clouds import GRID, clouds
-from qccore.simulate.flow import model_background, sample
 from qccore.simulate.weather import Storm, storms
 
 CYCLE = "2016030306"
@@ -15,7 +15,9 @@ def belt(values, south, north):
 
 @pytest.mark.parametrize("seed", [0, 1])
 def test_jets_aloft_and_trades_below(seed):
-    (upper, meander), (lower, inflow) = (sample(CYCLE, LAT, LON, p, seed)[:2] for p in (250, 925))
+    (upper, meander), (lower, inflow) = (
+        true_wind(CYCLE, LAT, LON, p, seed=seed) for p in (250, 925)
+    )
     assert 55 < upper.max() < 110
     assert belt(upper, 25, 55).mean() > belt(upper, -55, -25).mean() > 15  # northern winter
     assert belt(meander, 40, 60).std() > 7
@@ -25,7 +27,7 @@ def test_jets_aloft_and_trades_below(seed):
 
 def test_weather_moves_on_from_cycle_to_cycle():
     cycles = (CYCLE, "2016030312", "2016031306")
-    now, soon, later = (sample(cycle, LAT, LON, 250, 0)[1].ravel() for cycle in cycles)
+    now, soon, later = (true_wind(cycle, LAT, LON, 250)[1].ravel() for cycle in cycles)
     assert 0.8 < np.corrcoef(now, soon)[0, 1] < 0.995
     assert np.corrcoef(now, later)[0, 1] < 0.5
 
@@ -35,8 +37,9 @@ def test_storms_turn_cyclonically_in_both_hemispheres():
 
     def anticlockwise(storm: Storm):
         east = storm.radius * np.cos(turn) / np.cos(np.radians(storm.lat))
-        north = storm.radius * np.sin(turn)
-        u, v, *_ = sample("2016010100", storm.lat + north, storm.lon + east, 850, 0)
+        u, v = true_wind(
+            "2016010100", storm.lat + storm.radius * np.sin(turn), storm.lon + east, 850
+        )
         return np.mean(v * np.cos(turn) - u * np.sin(turn))
 
     deep = [storm for storm in storms(0, 0) if storm.speed > 14 and abs(storm.lat) < 65]
@@ -45,17 +48,16 @@ def test_storms_turn_cyclonically_in_both_hemispheres():
 
 
 def test_the_wind_is_continuous_at_the_date_line_and_absent_nowhere_else():
-    u, *_ = sample(CYCLE, [40, 40, 40, 90, np.nan], [179.999, -180, 540, 0, 0], 300, 0)
+    u, _ = true_wind(CYCLE, [40, 40, 40, 90, np.nan], [179.999, -180, 540, 0, 0], 300)
     assert u[:3] == pytest.approx(u[0], abs=0.01)
     assert np.isfinite(u).tolist() == [True, True, True, True, False]
 
 
 def test_the_forecast_is_slightly_wrong_and_its_file_holds_it():
-    truth, forecast = np.split(sample(CYCLE, LAT, LON, 300, 0), 2)
-    error = forecast - truth
+    error = np.subtract(background_wind(CYCLE, LAT, LON, 300), true_wind(CYCLE, LAT, LON, 300))
     assert 1 < error.std() < 2.5
     node = model_background(CYCLE).sel(latitude=-40, longitude=200, level=500).squeeze()
-    assert (node.u, node.v) == pytest.approx(tuple(sample(CYCLE, -40, -160, 500, 0)[2:]))
+    assert (node.u, node.v) == pytest.approx(background_wind(CYCLE, -40, -160, 500))
 
 
 def test_clouds_have_their_climate():
