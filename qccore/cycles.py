@@ -1,11 +1,13 @@
 """Cycles, which are named `YYYYMMDDHH` in UTC."""
 
 import re
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 import numpy as np
 
 from qccore.errors import InputError
+from qccore.text import counted
 
 SYNOPTIC_HOURS = 6
 
@@ -41,3 +43,9 @@ def nearest_cycles(times: np.ndarray) -> np.ndarray:
     milliseconds = times.astype("datetime64[ms]").astype(np.int64)
     hours = (milliseconds + (length // 2 - 1)) // length * SYNOPTIC_HOURS
     return np.where(np.isnat(times), np.datetime64("NaT", "h"), hours.astype("datetime64[h]"))
+
+
+def span(cycles: Sequence[str]) -> str:
+    """Some cycles in words, oldest first."""
+    ends = dict.fromkeys(map(cycle_label, (cycles[0], cycles[-1])))
+    return f"{counted(len(cycles), 'cycle')}, {' to '.join(ends)}"

@@ -18,12 +18,13 @@ from dashboard.cli.common import (
     show_progress,
 )
 from dashboard.cli.reading import Reading, show
+from qccore.cycles import span
 from qccore.errors import SatqcError
 from qccore.periods import writing
 from qccore.periods.asking import Answer, Asking, title
 from qccore.periods.gathering import Where
 from qccore.periods.keys import KEYS, SELECTIONS, parse_keys
-from qccore.periods.period import Period, Question, span
+from qccore.periods.period import Period, Question
 from qccore.periods.rows import frame_of, readable
 from qccore.profile import Profile
 from qccore.results import refuse_inputs

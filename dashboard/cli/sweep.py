@@ -8,10 +8,9 @@ from typing import Any
 
 from dashboard.cli.common import Status, add_cluster_options, profile_from, show_progress
 from dashboard.cli.reading import Reading, add_reading_options, show
-from qccore.cycles import cycle_label
+from qccore.cycles import span
 from qccore.errors import SatqcError
 from qccore.profile.types import to_text
-from qccore.text import counted
 from qccore.tuning.cluster import connect
 from qccore.tuning.curve import Curve, Paired, Row, curve, curves, fullest_stream
 from qccore.tuning.decoding import decode_on
@@ -134,7 +133,6 @@ def _finite(number: float) -> float | None:
 
 def _text(series: Curve, wanted: SweepPlan) -> str:
     key, cycles = series.datasets[0], series.cycles
-    span = " to ".join(dict.fromkeys(map(cycle_label, (cycles[0], cycles[-1]))))
     source = ", ".join([key.stream, *(["simulated data"] if key.simulated else [])])
     several = len(cycles) > 1
     header = ["value", "kept", "gained" + " at most" * series.at_most, "lost", "change a cycle"]
@@ -166,7 +164,7 @@ def _text(series: Curve, wanted: SweepPlan) -> str:
     title = setting_title(wanted.key, wanted.reference)
     reference = with_unit(wanted.key, wanted.reference_value, wanted.reference)
     lines = [
-        f"{key.title} ({source}): {series.input:,} in {counted(len(cycles), 'cycle')}, {span}",
+        f"{key.title} ({source}): {series.input:,} in {span(cycles)}",
         f"{title} ({wanted.key}), against the profile's {reference}",
         "",
         *("  ".join(map(str.rjust, cells, widths)).rstrip() for cells in (header, *rows)),

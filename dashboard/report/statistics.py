@@ -18,9 +18,9 @@ from dashboard.report.figures import figure
 from dashboard.ui.displays import bullets, note, table
 from dashboard.ui.markup import join, tag
 from qccore import satellites
+from qccore.cycles import span
 from qccore.periods.asking import Answer, Asking, title
 from qccore.periods.keys import LAYERS
-from qccore.periods.period import span
 from qccore.periods.rows import frame_by, frame_of, readable
 from qccore.tuning.export import describe_changes
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qccore.cycles import SYNOPTIC_HOURS, cycle_label
+from qccore.cycles import SYNOPTIC_HOURS
 from qccore.errors import Problem
 from qccore.observations import KIND_NOUNS, DatasetKey, Entry, freeze
 from qccore.periods.checked import Checked
@@ -195,12 +195,6 @@ def briefly(words: Iterable[str]) -> str:
     words = list(words)
     more = len(words) - _MOST_NAMED
     return in_words([*words[:_MOST_NAMED], f"{more:,} more"] if more > 1 else words)
-
-
-def span(cycles: Sequence[str]) -> str:
-    """Some cycles in words, oldest first."""
-    ends = dict.fromkeys(map(cycle_label, (cycles[0], cycles[-1])))
-    return f"{counted(len(cycles), 'cycle')}, {' to '.join(ends)}"
 
 
 def _checked(run: Run, select: str, progress: Progress) -> Checked:

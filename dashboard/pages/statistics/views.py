@@ -22,10 +22,10 @@ from dashboard.ui.displays import note, popover
 from dashboard.ui.layout import card, column, row
 from dashboard.ui.markup import tag
 from dashboard.ui.updates import later, name_filter
+from qccore.cycles import span
 from qccore.errors import SatqcError
 from qccore.periods.errors import FEWEST, with_diagnosed
 from qccore.periods.keys import LAYERS
-from qccore.periods.period import span
 from qccore.periods.rows import frame_by, readable
 from qccore.profile import Choice
 from qccore.text import counted

@@ -13,9 +13,9 @@ from dashboard.pages.tuning import focus, question
 from dashboard.ui import controls
 from dashboard.ui.displays import Cell, bullets, note, number, table
 from dashboard.ui.markup import join, tag
+from qccore.cycles import span
 from qccore.errors import SatqcError
 from qccore.observations import Entry
-from qccore.periods.period import span
 from qccore.profile import Integer, Text
 from qccore.profile.types import to_text
 from qccore.progress import Progress
